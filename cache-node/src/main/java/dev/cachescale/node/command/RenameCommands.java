@@ -15,6 +15,13 @@ final class RenameCommands {
     static final String NO_SUCH_KEY = "ERR no such key";
     static final String SAME_KEY = "ERR source and destination objects are the same";
 
+    private static final String TOO_LARGE_TO_MIRROR = "OOM the value is too large to send to the partition's backup or"
+            + " new owner in one step, so nothing was changed; try again when no partition is being copied, or write"
+            + " the new key in parts";
+
+    /** The node that asked for a value holds it as an answer, in the next call, and on a link. */
+    private static final int COPIES_IN_TRANSIT = 3;
+
     private static final int SOURCE = 1;
     private static final int TARGET = 2;
 
@@ -107,6 +114,8 @@ final class RenameCommands {
         if (!keys.isHere(SOURCE)) {
             long value = Frames.content(keys.answer(SOURCE));
             restore(data, args, TARGET, Frames.content(value), (int) Frames.number(value));
+        } else if (!data.canMirror(Entries.find(data, args, SOURCE), args.length(TARGET), moves)) {
+            throw new Refusal(TOO_LARGE_TO_MIRROR);
         } else if (moves) {
             Refusal.unlessStored(
                     data.rename(args.address(SOURCE), args.length(SOURCE), args.address(TARGET), args.length(TARGET)));
@@ -123,6 +132,10 @@ final class RenameCommands {
             return;
         }
         Refusal.unlessFits(reply.buffer(), data.bytes(entry));
+        if (takes && data.bytes(entry) * COPIES_IN_TRANSIT > reply.buffer().ceiling()) {
+            throw new Refusal("OOM the value is too large for this node to carry between partitions, so nothing was"
+                    + " changed; give both keys one {hash tag}, or raise spec.capacity.memory");
+        }
         reply.array(2);
         int mark = reply.mark();
         data.export(entry, reply.buffer());
@@ -139,6 +152,9 @@ final class RenameCommands {
     }
 
     private static void restore(Keyspace data, Args args, int key, long value, int length) {
+        if (!data.canMirrorRestore(value, length, args.length(key))) {
+            throw new Refusal(TOO_LARGE_TO_MIRROR);
+        }
         int outcome = data.restore(args.address(key), args.length(key), value, length);
         if (outcome == Keyspace.MALFORMED) {
             throw new Refusal("ERR this node cannot read the value that another node exported");

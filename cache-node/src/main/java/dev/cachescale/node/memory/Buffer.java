@@ -8,10 +8,14 @@ public final class Buffer implements AutoCloseable {
     private static final int SMALLEST = 256;
     private static final int DOUBLES_UP_TO = 1 << 20;
 
+    /** Up to this, a second copy of some bytes costs less than a new allocation. */
+    private static final int COPIED_UP_TO = 256 << 10;
+
     private final BufferBudget budget;
     private long address;
     private int length;
     private int capacity;
+    private long ceiling = Long.MAX_VALUE;
 
     public Buffer(BufferBudget budget) {
         this.budget = budget;
@@ -31,6 +35,15 @@ public final class Buffer implements AutoCloseable {
 
     public int capacity() {
         return capacity;
+    }
+
+    /** The most that whoever gets the contents can take. As with the budget, those who write much ask first. */
+    public long ceiling() {
+        return ceiling;
+    }
+
+    public void ceiling(long bytes) {
+        ceiling = bytes;
     }
 
     public boolean isEmpty() {
@@ -63,6 +76,40 @@ public final class Buffer implements AutoCloseable {
 
     public Buffer put(Buffer other) {
         return put(other.address, other.length);
+    }
+
+    /** Appends a buffer of the same budget and leaves it empty. Large contents are never held twice. */
+    public Buffer absorb(Buffer other) {
+        if (other.length <= Math.max(length, COPIED_UP_TO)) {
+            put(other);
+            other.length = 0;
+            return this;
+        }
+        if (length > 0) {
+            other.extend(length);
+            Memory.copy(other.address, other.address + length, other.length - length);
+            Memory.copy(address, other.address, length);
+        }
+        swap(other);
+        other.close();
+        return this;
+    }
+
+    /** Whether {@link #moveTail} would hand over this buffer's memory, and so take no more of the budget. */
+    public boolean movesTailInPlace(int from) {
+        return length - from > Math.max(from, COPIED_UP_TO);
+    }
+
+    /** Moves the bytes from an offset on to an empty buffer of the same budget. Large contents are never held twice. */
+    public void moveTail(int from, Buffer to) {
+        if (movesTailInPlace(from)) {
+            swap(to);
+            put(to.address, from);
+            to.discard(from);
+        } else {
+            to.put(address + from, length - from);
+            length = from;
+        }
     }
 
     public Buffer put(byte[] bytes) {

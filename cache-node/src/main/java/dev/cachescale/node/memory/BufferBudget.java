@@ -1,5 +1,6 @@
 package dev.cachescale.node.memory;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -7,7 +8,11 @@ import java.util.concurrent.atomic.AtomicLong;
  * who are about to take much ask {@link #fits} first. Any thread may use it.
  */
 public final class BufferBudget {
+    /** Covers a key and the headers around a value. */
+    private static final int OVERHEAD = 1 << 20;
+
     private final long limit;
+    private final AtomicBoolean overdrawn = new AtomicBoolean();
     private final AtomicLong used = new AtomicLong();
 
     public BufferBudget(long limit) {
@@ -24,6 +29,15 @@ public final class BufferBudget {
 
     public boolean fits(long bytes) {
         return used.get() + bytes <= limit;
+    }
+
+    /** Lets one taker at a time have room for the largest value, a quarter of the limit, although it does not fit. */
+    public boolean beginOverdraft(long bytes) {
+        return bytes <= limit / 4 + OVERHEAD && overdrawn.compareAndSet(false, true);
+    }
+
+    public void endOverdraft() {
+        overdrawn.set(false);
     }
 
     void add(long bytes) {

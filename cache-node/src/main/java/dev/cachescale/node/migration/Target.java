@@ -51,6 +51,8 @@ public final class Target {
         links.on(FrameType.COPY, this::copy);
         links.on(FrameType.CHANGE, this::change);
         links.on(FrameType.SEAL, this::seal);
+        links.onRejected(FrameType.COPY, this::rejected);
+        links.onRejected(FrameType.CHANGE, this::rejected);
     }
 
     /** Whether the table still wants this node to have the replica that it has. */
@@ -136,12 +138,25 @@ public final class Target {
         if (frame.remaining() == 0 || partition.data().apply(frame.address(), frame.remaining())) {
             return true;
         }
+        breakOff(from, partition, id, "the receiver ran out of memory");
+        return false;
+    }
+
+    private void rejected(Link from, Frame header) {
+        Partition partition = partitions.of(header);
+        if (takes(partition, header.id())) {
+            breakOff(from, partition, header.id(), "the receiver has no buffer for " + header.length() + " bytes");
+        } else {
+            from.send(FrameType.FAILED, partition.index(), header.id(), "the receiver no longer takes it");
+        }
+    }
+
+    private void breakOff(Link from, Partition partition, long id, String reason) {
         partition.replicaBroken = true;
-        refuse(from, partition, id, "the receiver ran out of memory");
+        refuse(from, partition, id, reason);
         if (openMove(partition, id) != null) {
             partition.become(Role.NONE, partition.epoch());
         }
-        return false;
     }
 
     private void seal(Link from, Frame frame) {

@@ -1,5 +1,6 @@
 package dev.cachescale.node.net;
 
+import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.MalformedFrameException;
 import dev.cachescale.node.shard.Node;
@@ -26,7 +27,7 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
     private final EventLoops loops;
     private final Greeting.Context context;
     private final ByteBuffer greeting = ByteBuffer.allocate(Greeting.BYTES);
-    private volatile @Nullable Batches batches;
+    private volatile @Nullable BatchReader reader;
 
     PeerHandler(Node node, EventLoops loops, String token, SecureRandom random) {
         this.node = node;
@@ -42,7 +43,7 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
         Channel channel = ctx.channel();
         channel.writeAndFlush(Unpooled.wrappedBuffer(context.challenge()));
         Runnable closeIfSilent = () -> {
-            if (batches == null) {
+            if (reader == null) {
                 channel.close();
             }
         };
@@ -53,11 +54,10 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
     public void channelRead(ChannelHandlerContext ctx, Object message) {
         ByteBuf bytes = Native.of(ctx, (ByteBuf) message);
         try {
-            Batches open = batches;
-            boolean goesOn = open == null
-                    ? readGreeting(ctx.channel(), bytes)
-                    : ctx.channel().isOpen() && open.feed(Native.address(bytes), bytes.readableBytes());
-            if (!goesOn) {
+            BatchReader open = reader;
+            if (open != null) {
+                open.feed(Native.address(bytes), bytes.readableBytes());
+            } else if (!readGreeting(ctx.channel(), bytes)) {
                 ctx.close();
             }
         } finally {
@@ -67,7 +67,11 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelInactive(ChannelHandlerContext ctx) {
-        Batches open = batches;
+        closeReader();
+    }
+
+    private void closeReader() {
+        BatchReader open = reader;
         if (open != null) {
             open.close();
         }
@@ -75,6 +79,7 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+        closeReader();
         ctx.close();
         if (cause instanceof MalformedFrameException) {
             LOG.warnf("Closed the connection of peer %s: %s", ctx.channel().remoteAddress(), cause.getMessage());
@@ -114,12 +119,25 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
 
     private void welcome(Channel channel, Greeting hello) {
         Links links = node.shard(hello.toShard()).links();
-        if (!channel.isActive() || !links.knows(hello.from())) {
+        reader = channel.isActive() ? links.accept(hello.from(), hello.fromShard(), new ChannelSource(channel)) : null;
+        if (reader == null) {
             channel.close();
-            return;
+        } else {
+            channel.writeAndFlush(Unpooled.copyShort(hello.commonVersion()));
         }
-        batches = new Batches(
-                node.buffers(), (batch, length) -> links.receive(hello.from(), hello.fromShard(), batch, length));
-        channel.writeAndFlush(Unpooled.copyShort(hello.commonVersion()));
+    }
+
+    private record ChannelSource(Channel channel) implements BatchReader.Source {
+        @Override
+        public void reading(boolean on) {
+            channel.config().setAutoRead(on);
+        }
+
+        @Override
+        public void close() {
+            if (channel.isOpen()) {
+                channel.close();
+            }
+        }
     }
 }

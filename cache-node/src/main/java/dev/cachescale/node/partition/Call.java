@@ -25,6 +25,16 @@ public final class Call {
     /** Hears when a call is no longer under way. */
     public interface Caller {
         void returned(Call call);
+
+        /** Whether a large answer to the call is welcome, if keeping it takes so much more of the buffer budget. */
+        default boolean wantsAnswer(Call call, int bytes) {
+            return true;
+        }
+
+        /** Settles a call that ran, and whose answer had no room. */
+        default void answerDropped(Call call) {
+            call.settle(State.UNKNOWN);
+        }
     }
 
     private static final Caller NOBODY = call -> {};
@@ -61,6 +71,12 @@ public final class Call {
 
     public long originId;
 
+    /** Why it was refused, as an error for its client; empty if it waited too long. */
+    public String refusal = "";
+
+    /** Whether it is a read whose answer was dropped, to be made again when its client has taken the replies before it. */
+    public boolean postponed;
+
     /** What it does instead of going to a partition. */
     public @Nullable Job job;
 
@@ -96,6 +112,9 @@ public final class Call {
         oneKey = false;
         copied = null;
         peeked = false;
+        postponed = false;
+        refusal = "";
+        answer.ceiling(Long.MAX_VALUE);
         request.clear(keep);
         answer.clear(keep);
     }

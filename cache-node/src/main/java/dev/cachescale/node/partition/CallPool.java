@@ -62,6 +62,11 @@ public final class CallPool implements AutoCloseable {
         return all.get(index);
     }
 
+    /** Takes the time for which this shard did not run off every call's wait. */
+    public void paused(long nanos) {
+        all.forEach(call -> call.since += nanos);
+    }
+
     /** Frees the spare calls' memory if none was needed since the last time, or buffers are short. */
     public void trim() {
         if (!usedSinceTrim || !budget.fits(budget.limit() / 4)) {

@@ -2,12 +2,17 @@ package dev.cachescale.node.partition;
 
 import dev.cachescale.node.command.Interpreter;
 import dev.cachescale.node.lease.Lease;
+import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Chore;
 import dev.cachescale.node.runtime.Traffic;
 import dev.cachescale.node.runtime.Turn;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * The routing check: decides whether a call runs now, waits, or goes back to its sender.
@@ -16,14 +21,32 @@ import java.util.List;
  * catch up; one from the past is turned back, even if this node owns the partition again. With waits served in order,
  * the calls that one connection sent on one route thus split into a first part that ran and a rest that did not, which
  * is what lets the sender retry without reordering.
+ *
+ * <p>A call is <em>parked</em> while its partition cannot serve, and all later ones wait behind it. It is
+ * <em>delayed</em> while the link that it came by has no room for its answer, and only that link's calls wait behind it.
  */
 public final class Gate extends Chore {
+    private static final String BUFFERS_FULL =
+            "TRYAGAIN other large requests fill the buffers of the key's owner; the command was not executed";
+
+    /** Requests and answers up to this size are bounded by their number. */
+    private static final int SMALL_BYTES = 4 << 10;
+
     private final Interpreter interpreter;
     private final Lease lease;
     private final Turn turn;
     private final Traffic traffic;
     private final Reply reply = new Reply();
     private final List<Partition> waitedOn = new ArrayList<>();
+
+    /** The bytes of the large answers that each link will get once backups have confirmed. */
+    private final Map<Link, Long> heldFor = new HashMap<>();
+
+    /** The bytes of the parked and delayed requests. */
+    private long waitingBytes;
+
+    /** Whether forwarded calls have taken so long that other input comes first. */
+    private boolean yielding;
 
     public Gate(Interpreter interpreter, Lease lease, Turn turn, Traffic traffic) {
         this.interpreter = interpreter;
@@ -45,14 +68,22 @@ public final class Gate extends Chore {
     /** Takes a call whose requests lie elsewhere, and copies them only if it has to wait. */
     public void submit(Partition partition, Call call, long address, int length) {
         call.state = Call.State.UNDER_WAY;
-        if (partition.parked.isEmpty() && decide(partition, call, address, length)) {
+        if (partition.parked.isEmpty() && !behindDelayed(partition, call) && decide(partition, call, address, length)) {
+            return;
+        }
+        if (call.origin != null && length > SMALL_BYTES && !hasRoomToWait(call, length)) {
+            call.refusal = BUFFERS_FULL;
+            call.settle(Call.State.REFUSED);
             return;
         }
         if (call.request.isEmpty()) {
             call.request.put(address, length);
         }
+        waitingBytes += length;
         call.since = turn.now();
-        partition.parked.add(call);
+        if (!partition.parked.isEmpty() || !delay(partition, call)) {
+            partition.parked.add(call);
+        }
         watch(partition);
     }
 
@@ -66,6 +97,7 @@ public final class Gate extends Chore {
         call.position = partition.position();
         call.since = turn.now();
         partition.held.add(call);
+        countHeld(partition, call, 1);
         watch(partition);
     }
 
@@ -73,14 +105,14 @@ public final class Gate extends Chore {
     public void release(Partition partition) {
         long committed = partition.committed();
         while (!partition.held.isEmpty() && partition.held.element().position <= committed) {
-            partition.held.remove().settle(Call.State.ANSWERED);
+            settleHeld(partition, Call.State.ANSWERED);
         }
     }
 
     /** Gives up on the answers of a partition that is taken away without a handover. */
     public void abandon(Partition partition) {
         while (!partition.held.isEmpty()) {
-            partition.held.remove().settle(Call.State.UNKNOWN);
+            settleHeld(partition, Call.State.UNKNOWN);
         }
     }
 
@@ -98,10 +130,14 @@ public final class Gate extends Chore {
             Partition partition = waitedOn.get(i);
             release(partition);
             while (!partition.held.isEmpty() && turn.now() - partition.held.element().since > Waits.TO_COMMIT_NANOS) {
-                partition.held.remove().settle(Call.State.UNKNOWN);
+                settleHeld(partition, Call.State.UNKNOWN);
+            }
+            if (!partition.delayed.isEmpty()) {
+                partition.delayed.values().removeIf(calls -> resume(partition, calls));
             }
             unpark(partition);
-            partition.watched = !partition.parked.isEmpty() || !partition.held.isEmpty();
+            partition.watched =
+                    !partition.parked.isEmpty() || !partition.held.isEmpty() || !partition.delayed.isEmpty();
             if (partition.watched) {
                 waitedOn.set(kept++, partition);
             }
@@ -112,14 +148,71 @@ public final class Gate extends Chore {
     private void unpark(Partition partition) {
         while (!partition.parked.isEmpty()) {
             Call call = partition.parked.remove();
-            if (decide(partition, call, call.request.address(), call.request.length())) {
-                continue;
-            }
-            if (turn.now() - call.since <= Waits.TO_RUN_NANOS) {
+            if ((behindDelayed(partition, call) || !endWait(partition, call)) && !delay(partition, call)) {
                 partition.parked.addFirst(call);
                 return;
             }
+        }
+    }
+
+    /** Goes through one link's delayed calls, and says whether none is left. */
+    private boolean resume(Partition partition, ArrayDeque<Call> calls) {
+        while (!calls.isEmpty() && endWait(partition, calls.element())) {
+            calls.remove();
+        }
+        return calls.isEmpty();
+    }
+
+    /** False if the call has to wait on. */
+    private boolean endWait(Partition partition, Call call) {
+        int length = call.request.length();
+        if (!decide(partition, call, call.request.address(), length)) {
+            if (turn.now() - call.since <= (yielding ? Waits.TO_COMMIT_NANOS : Waits.TO_RUN_NANOS)) {
+                return false;
+            }
             call.settle(Call.State.REFUSED);
+        }
+        waitingBytes -= length;
+        return true;
+    }
+
+    /** False if it is not its link that the call waits for. */
+    private boolean delay(Partition partition, Call call) {
+        Link origin = call.origin;
+        if (origin == null || (!behindDelayed(partition, call) && hasRoomForAnswer(partition, origin))) {
+            return false;
+        }
+        partition.delayed.computeIfAbsent(origin, link -> new ArrayDeque<>()).add(call);
+        return true;
+    }
+
+    private static boolean behindDelayed(Partition partition, Call call) {
+        return !partition.delayed.isEmpty() && partition.delayed.containsKey(call.origin);
+    }
+
+    /** Other nodes' waiting requests leave a quarter of the buffers to those that can run. */
+    private boolean hasRoomToWait(Call call, int length) {
+        BufferBudget budget = call.request.budget();
+        return waitingBytes <= budget.limit() / 8 || budget.fits(length - call.request.length() + budget.limit() / 4);
+    }
+
+    private void settleHeld(Partition partition, Call.State outcome) {
+        Call call = partition.held.remove();
+        countHeld(partition, call, -1);
+        call.settle(outcome);
+    }
+
+    private void countHeld(Partition partition, Call call, long sign) {
+        if (call.answer.length() <= SMALL_BYTES) {
+            return;
+        }
+        long bytes = sign * call.answer.length();
+        partition.heldBytes += bytes;
+        if (call.origin != null) {
+            heldFor.merge(call.origin, bytes, (before, more) -> before + more == 0 ? null : before + more);
+        }
+        if (sign < 0 && waitingBytes > 0) {
+            retry();
         }
     }
 
@@ -127,9 +220,13 @@ public final class Gate extends Chore {
     private boolean decide(Partition partition, Call call, long address, int length) {
         if (call.epoch < partition.epoch()) {
             call.settle(Call.State.UNSENT);
-        } else if (call.epoch == partition.epoch() && serves(partition) && hasRoomForAnswer(call)) {
+        } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
             interpreter.runAll(partition.data(), address, length, reply.to(call.answer, call.protocol));
             partition.count(length + call.answer.length());
+            if (call.origin != null && turn.overran()) {
+                yielding = true;
+                turn.schedule(this::stopYielding, 0);
+            }
             commit(partition, call);
         } else if (lease.leftNanos(turn.now()) < -Waits.TO_RUN_NANOS) {
             call.settle(Call.State.REFUSED);
@@ -144,8 +241,20 @@ public final class Gate extends Chore {
         return partition.role() == Role.OWNER && lease.held(turn.now()) && !partition.hindered();
     }
 
-    private boolean hasRoomForAnswer(Call call) {
-        return call.origin == null || (!call.origin.congested() && traffic.admits(this));
+    private void stopYielding() {
+        yielding = false;
+        retry();
+    }
+
+    private boolean mayAnswer(Partition partition, Call call) {
+        return call.origin == null || (hasRoomForAnswer(partition, call.origin) && traffic.admits(this));
+    }
+
+    /** Answers that wait for a backup count against a link only where the next would wait too. */
+    private boolean hasRoomForAnswer(Partition partition, Link link) {
+        return !yielding
+                && !link.congested()
+                && (heldFor.isEmpty() || heldFor.getOrDefault(link, 0L) <= Link.CONGESTED_BYTES || partition.settled());
     }
 
     private void watch(Partition partition) {

@@ -1,13 +1,18 @@
 package dev.cachescale.node.partition;
 
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.store.Journal;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,12 +34,26 @@ public final class Partition implements Journal {
 
     private static final int KEPT_SCRATCH = 64 << 10;
 
+    /** A receiver that has taken nothing for this long is not waited for, unless replies depend on it. */
+    private static final long SILENT_NANOS = 200_000_000;
+
+    /** Keeps a link's buffer well within what an int can count. */
+    private static final long LARGEST_BACKLOG = 1 << 30;
+
     private final int index;
     private final Store store;
     private final Buffer scratch;
     private final List<Stream> streams = new ArrayList<>(0);
     final ArrayDeque<Call> parked = new ArrayDeque<>(1);
+
+    /** Calls that wait for room on the link that they came by, and those behind them. They hold up no other call. */
+    final Map<Link, ArrayDeque<Call>> delayed = new LinkedHashMap<>(0);
+
     final ArrayDeque<Call> held = new ArrayDeque<>(1);
+
+    /** The bytes of the large answers among those held. */
+    long heldBytes;
+
     boolean watched;
     private Role role = Role.NONE;
     private long epoch;
@@ -210,12 +229,34 @@ public final class Partition implements Journal {
     boolean hindered() {
         for (int i = 0; i < streams.size(); i++) {
             Stream stream = streams.get(i);
-            if ((stream.mirrors() && stream.link.congested())
+            if ((stream.mirrors() && stream.link.congested() && !leftBehind(stream))
                     || (stream.awaited && (stream.phase == Stream.Phase.FAILED || !stream.link.reachable()))) {
                 return true;
             }
         }
-        return takeovers > 0;
+        return takeovers > 0 || heldBytes > Link.CONGESTED_BYTES;
+    }
+
+    @Override
+    public boolean hasRoom(long bytes) {
+        BufferBudget budget = scratch.budget();
+        if (bytes <= budget.limit() / 4) {
+            return true;
+        }
+        List<Link> links = streams.stream()
+                .filter(Stream::mirrors)
+                .map(stream -> stream.link)
+                .toList();
+        return bytes <= LARGEST_BACKLOG / 2
+                && budget.fits(bytes * Math.max(links.size(), 1))
+                && links.stream().allMatch(link -> bytes <= link.largestFrame());
+    }
+
+    @Override
+    public boolean takesRenames() {
+        return streams.stream()
+                .filter(Stream::mirrors)
+                .allMatch(stream -> stream.phase != Stream.Phase.COPYING && stream.link.peerLevel() >= 1);
     }
 
     @Override
@@ -230,17 +271,50 @@ public final class Partition implements Journal {
     @Override
     public void end() {
         position++;
+        Stream previous = null;
         for (int i = 0; i < streams.size(); i++) {
             Stream stream = streams.get(i);
-            if (stream.mirrors()) {
-                stream.link
-                        .begin(FrameType.CHANGE, index, stream.id)
-                        .putLong(stream.awaited ? position : 0)
-                        .put(scratch);
-                stream.link.end();
+            if (stream.mirrors() && keepsUp(stream)) {
+                if (previous != null) {
+                    beginChange(previous).put(scratch);
+                    previous.link.end();
+                }
+                previous = stream;
             }
         }
+        if (previous != null) {
+            beginChange(previous).absorb(scratch);
+            previous.link.end();
+        }
         scratch.clear(KEPT_SCRATCH);
+    }
+
+    private Buffer beginChange(Stream stream) {
+        return stream.link.begin(FrameType.CHANGE, index, stream.id).putLong(stream.awaited ? position : 0);
+    }
+
+    /**
+     * Ends a stream whose changes would take the node's buffers. Requests wait while a link is congested, so this is for a
+     * receiver that they do not wait for, and for a single command that changes more than the buffers hold.
+     */
+    private boolean keepsUp(Stream stream) {
+        if (!stream.link.congested()) {
+            stream.excessBytes = 0;
+            return true;
+        }
+        BufferBudget budget = scratch.budget();
+        if (leftBehind(stream) && !budget.fits(budget.limit() / 2)) {
+            stream.fail("the receiver has stopped taking changes");
+        } else if (stream.link.backlog() > LARGEST_BACKLOG
+                || (stream.excessBytes > budget.limit() / 2 && !budget.fits(0))) {
+            stream.fail("one command changed more than the owner's buffers hold");
+        }
+        stream.excessBytes += Frame.HEADER + Long.BYTES + scratch.length();
+        return stream.mirrors();
+    }
+
+    private static boolean leftBehind(Stream stream) {
+        return !stream.awaited && stream.link.stalledNanos() > SILENT_NANOS;
     }
 
     private void attachJournal() {

@@ -52,6 +52,9 @@ public final class Stream {
 
     public long confirmed;
 
+    /** The bytes of changes that were put on its link since that became congested. */
+    long excessBytes;
+
     public Stream(Partition partition, Link link, long id, @Nullable Move move, @Nullable Stream tradesWith) {
         this.partition = partition;
         this.link = link;

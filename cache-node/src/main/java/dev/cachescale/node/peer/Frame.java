@@ -1,8 +1,10 @@
 package dev.cachescale.node.peer;
 
+import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.protocol.Encoding;
 import java.nio.charset.StandardCharsets;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A cursor over the frames of one batch, with every read checked. All numbers are little-endian.
@@ -22,11 +24,30 @@ public final class Frame {
     private long batchEnd;
     private long start;
     private long at;
+    private int length;
+    private int code;
+    private @Nullable Buffer holder;
 
     /** Moves to before the first frame of a batch, whose header the caller has checked. */
-    public void open(long batch, int length) {
+    public void open(long batch, int bytes) {
         next = batch + BATCH_HEADER;
-        batchEnd = batch + length;
+        batchEnd = batch + bytes;
+        holder = null;
+    }
+
+    /** Moves to before the frames that fill a buffer from an offset on. A handler may take the buffer's memory. */
+    void open(Buffer frames, int from) {
+        next = frames.address() + from;
+        batchEnd = frames.address() + frames.length();
+        holder = frames;
+    }
+
+    /** Moves to a frame of which only the header is there, in a batch that has so many bytes left. */
+    void openHeader(long header, int left) {
+        enter(header, left);
+        next = at;
+        batchEnd = at;
+        holder = null;
     }
 
     public boolean advance() {
@@ -34,18 +55,18 @@ public final class Frame {
         if (left == 0) {
             return false;
         }
-        int length = left < HEADER ? -1 : Memory.getInt(next);
-        if (length < HEADER || length > left) {
-            throw new MalformedFrameException("a frame of " + length + " bytes where " + left + " are left");
-        }
-        start = next;
-        at = start + HEADER;
+        enter(next, left);
         next = start + length;
         return true;
     }
 
+    /** With the header. */
+    public int length() {
+        return length;
+    }
+
     public int code() {
-        return Memory.getByte(start + 4) & 0xff;
+        return code;
     }
 
     public int partition() {
@@ -70,15 +91,15 @@ public final class Frame {
 
     /** The rest of the payload as text. */
     public String readText() {
-        int length = Math.min(remaining(), LONGEST_TEXT);
-        return new String(Memory.read(take(length), length), StandardCharsets.UTF_8);
+        int bytes = Math.min(remaining(), LONGEST_TEXT);
+        return new String(Memory.read(take(bytes), bytes), StandardCharsets.UTF_8);
     }
 
     /** The rest of the payload as a value from {@link Encoding#encode}. */
     public <T> T readValue(Encoding.Reader<T> reader) {
-        int length = remaining();
+        int bytes = remaining();
         try {
-            return Encoding.decode(Memory.read(take(length), length), reader);
+            return Encoding.decode(Memory.read(take(bytes), bytes), reader);
         } catch (IllegalArgumentException e) {
             throw new MalformedFrameException("a frame of type " + code() + ": " + e.getMessage());
         }
@@ -102,9 +123,36 @@ public final class Frame {
         return (int) (next - at);
     }
 
+    /** How much more of the buffer budget {@link #moveRestTo} would take. */
+    public int costToMove() {
+        return holder != null && next == batchEnd && holder.movesTailInPlace((int) (at - holder.address()))
+                ? 0
+                : remaining();
+    }
+
+    /** Puts the rest of the payload in an empty buffer. Nothing of the frame may be read afterwards. */
+    public void moveRestTo(Buffer target) {
+        if (holder != null && next == batchEnd) {
+            holder.moveTail((int) (at - holder.address()), target);
+        } else {
+            target.put(at, remaining());
+        }
+        at = next;
+    }
+
     /** Gives the frame the code that no type has, so that its receiver skips it. */
     void blank() {
         Memory.putByte(start + 4, (byte) 0);
+    }
+
+    private void enter(long frame, long left) {
+        length = left < HEADER ? -1 : Memory.getInt(frame);
+        if (length < HEADER || length > left) {
+            throw new MalformedFrameException("a frame of " + length + " bytes where " + left + " are left");
+        }
+        start = frame;
+        at = start + HEADER;
+        code = Memory.getByte(start + 4) & 0xff;
     }
 
     static void writeHeader(long at, FrameType type, int partition, long id) {

@@ -8,7 +8,7 @@ public enum FrameType {
     ANSWER(2),
     /** id: the call, which did not run. The partition's epoch (8), then its owner's id. */
     BOUNCE(3),
-    /** id: the call, which did not run: it waited too long. */
+    /** id: the call, which did not run. The error for each of its requests, or nothing if it waited too long. */
     REFUSED(4),
     /** id: the call, which ran, but no backup confirmed it in time. */
     UNCONFIRMED(5),
@@ -30,6 +30,8 @@ public enum FrameType {
     ACCEPTED(13),
     /** id: the stream, which is over for good. The reason, in UTF-8. */
     FAILED(14),
+    /** id: the sender's format level. The largest frame that it can take (8). First on a link; 0.1.0 sends none. */
+    HELLO(15),
     /** id: the request. The owner's epoch (8), the version that the holder has or 0 (8), then the key. */
     BORROW(32),
     /**

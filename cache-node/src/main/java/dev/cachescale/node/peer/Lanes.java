@@ -4,6 +4,7 @@ import dev.cachescale.node.memory.Buffer;
 import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jctools.queues.SpscArrayQueue;
 
 /** The lock-free queues between the shards of one node: one lane for each direction of each pair. */
@@ -14,6 +15,10 @@ public final class Lanes implements AutoCloseable {
     static final class Lane {
         final Queue<Buffer> full = new SpscArrayQueue<>(BATCHES);
         final Queue<Buffer> empty = new SpscArrayQueue<>(2 * BATCHES);
+
+        /** The bytes of those full batches that are large enough to matter. */
+        final AtomicLong queuedBytes = new AtomicLong();
+
         final AtomicBoolean receiverWoken = new AtomicBoolean();
         final AtomicBoolean senderBlocked = new AtomicBoolean();
         volatile Runnable wakeReceiver = () -> {};

@@ -14,13 +14,18 @@ import java.util.function.LongPredicate;
  */
 public abstract class Link extends Chore {
     /** With more than this unconfirmed, senders that can wait do. */
-    private static final long CONGESTED_BYTES = 4 << 20;
+    public static final long CONGESTED_BYTES = 4 << 20;
+
+    /** What this release understands beyond 0.1.0, whose level is 0. Level 1 adds the store's record for a rename. */
+    public static final int FORMAT_LEVEL = 1;
 
     final Turn turn;
     final Buffer out;
     private final String peer;
     private int frameStart;
     private boolean closed;
+    private long peerLevel;
+    private long largestFrame = Long.MAX_VALUE;
 
     Link(String peer, Turn turn, BufferBudget budget) {
         this.peer = peer;
@@ -31,6 +36,16 @@ public abstract class Link extends Chore {
     /** The id of the node at the other end. */
     public final String peer() {
         return peer;
+    }
+
+    /** The peer's {@link #FORMAT_LEVEL}, or 0 until it has said. */
+    public final long peerLevel() {
+        return peerLevel;
+    }
+
+    /** The largest frame that the peer has room for when it is idle, or any size until it has said. */
+    public final long largestFrame() {
+        return largestFrame;
     }
 
     /** Starts a frame, and returns the buffer for its payload. No other frame may start on this link before its end. */
@@ -89,6 +104,18 @@ public abstract class Link extends Chore {
     public abstract long stalledNanos();
 
     abstract void tick();
+
+    void paused(long nanos) {}
+
+    final void describePeer(long level, long largest) {
+        peerLevel = level;
+        largestFrame = largest;
+    }
+
+    /** A part of the budget is always in use for small things. */
+    final long ownLargestFrame() {
+        return out.budget().limit() - out.budget().limit() / 16;
+    }
 
     void close() {
         closed = true;

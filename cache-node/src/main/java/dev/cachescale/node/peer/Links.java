@@ -25,6 +25,7 @@ public final class Links implements AutoCloseable {
     private final @Nullable Link[] siblings;
     private final Map<String, Peer> peers = new HashMap<>();
     private final List<Link> open = new ArrayList<>();
+    private final List<BatchReader> readers = new ArrayList<>();
     private final List<Runnable> listeners = new ArrayList<>();
 
     public Links(
@@ -35,6 +36,7 @@ public final class Links implements AutoCloseable {
         this.budget = budget;
         this.traffic = traffic;
         this.network = network;
+        handlers.on(FrameType.HELLO, (from, frame) -> from.describePeer(frame.id(), frame.readLong()));
         siblings = new Link[lanes.shards()];
         for (int other = 0; other < siblings.length; other++) {
             if (other != shard) {
@@ -57,6 +59,16 @@ public final class Links implements AutoCloseable {
         handlers.on(type, handler);
     }
 
+    /** Has a handler told of each frame of a type that {@link BatchReader} rejects. It gets only the header. */
+    public void onRejected(FrameType type, FrameHandlers.Handler handler) {
+        handlers.onRejected(type, handler);
+    }
+
+    /** Has large frames of a type rejected at once unless the filter wants them. */
+    public void filter(FrameType type, FrameHandlers.Filter filter) {
+        handlers.filter(type, filter);
+    }
+
     /** Shows frames to a function before they are handled. It advances over as many as it likes, and says how many. */
     public void preview(ToIntFunction<Frame> function) {
         handlers.preview(function);
@@ -76,29 +88,16 @@ public final class Links implements AutoCloseable {
         return node.equals(self) ? siblings[partition % siblings.length] : null;
     }
 
-    /**
-     * Takes a whole batch from the network.
-     *
-     * @return false if the sender is no member, so that its connection is to be closed
-     * @throws MalformedFrameException if the batch is not in the protocol
-     */
-    public boolean receive(String node, int fromShard, long batch, int length) {
+    /** Returns the reader for a new connection from a peer's shard; null if that is no member's. */
+    public @Nullable BatchReader accept(String node, int fromShard, BatchReader.Source source) {
         Peer peer = peers.get(node);
         if (peer == null || fromShard < 0 || fromShard >= peer.byShard.length) {
-            return false;
-        }
-        if (length < Frame.BATCH_HEADER) {
-            throw new MalformedFrameException("a batch of " + length + " bytes");
+            return null;
         }
         turn.begin();
-        if (linkTo(peer, fromShard) instanceof RemoteLink link && link.receive(batch, length)) {
-            handlers.deliver(link, batch, length);
-        }
-        return true;
-    }
-
-    public boolean knows(String node) {
-        return peers.containsKey(node);
+        BatchReader reader = new BatchReader((RemoteLink) linkTo(peer, fromShard), handlers, source);
+        readers.add(reader);
+        return reader;
     }
 
     /** Closes the links to whoever has left. */
@@ -115,16 +114,26 @@ public final class Links implements AutoCloseable {
             }
         }
         open.removeIf(Link::closed);
+        readers.stream().filter(BatchReader::peerLeft).forEach(BatchReader::close);
+    }
+
+    /** Takes the time for which this shard did not run off its peers' silence. */
+    public void paused(long nanos) {
+        open.forEach(link -> link.paused(nanos));
     }
 
     public void tick() {
         open.forEach(Link::tick);
+        readers.forEach(BatchReader::tick);
+        readers.removeIf(BatchReader::closed);
     }
 
     @Override
     public void close() {
         open.forEach(Link::close);
         open.clear();
+        readers.forEach(BatchReader::close);
+        readers.clear();
         peers.clear();
     }
 

@@ -26,18 +26,22 @@ final class LocalLink extends Link {
         this.inbound = inbound;
         this.handlers = handlers;
         this.onProgress = onProgress;
+        describePeer(FORMAT_LEVEL, ownLargestFrame());
     }
 
     void listen() {
         Runnable drain = this::drain;
-        Runnable retry = () -> turn.deferToLast(this);
+        Runnable retry = () -> {
+            turn.deferToLast(this);
+            onProgress.run();
+        };
         inbound.wakeReceiver = () -> turn.execute(drain);
         outbound.wakeSender = () -> turn.execute(retry);
     }
 
     @Override
     public long backlog() {
-        return out.length();
+        return out.length() + outbound.queuedBytes.get();
     }
 
     @Override
@@ -59,7 +63,10 @@ final class LocalLink extends Link {
         Buffer spare = outbound.empty.poll();
         Buffer batch = spare != null ? spare : new Buffer(out.budget());
         batch.swap(out);
+        int counted = counted(batch);
+        count(outbound, counted);
         if (!outbound.full.offer(batch)) {
+            count(outbound, -counted);
             batch.swap(out);
             batch.close();
             outbound.senderBlocked.set(true);
@@ -81,16 +88,31 @@ final class LocalLink extends Link {
 
     private void drain() {
         inbound.receiverWoken.set(false);
+        boolean freedMuch = false;
         for (Buffer batch = inbound.full.poll(); batch != null; batch = inbound.full.poll()) {
             turn.begin();
-            handlers.deliver(this, batch.address(), batch.length());
+            int counted = counted(batch);
+            handlers.deliver(this, batch, Frame.BATCH_HEADER);
             batch.clear(SPARE_BYTES);
+            count(inbound, -counted);
+            freedMuch |= counted > 0;
             if (!inbound.empty.offer(batch)) {
                 batch.close();
             }
         }
-        if (inbound.senderBlocked.getAndSet(false)) {
+        if (inbound.senderBlocked.getAndSet(false) || freedMuch) {
             inbound.wakeSender.run();
+        }
+    }
+
+    /** A lane holds few batches, so small ones need no counting, and the shards no shared write for them. */
+    private static int counted(Buffer batch) {
+        return batch.length() > SPARE_BYTES ? batch.length() : 0;
+    }
+
+    private static void count(Lanes.Lane lane, int bytes) {
+        if (bytes != 0) {
+            lane.queuedBytes.addAndGet(bytes);
         }
     }
 }

@@ -2,7 +2,7 @@ package dev.cachescale.node.peer;
 
 import dev.cachescale.protocol.Member;
 
-/** Opens wires. The other end hands each whole batch to {@link Links#receive}. */
+/** Opens wires. The other end feeds their bytes to a {@link BatchReader}. */
 public interface Network {
     /**
      * Starts to connect, on the thread of {@code fromShard}.

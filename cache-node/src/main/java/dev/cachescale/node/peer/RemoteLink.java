@@ -28,8 +28,8 @@ final class RemoteLink extends Link {
     private static final long SUSPECT_NANOS = 1_500_000_000L;
     private static final long LONGEST_PATIENCE_NANOS = 3 * SUSPECT_NANOS;
 
+    final Traffic traffic;
     private final Function<Runnable, Wire> dialer;
-    private final Traffic traffic;
     private final Runnable onProgress;
     private final ArrayDeque<Buffer> unsent = new ArrayDeque<>();
     private final ArrayDeque<Buffer> sent = new ArrayDeque<>();
@@ -40,6 +40,10 @@ final class RemoteLink extends Link {
     private long lastNumbered;
     private long lastAcknowledged;
     private long lastReceived;
+
+    /** How far the batch after {@code lastReceived} has been delivered, if it is read frame by frame. */
+    private int nextOffset = Frame.BATCH_HEADER;
+
     private long unacknowledgedBytes;
     private boolean wanted;
     private boolean waiting;
@@ -58,6 +62,7 @@ final class RemoteLink extends Link {
         this.traffic = traffic;
         this.dialer = dialer;
         this.onProgress = onProgress;
+        send(FrameType.HELLO, 0, FORMAT_LEVEL, ownLargestFrame());
     }
 
     @Override
@@ -90,12 +95,21 @@ final class RemoteLink extends Link {
         }
     }
 
-    /** Takes note of a batch, and says whether its frames are the next to deliver. */
-    boolean receive(long batch, int length) {
-        traffic.received(length);
+    /** Takes a whole batch, and delivers it if it is the next. */
+    void receive(long batch, int length, FrameHandlers handlers) {
+        if (announced(batch, length)) {
+            delivered(length, length);
+            handlers.deliver(this, batch, length);
+        }
+    }
+
+    /** Takes note of a batch's header, and says whether its frames are the next to deliver. */
+    boolean announced(long batch, int length) {
         long number = Memory.getLong(batch + 4);
         acknowledged(Memory.getLong(batch + 12));
         if (number == 0) {
+            // Only a peer that gets our bytes sends this, also while it is still reading a large batch.
+            progressed();
             return false;
         }
         unacknowledgedBytes += length;
@@ -108,11 +122,32 @@ final class RemoteLink extends Link {
             out.extend(Frame.BATCH_HEADER);
             turn.deferToLast(this);
         }
-        if (number != lastReceived + 1) {
-            return false;
+        return number == lastReceived + 1;
+    }
+
+    /** Takes note of a part of a large batch. The peer's acknowledgements wait behind it, so they are not overdue. */
+    void receiving(long number, int bytes) {
+        if (number == lastReceived + 1) {
+            unacknowledgedBytes += bytes;
+            progressed();
         }
-        lastReceived = number;
-        return true;
+    }
+
+    /** The offset in a batch from which frames are still to be delivered; past its end if none is. */
+    int nextOffset(long number) {
+        return number == lastReceived + 1 ? nextOffset : Integer.MAX_VALUE;
+    }
+
+    /** Takes note that the next batch, of this length, is delivered up to an offset. */
+    void delivered(int upTo, int length) {
+        nextOffset = upTo < length ? upTo : Frame.BATCH_HEADER;
+        if (upTo == length) {
+            lastReceived++;
+            if (length > BatchReader.LARGE) {
+                unacknowledgedBytes += length;
+                turn.deferToLast(this);
+            }
+        }
     }
 
     @Override
@@ -146,6 +181,12 @@ final class RemoteLink extends Link {
             freeAll(spares);
             out.close();
         }
+    }
+
+    @Override
+    void paused(long nanos) {
+        waitingSince += nanos;
+        dialedAt += nanos;
     }
 
     @Override
@@ -246,6 +287,12 @@ final class RemoteLink extends Link {
             if (hindered) {
                 onProgress.run();
             }
+        }
+    }
+
+    private void progressed() {
+        if (wire != null && wire.state() == Wire.State.OPEN) {
+            waitingSince = turn.now();
         }
     }
 

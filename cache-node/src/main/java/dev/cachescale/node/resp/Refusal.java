@@ -47,7 +47,8 @@ public final class Refusal extends RuntimeException {
     public static boolean fits(Buffer buffer, long bytes) {
         long total = buffer.length() + bytes;
         return total <= ALWAYS_FITS
-                || (total <= LARGEST_BUFFER && buffer.budget().fits(bytes));
+                || (total <= Math.min(LARGEST_BUFFER, buffer.ceiling())
+                        && buffer.budget().fits(bytes));
     }
 
     /** Passes on the error if a reply is one. */

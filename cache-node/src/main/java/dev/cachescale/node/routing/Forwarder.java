@@ -1,5 +1,6 @@
 package dev.cachescale.node.routing;
 
+import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Owners;
@@ -8,6 +9,8 @@ import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
+import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Turn;
 import dev.cachescale.protocol.Key;
 import java.util.LinkedHashSet;
@@ -16,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends calls to other shards, and settles each by what comes back, or by its absence. */
 public final class Forwarder {
+    /** As for a reply made on this node, an answer up to this size is always taken. */
+    private static final int SMALL_ANSWER = 64 << 10;
+
     private final CallPool calls;
     private final Owners owners;
     private final Turn turn;
@@ -29,13 +35,39 @@ public final class Forwarder {
 
     public void listen(Links links) {
         links.on(FrameType.ANSWER, this::answered);
+        links.filter(FrameType.ANSWER, this::wanted);
+        links.onRejected(FrameType.ANSWER, this::rejected);
         links.on(FrameType.PEEKED, this::peeked);
+        links.filter(FrameType.PEEKED, this::wanted);
+        links.onRejected(FrameType.PEEKED, this::rejected);
         links.on(FrameType.BOUNCE, this::bounced);
-        links.on(FrameType.REFUSED, (from, frame) -> settle(from, frame, Call.State.REFUSED));
-        links.on(FrameType.UNCONFIRMED, (from, frame) -> settle(from, frame, Call.State.UNKNOWN));
+        links.on(FrameType.REFUSED, this::refused);
+        links.on(FrameType.UNCONFIRMED, this::unconfirmed);
+    }
+
+    static String noRoomFor(String node, long requestBytes) {
+        return "OOM " + node + " has no room for a request of " + requestBytes
+                + " bytes now, so it was not executed; send less at once, or raise spec.capacity.memory";
+    }
+
+    /** Answers each request of a call with an error. An errand can then undo its earlier steps. */
+    static void fail(Call call, String error) {
+        Reply reply = new Reply().to(call.answer, call.protocol);
+        long end = call.request.address() + call.request.length();
+        for (long request = call.request.address(); request < end; request = Frames.end(request)) {
+            reply.error(error);
+        }
+        call.settle(Call.State.ANSWERED);
     }
 
     void send(Call call, Link link) {
+        int length = call.request.length();
+        BufferBudget budget = call.request.budget();
+        // Clients' requests are admitted with room for this copy; only an errand makes a larger one.
+        if (length > link.largestFrame() || (length > budget.limit() / 3 && !budget.fits(length))) {
+            fail(call, noRoomFor(length > link.largestFrame() ? "the key's owner" : "this node", length));
+            return;
+        }
         call.state = Call.State.UNDER_WAY;
         call.destination = link;
         call.since = turn.now();
@@ -85,16 +117,37 @@ public final class Forwarder {
     private void answered(Link from, Frame frame) {
         Call call = find(from, frame.id());
         if (call != null) {
-            call.answer.put(frame.address(), frame.remaining());
+            take(call, frame);
+        }
+    }
+
+    private static void take(Call call, Frame frame) {
+        if (frame.remaining() > SMALL_ANSWER && !call.caller.wantsAnswer(call, frame.costToMove())) {
+            call.caller.answerDropped(call);
+        } else {
+            frame.moveRestTo(call.answer);
             call.settle(Call.State.ANSWERED);
+        }
+    }
+
+    private boolean wanted(Link from, Frame header) {
+        Call call = find(from, header.id());
+        return call != null && call.caller.wantsAnswer(call, header.length());
+    }
+
+    private void rejected(Link from, Frame header) {
+        Call call = find(from, header.id());
+        if (call != null) {
+            call.caller.answerDropped(call);
         }
     }
 
     private void peeked(Link from, Frame frame) {
         Call call = find(from, frame.id());
-        if (call != null && call.peeked) {
-            call.answer.put(frame.address(), frame.remaining());
-            call.settle(call.answer.isEmpty() ? Call.State.UNSENT : Call.State.ANSWERED);
+        if (call != null && call.peeked && frame.remaining() == 0) {
+            call.settle(Call.State.UNSENT);
+        } else if (call != null && call.peeked) {
+            take(call, frame);
         }
     }
 
@@ -107,10 +160,19 @@ public final class Forwarder {
         }
     }
 
-    private void settle(Link from, Frame frame, Call.State outcome) {
+    private void refused(Link from, Frame frame) {
+        Call call = find(from, frame.id());
+        if (call != null && frame.remaining() == 0) {
+            call.settle(Call.State.REFUSED);
+        } else if (call != null) {
+            fail(call, frame.readText());
+        }
+    }
+
+    private void unconfirmed(Link from, Frame frame) {
         Call call = find(from, frame.id());
         if (call != null) {
-            call.settle(outcome);
+            call.settle(Call.State.UNKNOWN);
         }
     }
 

@@ -11,6 +11,7 @@ import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.runtime.Chore;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
@@ -36,6 +37,7 @@ public final class Pipeline implements Call.Caller {
     private static final int WIDEST_WINDOW = 256;
     private static final int LONGEST_QUEUE = 1024;
     private static final int QUEUED_BYTES = 4 << 20;
+    private static final long SLOW_NANOS = 500_000_000;
 
     private final Router router;
     private final Session session;
@@ -47,12 +49,14 @@ public final class Pipeline implements Call.Caller {
     private final Reads reads;
     private final Reader reader;
     private final Detour detour;
+    private final LargeAnswers largeAnswers;
     private int underWay;
     private boolean turnedBack;
     private long stamp;
     private long queuedBytes;
+    private long requestBytes;
 
-    /** How many calls may be under way. It follows the size of answers, which nothing can slow once they are asked for. */
+    /** How many calls may be under way. It follows the size and delay of answers, so that few are asked for in vain. */
     private int window = FIRST_WINDOW;
 
     private boolean broken;
@@ -68,6 +72,7 @@ public final class Pipeline implements Call.Caller {
         this.reads = router.copies().reads();
         this.reader = reads.readers().open(session, out);
         this.detour = new Detour(router, queue);
+        this.largeAnswers = new LargeAnswers(queue, out);
     }
 
     /** Whether it can take another request now. */
@@ -80,7 +85,7 @@ public final class Pipeline implements Call.Caller {
                         && !turnedBack
                         && underWay < window
                         && queue.size() < LONGEST_QUEUE
-                        && queuedBytes < QUEUED_BYTES
+                        && queuedBytes + requestBytes < QUEUED_BYTES
                         && !router.calls().crowded();
     }
 
@@ -101,6 +106,12 @@ public final class Pipeline implements Call.Caller {
     /** Whether it waits for a way to an owner or for spare calls, so that nothing will ask for its next advance. */
     public boolean stranded() {
         return underWay == 0 && (!unsent.isEmpty() || errand.heldBack());
+    }
+
+    /** Whether a postponed read can be made again, now that the replies before it have left. */
+    public boolean resumable() {
+        Call next = unsent.peek();
+        return next != null && next.postponed && !turnedBack && !broken && largeAnswers.due(next);
     }
 
     /** Whether a write's outcome is unknown. The only true thing to tell the client then is to close its connection. */
@@ -191,9 +202,29 @@ public final class Pipeline implements Call.Caller {
         } else {
             queuedBytes += call.answer.length();
             int fitting = Math.max(QUEUED_BYTES / (call.answer.length() + 1), 1);
-            window = Math.min(Math.min(window + 1, WIDEST_WINDOW), fitting);
+            boolean slow = router.turn().now() - call.since > SLOW_NANOS;
+            window = Math.min(slow ? Math.max(window / 2, 1) : Math.min(window + 1, WIDEST_WINDOW), fitting);
         }
         router.turn().defer(connection);
+    }
+
+    @Override
+    public boolean wantsAnswer(Call call, int bytes) {
+        return !closed && largeAnswers.wanted(call, bytes, queuedBytes, errand.active());
+    }
+
+    @Override
+    public void answerDropped(Call call) {
+        if (closed || call.writes) {
+            call.settle(Call.State.UNKNOWN);
+        } else if (!errand.active() && largeAnswers.canPostpone(call)) {
+            call.postponed = true;
+            window = 1;
+            call.settle(Call.State.UNSENT);
+        } else {
+            router.counters().requestsRefused++;
+            Forwarder.fail(call, Refusal.NO_BUFFER);
+        }
     }
 
     /** Calls under way are released when they return. */
@@ -237,6 +268,7 @@ public final class Pipeline implements Call.Caller {
         call.oneKey = reads.oneKey(args);
         call.copied = copy == null ? null : copy.key();
         args.writeTo(call.request);
+        requestBytes += call.request.length();
         queue.add(call);
         unsent.add(call);
         send();
@@ -246,8 +278,7 @@ public final class Pipeline implements Call.Caller {
     private void hold(Partition partition, @Nullable Call spare, int mark) {
         Call call = describe(spare, partition.index());
         if (spare == null) {
-            call.answer.put(out.address() + mark, out.length() - mark);
-            out.truncate(mark);
+            out.moveTail(mark, call.answer);
         }
         if (underWay++ == 0) {
             stamp = router.owners().stamp();
@@ -292,7 +323,7 @@ public final class Pipeline implements Call.Caller {
         while (true) {
             if (turnedBack && underWay == 0) {
                 turnedBack = false;
-                queuedBytes -= detour.undo();
+                queuedBytes -= largeAnswers.undo() + detour.undo();
                 requeue();
             }
             Call call = unsent.peek();
@@ -317,6 +348,13 @@ public final class Pipeline implements Call.Caller {
     }
 
     private boolean start(Call call) {
+        if (call.postponed) {
+            if (!largeAnswers.due(call)) {
+                return false;
+            }
+            call.postponed = false;
+            call.since = router.turn().now();
+        }
         if (underWay == 0) {
             stamp = router.owners().stamp();
         }
@@ -344,6 +382,7 @@ public final class Pipeline implements Call.Caller {
             if (errand.active() && queue.size() < errand.round().size()) {
                 continue;
             }
+            requestBytes -= call.request.length();
             if (call.state == Call.State.ANSWERED) {
                 append(call.answer);
             } else if (call.state == Call.State.UNKNOWN && call.writes) {
@@ -359,7 +398,7 @@ public final class Pipeline implements Call.Caller {
         if (out.isEmpty() && answer.length() > out.capacity()) {
             out.swap(answer);
         } else {
-            out.put(answer);
+            out.absorb(answer);
         }
     }
 

@@ -34,6 +34,7 @@ public final class Responder implements Call.Caller {
 
     public void listen(Links links) {
         links.on(FrameType.CALL, this::called);
+        links.onRejected(FrameType.CALL, Responder::rejected);
     }
 
     private void called(Link from, Frame frame) {
@@ -46,7 +47,22 @@ public final class Responder implements Call.Caller {
         call.partition = partition.index();
         call.epoch = epoch;
         call.protocol = protocol;
-        gate.submit(partition, call, frame.address(), frame.remaining());
+        // With this, a command whose reply could not cross the link fails before it changes anything.
+        call.answer.ceiling(from.largestFrame());
+        if (frame.costToMove() == 0) {
+            frame.moveRestTo(call.request);
+            gate.submit(partition, call);
+        } else {
+            gate.submit(partition, call, frame.address(), frame.remaining());
+        }
+    }
+
+    private static void rejected(Link from, Frame header) {
+        from.send(
+                FrameType.REFUSED,
+                header.partition(),
+                header.id(),
+                Forwarder.noRoomFor("the key's owner", header.length()));
     }
 
     @Override
@@ -55,14 +71,14 @@ public final class Responder implements Call.Caller {
         Owners.Owner owner = call.state == Call.State.UNSENT ? owners.of(call.partition) : null;
         if (call.state == Call.State.ANSWERED) {
             counters.peerCalls += link.peer().equals(self) ? 0 : 1;
-            link.begin(FrameType.ANSWER, call.partition, call.originId).put(call.answer);
+            link.begin(FrameType.ANSWER, call.partition, call.originId).absorb(call.answer);
         } else if (owner != null) {
             link.begin(FrameType.BOUNCE, call.partition, call.originId)
                     .putLong(owner.epoch())
                     .put(owner.id().getBytes(StandardCharsets.UTF_8));
         } else {
             FrameType type = call.state == Call.State.UNKNOWN ? FrameType.UNCONFIRMED : FrameType.REFUSED;
-            link.begin(type, call.partition, call.originId);
+            link.begin(type, call.partition, call.originId).put(call.refusal.getBytes(StandardCharsets.UTF_8));
         }
         link.end();
         calls.release(call);

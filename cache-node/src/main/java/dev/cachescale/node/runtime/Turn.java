@@ -12,6 +12,14 @@ import org.jspecify.annotations.Nullable;
  * needs: a reply that was true at that instant may be sent any time later.
  */
 public final class Turn {
+    /** How long one client's requests may keep the loop from other input. */
+    private static final long SLICE_NANOS = 10_000_000;
+
+    private static final int CLOCK_SAMPLE = 8;
+
+    /** A shard ticks ten times as often, so only one that did not run sees such a gap. */
+    private static final long PAUSE_NANOS = 1_000_000_000;
+
     private final Clock clock;
     private final Loop loop;
     private final LongConsumer onTime;
@@ -21,6 +29,8 @@ public final class Turn {
     private boolean finishing;
     private boolean stopped;
     private long now;
+    private int steps;
+    private LongConsumer onPause = nanos -> {};
 
     /** Makes a turn that gives {@code onTime} the Unix time in milliseconds whenever it reads the clock. */
     public Turn(Clock clock, Loop loop, LongConsumer onTime) {
@@ -32,8 +42,22 @@ public final class Turn {
 
     /** Reads the clock. Everything that enters the shard calls this first. */
     public void begin() {
+        long before = now;
         now = clock.nanos();
         onTime.accept(clock.unixMillis());
+        if (now - before > PAUSE_NANOS) {
+            onPause.accept(now - before);
+        }
+    }
+
+    /** Tells a listener for how long the shard read no input, after a long command or a stop of the process. */
+    public void onPause(LongConsumer listener) {
+        onPause = listener;
+    }
+
+    /** Whether work that comes in many steps should now let other input in. It reads the clock only now and then. */
+    public boolean overran() {
+        return ++steps % CLOCK_SAMPLE == 0 && clock.nanos() - now > SLICE_NANOS;
     }
 
     public long now() {

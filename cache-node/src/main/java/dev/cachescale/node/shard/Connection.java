@@ -46,6 +46,9 @@ public final class Connection extends Chore {
     /** Whether replies wait for the rest of a burst, to leave in one system call. The next input or tick ends that. */
     private boolean gathering;
 
+    /** Whether its requests have taken so long that other input comes first. */
+    private boolean yielding;
+
     private boolean reading = true;
     private boolean incomplete;
     private boolean needsRoom;
@@ -161,7 +164,9 @@ public final class Connection extends Chore {
             disconnected();
             return;
         }
-        if (pipeline.stranded() || needsRoom) {
+        if (pipeline.resumable()) {
+            turn.defer(this);
+        } else if (pipeline.stranded() || needsRoom) {
             all.wakeOnChange(this);
         }
         boolean wantsInput = !needsRoom && (drained || input.length() < WRITE_AT_ONCE);
@@ -191,6 +196,11 @@ public final class Connection extends Chore {
             input.close();
             out.close();
         }
+    }
+
+    /** Takes the time for which the shard did not run off the client's silence. */
+    void paused(long nanos) {
+        progressAt += nanos;
     }
 
     long footprint() {
@@ -227,7 +237,7 @@ public final class Connection extends Chore {
     }
 
     private int consume(long address, int length) {
-        if (!all.traffic.admits(this)) {
+        if (yielding || !all.traffic.admits(this)) {
             return 0;
         }
         int used = 0;
@@ -253,9 +263,19 @@ public final class Connection extends Chore {
             if (out.length() - written >= WRITE_AT_ONCE) {
                 write();
             }
+            if (used < length && turn.overran()) {
+                yielding = true;
+                turn.schedule(this::resume, 0);
+                break;
+            }
         }
         all.args.clear();
         return used;
+    }
+
+    private void resume() {
+        yielding = false;
+        turn.defer(this);
     }
 
     /** Reserves all that a large request has announced before reading on, so that those begun can always finish. */

@@ -89,6 +89,10 @@ final class Connections implements AutoCloseable {
         return retiring && open.isEmpty();
     }
 
+    void paused(long nanos) {
+        open.forEach(connection -> connection.paused(nanos));
+    }
+
     void tick() {
         wake();
         if (open.isEmpty() && !lingering) {
@@ -113,7 +117,10 @@ final class Connections implements AutoCloseable {
         args.close();
     }
 
-    /** Drops the connections that hold most: those that do not read once half is used, and any once all is. */
+    /**
+     * Drops the connections that hold most: those that do not read once half is used, and any once all is. Half of the
+     * budget is the clients' own, so none that reads is dropped for what a slow peer holds.
+     */
     private void shed() {
         BufferBudget budget = shared.buffers;
         if (budget.fits(budget.limit() / 2)) {
@@ -123,8 +130,11 @@ final class Connections implements AutoCloseable {
                 .filter(connection -> connection.footprint() > WORTH_DROPPING)
                 .sorted(Comparator.comparingLong(Connection::footprint).reversed())
                 .toList();
+        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / shared.shardCount;
         for (Connection connection : largestFirst) {
-            if (!budget.fits(0) || (!budget.fits(budget.limit() / 2) && connection.deafFor(DEAF_NANOS))) {
+            if ((excess > 0 && !budget.fits(0))
+                    || (!budget.fits(budget.limit() / 2) && connection.deafFor(DEAF_NANOS))) {
+                excess -= connection.footprint();
                 connection.drop();
             }
         }

@@ -77,6 +77,7 @@ public final class Shard {
         new Responder(router).listen(router.links());
         router.links().onProgress(connections::wake);
         router.links().onProgress(router.gate()::retry);
+        turn.onPause(this::paused);
     }
 
     /** Takes on a new client. */
@@ -171,6 +172,13 @@ public final class Shard {
         router.copies().close();
         copier.close();
         store.close();
+    }
+
+    /** What others sent meanwhile is still unread, so the time must not count as their silence. */
+    private void paused(long nanos) {
+        router.links().paused(nanos);
+        router.calls().paused(nanos);
+        connections.paused(nanos);
     }
 
     private void countKeys() {

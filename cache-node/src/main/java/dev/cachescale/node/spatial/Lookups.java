@@ -66,6 +66,7 @@ final class Lookups {
         this.probedAt = turn.now();
         links.on(FrameType.BOX_GET, this::requested);
         links.on(FrameType.BOX_ANSWER, this::answered);
+        links.onRejected(FrameType.BOX_ANSWER, (from, header) -> settle(from, header, Outcome.DECLINED));
     }
 
     /** Appends the reply, if there is one, and then tells the outcome, perhaps before it returns. */
@@ -165,7 +166,7 @@ final class Lookups {
             content.accept(from.begin(FrameType.BOX_ANSWER, 0, id).putByte(outcome.code));
             from.end();
         };
-        if (spatial == null || spatial.fingerprint() != fingerprint || !node.serving()) {
+        if (spatial == null || spatial.fingerprint() != fingerprint || !node.serving() || from.congested()) {
             outlet.send(Outcome.DECLINED, out -> {});
         } else {
             runHere(attempt, outlet);
@@ -173,11 +174,18 @@ final class Lookups {
     }
 
     private void answered(Link from, Frame frame) {
-        Outcome outcome = Outcome.of(frame.readByte());
+        settle(from, frame, Outcome.of(frame.readByte()));
+    }
+
+    private void settle(Link from, Frame frame, Outcome outcome) {
         Asked question = asked.get(frame.id());
         if (question != null && question.link.peer().equals(from.peer())) {
             asked.remove(frame.id());
-            question.out.put(frame.address(), frame.remaining());
+            if (question.out.isEmpty()) {
+                frame.moveRestTo(question.out);
+            } else {
+                question.out.put(frame.address(), frame.remaining());
+            }
             question.done.accept(outcome);
         }
     }

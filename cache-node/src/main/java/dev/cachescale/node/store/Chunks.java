@@ -21,7 +21,7 @@ final class Chunks implements AutoCloseable {
     private static final int COUNT = 8;
     private static final int BYTES = 16;
     private static final int CHUNKS = 24;
-    private static final int CHUNK_BYTES = 384;
+    static final int CHUNK_BYTES = 384;
 
     /** Bounds what a chunk's header, key and slot take. */
     private static final int CHUNK_OVERHEAD = 64;

@@ -8,11 +8,22 @@ import dev.cachescale.node.memory.Buffer;
  */
 public interface Journal {
     /**
-     * Returns the buffer to which the store appends one change's records.
+     * Returns the buffer to which the store appends one change's records. A change to two keys calls it for each,
+     * and appends after the second.
      *
      * @param keyLength -1 if the whole keyspace was cleared
      */
     Buffer begin(long keyAddress, int keyLength);
 
     void end();
+
+    /** Whether one change may have so many bytes of records. */
+    default boolean hasRoom(long bytes) {
+        return true;
+    }
+
+    /** Whether every receiver has the whole keyspace, and knows the record for a rename. */
+    default boolean takesRenames() {
+        return false;
+    }
 }

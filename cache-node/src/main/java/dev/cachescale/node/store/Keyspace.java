@@ -218,6 +218,16 @@ public final class Keyspace {
         return store.values.copy(this, key, keyLength, to, toLength, false);
     }
 
+    /** Whether backups and moves can be told of a {@link #rename} or {@link #copy} to a key of this length. */
+    public boolean canMirror(long entry, int toLength, boolean rename) {
+        return store.values.canMirror(table, entry, toLength, rename);
+    }
+
+    /** Whether backups and moves can be told of a {@link #restore} to a key of this length. */
+    public boolean canMirrorRestore(long address, int length, int keyLength) {
+        return store.values.canMirrorRestore(table, address, length, keyLength);
+    }
+
     /** Appends a value of any type and its TTL, without the key. */
     public void export(long entry, Buffer out) {
         store.values.export(this, entry, out);

@@ -17,17 +17,20 @@ import dev.cachescale.node.memory.Memory;
  * 5 FIELDS        expireAt  packed fields to add to a collection, which is made if missing
  * 6 REMOVE_FIELD            the field's name
  * 7 CLEAR
+ * 8 RENAME                  the new key, which it replaces
  * </pre>
  *
  * The kind is 1 for a string, 2 for a hash and 3 for a set; {@link Uses} and {@link Packed} describe their parts.
  *
  * <p>A record says what part of a key now is, never how it was changed, so the order of a stream is all that matters.
  * EXPIRE, PATCH and REMOVE_FIELD do nothing to a missing key, which the dump has yet to bring. FIELDS may make part of
- * a collection, which the dump then completes.
+ * a collection, which the dump then completes. RENAME is the exception: it spares a large value the journey, and is
+ * only for a receiver whose dump is complete.
  */
 final class Records {
     static final int FORMAT = 1;
     static final int HEADER = 20;
+    static final int LONGEST_KEY = 65_535;
 
     static final int PUT = 1;
     static final int DELETE = 2;
@@ -36,6 +39,7 @@ final class Records {
     static final int FIELDS = 5;
     static final int REMOVE_FIELD = 6;
     static final int CLEAR = 7;
+    static final int RENAME = 8;
 
     private Records() {}
 
@@ -67,6 +71,11 @@ final class Records {
     static void removeField(Buffer out, long key, int keyLength, long name, int nameLength) {
         header(out, REMOVE_FIELD, 0, 0, keyLength, nameLength, 0);
         out.put(key, keyLength).put(name, nameLength);
+    }
+
+    static void rename(Buffer out, long key, int keyLength, long to, int toLength) {
+        header(out, RENAME, 0, 0, keyLength, toLength, 0);
+        out.put(key, keyLength).put(to, toLength);
     }
 
     static void clear(Buffer out) {

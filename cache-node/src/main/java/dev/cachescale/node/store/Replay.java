@@ -87,6 +87,9 @@ final class Replay {
                     store.fieldWriter.remove(table, ref, hash, body, length);
                 }
             }
+            case Records.RENAME -> {
+                return ref != 0 && length <= Records.LONGEST_KEY && data.rename(key, keyLength, body, length);
+            }
             case Records.CLEAR -> data.replaceTable();
             default -> {
                 return false;

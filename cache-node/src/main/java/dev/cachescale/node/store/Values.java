@@ -10,6 +10,9 @@ import dev.cachescale.node.memory.Memory;
 final class Values {
     private static final int HEADER = 9;
 
+    /** A value with more bytes of records than this is renamed at its receivers, where they can. */
+    private static final int RESENT_UP_TO = 64 << 10;
+
     private final Store store;
     private final Arena arena;
 
@@ -90,14 +93,54 @@ final class Values {
         } else {
             Memory.copy(Entry.value(source), Entry.value(target), length);
         }
+        Journal journal = table.journal;
+        boolean byRecord = rename && journal != null && renamesByRecord(journal, source, toLength);
         if (rename) {
             Entry.uses(target, Entry.uses(source));
             // No longer a head, so the chunks stay.
             Entry.kind(source, Entry.STRING);
+        }
+        if (byRecord && journal != null) {
+            table.changed(hash);
+            table.remove(ref, Index.position(hash));
+            data.written(target, toHash, false);
+            journal.begin(key, keyLength);
+            Records.rename(journal.begin(to, toLength), key, keyLength, to, toLength);
+            journal.end();
+            return true;
+        }
+        if (rename) {
             table.delete(ref, hash);
         }
         data.replaced(target, toHash, false);
         return true;
+    }
+
+    /** Whether the journal can take a {@link #copy} to a key of this length. */
+    boolean canMirror(Table table, long entry, int toLength, boolean rename) {
+        Journal journal = table.journal;
+        return journal == null
+                || (rename && renamesByRecord(journal, entry, toLength))
+                || journal.hasRoom(recordBytes(entry, toLength));
+    }
+
+    /** Whether the journal can take a {@link #restore} to a key of this length. */
+    boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
+        boolean string = size == 0 || (Memory.getByte(address) & 0xF) == Entry.STRING;
+        long records = string ? 1 : 1 + size / Chunks.CHUNK_BYTES;
+        return table.journal == null || table.journal.hasRoom(size + records * (Records.HEADER + keyLength));
+    }
+
+    private static boolean renamesByRecord(Journal journal, long entry, int toLength) {
+        return recordBytes(entry, toLength) > RESENT_UP_TO && journal.takesRenames();
+    }
+
+    /** Each chunk of a big collection has a record, and each record has the key. */
+    private static long recordBytes(long entry, int keyLength) {
+        long each = (long) Records.HEADER + keyLength;
+        return Entry.isBig(entry)
+                ? Chunks.bytes(entry) + each * (1 + Chunks.chunks(entry))
+                : Entry.valueLength(entry) + each;
     }
 
     private boolean makeRoom(Table table, long guard, long hash, int keyLength, int length, long expireAt, long extra) {

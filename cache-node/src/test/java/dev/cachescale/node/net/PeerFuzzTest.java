@@ -6,9 +6,11 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.MalformedFrameException;
+import dev.cachescale.node.peer.QuietSource;
 import dev.cachescale.node.peer.Wire;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.shard.Identity;
@@ -70,12 +72,10 @@ class PeerFuzzTest {
         Node node = node(loop);
         try (node;
                 Buffer bytes = new Buffer(new BufferBudget(1 << 20)).put(stream);
-                Batches batches = new Batches(
-                        node.buffers(), (batch, length) -> node.shard(0).links().receive("peer", 0, batch, length))) {
+                BatchReader reader = node.shard(0).links().accept("peer", 0, new QuietSource())) {
             int cut = stream.length == 0 ? 0 : (stream[stream.length - 1] & 0xff) % stream.length;
-            if (batches.feed(bytes.address(), cut)) {
-                batches.feed(bytes.address() + cut, stream.length - cut);
-            }
+            reader.feed(bytes.address(), cut);
+            reader.feed(bytes.address() + cut, stream.length - cut);
             loop.pass(200_000_000);
         } catch (MalformedFrameException refused) {
             assertThat(refused).hasMessageMatching(".+");

@@ -153,8 +153,9 @@ class LinksTest {
         public void close() {}
 
         private void deliver(byte[] batch) {
-            try (Buffer bytes = new Buffer(budget).put(batch)) {
-                ends.get(to).receive(from, 0, bytes.address(), bytes.length());
+            try (Buffer bytes = new Buffer(budget).put(batch);
+                    BatchReader reader = ends.get(to).accept(from, 0, new QuietSource())) {
+                reader.feed(bytes.address(), bytes.length());
             }
         }
     }

@@ -6,10 +6,12 @@ import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Lanes;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.Network;
+import dev.cachescale.node.peer.QuietSource;
 import dev.cachescale.node.peer.Wire;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
@@ -108,8 +110,9 @@ class LookupsTest {
             byte[] batch = Memory.read(address, length);
             if (!frozen) {
                 loop.execute(() -> {
-                    try (Buffer bytes = new Buffer(budget).put(batch)) {
-                        ends.get(to).receive(from, 0, bytes.address(), bytes.length());
+                    try (Buffer bytes = new Buffer(budget).put(batch);
+                            BatchReader reader = ends.get(to).accept(from, 0, new QuietSource())) {
+                        reader.feed(bytes.address(), bytes.length());
                     }
                 });
             }

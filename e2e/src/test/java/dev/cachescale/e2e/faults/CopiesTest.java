@@ -83,6 +83,7 @@ class CopiesTest {
                         "SETRANGE " + filler + " 100000 x\r\n" + ("STRLEN " + filler + "\r\n").repeat(3), reply -> {});
                 world.time.runFor(MILLI / 10);
             }
+            assertThat(ask(world, owner, "GET " + Crowd.KEY)).isEqualTo("$-1\r\n");
             assertThat(readEverywhere(world)).containsOnly("$-1\r\n");
         });
     }

@@ -1,5 +1,6 @@
 package dev.cachescale.e2e.faults;
 
+import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import java.io.ByteArrayOutputStream;
@@ -21,10 +22,16 @@ enum Planted {
     /** Every request for a lease is granted on the spot, so that no node ever lacks one. */
     NO_LEASE_CHECK,
     /** A holder confirms each recall, and keeps its copy. */
-    NO_RECALL;
+    NO_RECALL,
+    /** A node does not say what it can take, and ends the connection on a large batch that its buffers do not fit. */
+    WHOLE_BATCHES_ONLY;
 
     private static final int CHANGE_HEADER = Frame.HEADER + Long.BYTES;
     private static final int DELETE_RECORD = 2;
+
+    boolean endsConnection(int batchBytes, BufferBudget receiver) {
+        return this == WHOLE_BATCHES_ONLY && batchBytes > 1 << 20 && !receiver.fits(batchBytes);
+    }
 
     /** The batch as the receiver gets it. {@code heldBack} is the wire's own memory, by partition. */
     byte[] tamper(byte[] batch, Map<Integer, byte[]> heldBack) {

@@ -1,7 +1,11 @@
 package dev.cachescale.e2e.faults;
 
+import static dev.cachescale.e2e.faults.Timeline.MILLI;
+import static dev.cachescale.e2e.faults.Timeline.SECOND;
+
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
+import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.shard.Identity;
@@ -9,6 +13,8 @@ import dev.cachescale.node.shard.Node;
 import dev.cachescale.protocol.Member;
 import java.util.Collections;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** A real node in a simulated process. */
@@ -17,6 +23,9 @@ final class SimNode implements Clock, Loop {
     final Party party;
     final Node node;
     private final World world;
+
+    /** Whether its greeting on each link is lost, so that peers treat it as a node of release 0.1.0. */
+    boolean saysNoHello;
 
     SimNode(World world, String name, String host, long memory, int shards) {
         this.world = world;
@@ -32,6 +41,28 @@ final class SimNode implements Clock, Loop {
                         new SimWire(world, this, fromShard, peer, peerShard, onWritable),
                 this::ask);
         node.start();
+    }
+
+    /** Fails unless each link between running nodes is soon empty at some moment. */
+    static void awaitLinksDrained(World world) {
+        Map<Link, String> busy = new LinkedHashMap<>();
+        for (SimNode from : world.cluster.nodes()) {
+            for (Member to : from.node.view().table().members()) {
+                for (int i = 0; i < from.node.shards() * to.shards(); i++) {
+                    Link link = from.node.shard(i / to.shards()).links().to(to.id(), i % to.shards());
+                    if (link != null) {
+                        busy.put(link, "from " + from.party.name + " to " + to.name());
+                    }
+                }
+            }
+        }
+        for (long end = world.time.now() + 20 * SECOND; !busy.isEmpty(); world.time.runFor(10 * MILLI)) {
+            busy.keySet().removeIf(link -> link.closed() || link.backlog() == 0);
+            if (!busy.isEmpty() && world.time.now() > end) {
+                Link stuck = busy.keySet().iterator().next();
+                throw new AssertionError("a link does not drain: " + stuck.backlog() + " bytes " + busy.get(stuck));
+            }
+        }
     }
 
     /** Ends the process. It may be called from inside the node, which is therefore freed a moment later. */

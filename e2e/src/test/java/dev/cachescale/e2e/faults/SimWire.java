@@ -3,7 +3,9 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.Frame;
+import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Wire;
 import dev.cachescale.protocol.Member;
 import java.nio.ByteBuffer;
@@ -11,20 +13,35 @@ import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.Map;
 
-/** A connection between two shards, as TCP has it: in order, held up by a split, and at times reset. */
+/**
+ * A connection between two shards, as TCP has it: in order, in reads of any size, no faster than the receiver reads, held
+ * up by a split, and at times reset.
+ */
 final class SimWire implements Wire {
     private static final long RETRANSMIT = 300 * MILLI;
+    private static final int WINDOW = 4 << 20;
+
+    /** One write, and the length of the batch that it begins, or 0. */
+    private record Chunk(byte[] bytes, int batchLength) {}
 
     private final World world;
     private final SimNode from;
     private final int fromShard;
     private final int toShard;
     private final Runnable onWritable;
-    private final ArrayDeque<byte[]> inFlight = new ArrayDeque<>();
+    private final ArrayDeque<Chunk> inFlight = new ArrayDeque<>();
+    private final ArrayDeque<Chunk> arrived = new ArrayDeque<>();
     private final Map<Integer, byte[]> heldBack = new HashMap<>();
     private SimNode to;
     private State state = State.CONNECTING;
     private boolean broken;
+    private BatchReader reader;
+    private boolean reading = true;
+    private int unreadBytes;
+
+    // What is left to write of the current batch, and before its next frame.
+    private int batchLeft;
+    private int beforeFrame;
 
     SimWire(World world, SimNode from, int fromShard, Member peer, int toShard, Runnable onWritable) {
         this.world = world;
@@ -42,21 +59,23 @@ final class SimWire implements Wire {
 
     @Override
     public boolean writable() {
-        return state == State.OPEN;
+        return state == State.OPEN && unreadBytes < WINDOW;
     }
 
     @Override
     public void write(long address, int length) {
-        byte[] batch = Memory.read(address, length);
-        ByteBuffer frames = Planted.little(batch);
-        if (frames.getInt(0) != length) {
-            throw new AssertionError("the simulation's batches are expected to come whole");
+        byte[] bytes = Memory.read(address, length);
+        int batchLength = batchLeft == 0 ? Planted.little(bytes).getInt(0) : 0;
+        if (batchLength > 0) {
+            batchLeft = batchLength;
+            beforeFrame = Frame.BATCH_HEADER;
         }
-        for (int at = Frame.BATCH_HEADER; at < length; at += frames.getInt(at)) {
-            world.frameSent(batch[at + 4], from, to);
-        }
+        batchLeft -= length;
+        watchFrames(bytes);
         if (!broken) {
-            inFlight.add(world.planted.tamper(batch, heldBack));
+            Chunk chunk = new Chunk(batchLength == length ? world.planted.tamper(bytes, heldBack) : bytes, batchLength);
+            unreadBytes += chunk.bytes.length;
+            inFlight.add(chunk);
             if (inFlight.size() == 1) {
                 world.time.after(world.net.delay(), this::deliver);
             }
@@ -68,6 +87,20 @@ final class SimWire implements Wire {
     public void close() {
         state = State.CLOSED;
         broken |= world.time.chance(0.5);
+    }
+
+    /** It passes over the rest of a batch in which a write ends inside a frame's header. */
+    private void watchFrames(byte[] bytes) {
+        ByteBuffer frames = Planted.little(bytes);
+        int at = beforeFrame;
+        for (; at + Frame.HEADER <= bytes.length; at += frames.getInt(at)) {
+            world.frameSent(bytes[at + 4], from, to);
+            if (bytes[at + 4] == FrameType.HELLO.code()
+                    && (from.saysNoHello || world.planted == Planted.WHOLE_BATCHES_ONLY)) {
+                bytes[at + 4] = 0;
+            }
+        }
+        beforeFrame = at < bytes.length ? batchLeft : at - bytes.length;
     }
 
     private void connect(Member peer) {
@@ -85,7 +118,8 @@ final class SimWire implements Wire {
     }
 
     private void greeted(SimNode target) {
-        boolean known = target.node.shard(toShard).links().knows(from.id);
+        reader = target.node.shard(toShard).links().accept(from.id, fromShard, new ReceivingEnd());
+        boolean known = reader != null;
         from.party.after(world.net.delay(), () -> {
             if (state == State.CONNECTING) {
                 to = target;
@@ -107,23 +141,53 @@ final class SimWire implements Wire {
             reset();
         } else {
             for (int left = world.time.random.nextInt(inFlight.size()) + 1; left > 0; left--) {
-                byte[] batch = inFlight.remove();
-                to.party.run(() -> receive(batch));
+                arrived.add(inFlight.remove());
             }
+            to.party.run(this::read);
             if (!inFlight.isEmpty()) {
                 world.time.after(world.net.delay(), this::deliver);
             }
         }
     }
 
-    private void receive(byte[] batch) {
-        if (!to.node.shard(toShard).links().receive(from.id, fromShard, world.lend(batch), batch.length)) {
-            reset();
+    private void read() {
+        boolean full = unreadBytes >= WINDOW;
+        while (reading && !arrived.isEmpty()) {
+            Chunk chunk = arrived.remove();
+            int length = chunk.bytes.length;
+            unreadBytes -= length;
+            if (world.planted.endsConnection(chunk.batchLength, to.node.buffers())) {
+                reader.close();
+            }
+            int first = world.time.chance(0.2) ? world.time.random.nextInt(length) : 0;
+            long address = world.lend(chunk.bytes);
+            reader.feed(address, first);
+            reader.feed(address + first, length - first);
+        }
+        if (full && writable()) {
+            from.party.after(0, onWritable);
         }
     }
 
+    /** The receiver does not hear of it, as when the reset is lost. */
     private void reset() {
         broken = true;
         state = State.CLOSED;
+    }
+
+    private final class ReceivingEnd implements BatchReader.Source {
+        @Override
+        public void reading(boolean on) {
+            reading = on;
+            if (on) {
+                to.party.after(0, SimWire.this::read);
+            }
+        }
+
+        @Override
+        public void close() {
+            reset();
+            arrived.clear();
+        }
     }
 }
