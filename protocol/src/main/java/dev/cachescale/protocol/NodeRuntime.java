@@ -7,19 +7,26 @@ import java.util.Map;
 public final class NodeRuntime {
     private static final long MIB = 1 << 20;
 
-    /** The heap, the JVM's own memory, thread stacks and Netty's pools. */
+    /** The least heap, the JVM's own memory, thread stacks and Netty's pools. */
     private static final long JVM_BYTES = 224 * MIB;
+
+    /** The least heap has room for a store of this size, and for so many shards. */
+    private static final long SMALL_MEMORY = 1024 * MIB;
+
+    private static final int FEW_SHARDS = 8;
 
     private NodeRuntime() {}
 
-    public static List<String> jvmFlags() {
+    /** The flags for a node with this {@code capacity.memory}. */
+    public static List<String> jvmFlags(long memory, int shards) {
+        long extraMib = extraHeapBytes(memory, shards) / MIB;
         return List.of(
                 "-XX:+IgnoreUnrecognizedVMOptions",
-                "-Xmx96m",
+                "-Xmx" + (96 + extraMib) + "m",
                 "-Xmn8m",
                 "-XX:MaxTenuringThreshold=1",
                 // With these two, the heap and the metaspace grow without a full collection, which takes 50 ms.
-                "-Xms64m",
+                "-Xms" + (64 + extraMib) + "m",
                 "-XX:MetaspaceSize=128m",
                 "-XX:+UseSerialGC",
                 // Ten times the defaults and more. Requests reach these at once; start-up and control code never does,
@@ -58,8 +65,27 @@ public final class NodeRuntime {
         return (int) Math.min(bufferBytes(memory) / 4, 512 * MIB);
     }
 
-    /** The memory limit of a node's container. The sixteenth is for the store's segments that are only partly filled. */
-    public static long containerBytes(long memory) {
-        return memory + memory / 16 + bufferBytes(memory) + JVM_BYTES;
+    /**
+     * The most heap that a store of this size needs. It keeps no entry there, but a pointer to each page of its indexes,
+     * up to 3 KiB a MiB with the smallest entries, and an object for each segment, up to 4 KiB a MiB with values that
+     * are just large enough for a segment each. Neither is given back, so a store may come to need both.
+     */
+    public static long storeHeapBytes(long memory) {
+        return memory / 128;
+    }
+
+    /**
+     * The memory limit of a node's container. The sixteenth is for the store's segments that are only partly filled, and
+     * a sixty-fourth of the heap is for the collector's tables.
+     */
+    public static long containerBytes(long memory, int shards) {
+        long extraHeap = extraHeapBytes(memory, shards);
+        return memory + memory / 16 + bufferBytes(memory) + JVM_BYTES + extraHeap + extraHeap / 64;
+    }
+
+    /** In whole MiB. A shard has its key sampler, its versions of watched keys, and two queues to each sibling. */
+    private static long extraHeapBytes(long memory, int shards) {
+        long store = storeHeapBytes(Math.max(memory - SMALL_MEMORY, 0));
+        return store / MIB * MIB + Math.max(shards - FEW_SHARDS, 0) * 2 * MIB;
     }
 }

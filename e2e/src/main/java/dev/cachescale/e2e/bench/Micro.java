@@ -24,7 +24,7 @@ final class Micro {
                 .mode(Mode.AverageTime)
                 .timeUnit(TimeUnit.NANOSECONDS)
                 .forks(1)
-                .jvmArgs(NodeRuntime.jvmFlags().toArray(String[]::new))
+                .jvmArgs(NodeRuntime.jvmFlags(0, 1).toArray(String[]::new))
                 .warmupIterations(2)
                 .warmupTime(iteration)
                 .measurementIterations(settings.rounds())

@@ -202,7 +202,7 @@ class LimitsIT {
                 .matcher(Files.readString(Path.of("/proc", "" + node.pid(), "status")));
         assertThat(found.find()).isTrue();
         long peak = Long.parseLong(found.group(1)) << 10;
-        long limit = NodeRuntime.containerBytes(memory);
+        long limit = NodeRuntime.containerBytes(memory, 1);
         System.out.println("peak resident memory after " + after + ": " + peak / MIB + " of " + limit / MIB + " MiB");
         assertThat(peak).as("peak resident memory after %s", after).isLessThan(limit);
     }

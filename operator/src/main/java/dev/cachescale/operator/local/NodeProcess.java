@@ -1,5 +1,7 @@
 package dev.cachescale.operator.local;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.cachescale.operator.fleet.FleetSpec;
 import dev.cachescale.operator.fleet.Instance;
 import dev.cachescale.protocol.Endpoint;
@@ -51,7 +53,9 @@ public final class NodeProcess {
     private ProcessBuilder command(Map<String, String> fleetEnvironment) {
         List<String> words = new ArrayList<>(host.commandPrefix());
         words.add(Installation.java().toString());
-        words.addAll(NodeRuntime.jvmFlags());
+        words.addAll(NodeRuntime.jvmFlags(
+                Long.parseLong(requireNonNull(fleetEnvironment.get(NodeEnvironment.MEMORY))),
+                Integer.parseInt(requireNonNull(fleetEnvironment.get(NodeEnvironment.SHARDS)))));
         words.addAll(host.jvmFlags());
         words.addAll(List.of("-jar", Installation.nodeJar().toString()));
         ProcessBuilder builder = new ProcessBuilder(words)

@@ -61,7 +61,8 @@ public final class FleetSpecs {
                         SpatialSpecs.keyMemory(spec.spatial(), capacity.memoryBytes()),
                         capacity.networkBytes(),
                         capacity.cores()),
-                new HostView.Requests(NodeRuntime.containerBytes(capacity.memoryBytes()), pool.cpuRequest()),
+                new HostView.Requests(
+                        NodeRuntime.containerBytes(capacity.memoryBytes(), capacity.shards()), pool.cpuRequest()),
                 new NodeSettings(
                         passwordDigests,
                         Eviction.valueOf(spec.eviction().name()),

@@ -146,15 +146,21 @@ public record NodePods(Owner owner, String operatorImage) {
     }
 
     private ContainerBuilder container(String name, NodePool pool) {
-        Quantity memory =
-                new Quantity((NodeRuntime.containerBytes(pool.capacity().memoryBytes()) + MIB - 1) / MIB + "Mi");
+        Quantity memory = new Quantity(
+                (NodeRuntime.containerBytes(
+                                                pool.capacity().memoryBytes(),
+                                                pool.capacity().shards())
+                                        + MIB
+                                        - 1)
+                                / MIB + "Mi");
         String scheme = pool.spec().tls() == null ? "HTTP" : "HTTPS";
         ContainerBuilder node = new ContainerBuilder()
                 .withName(CONTAINER)
                 .withImage(pool.image(operatorImage))
                 .withImagePullPolicy("IfNotPresent")
                 .withCommand("java")
-                .addAllToCommand(NodeRuntime.jvmFlags())
+                .addAllToCommand(NodeRuntime.jvmFlags(
+                        pool.capacity().memoryBytes(), pool.capacity().shards()))
                 .addToCommand("-jar", NODE_JAR)
                 .withPorts(
                         port("redis", Endpoint.PLAIN_PORT),

@@ -29,6 +29,16 @@ class PodsTest {
     }
 
     @Test
+    void aLargeNodeGetsALargerHeapInsideItsLimit() {
+        Container node = pod("capacity: {memory: 16Gi}", new Placement("", ""))
+                .getSpec()
+                .getContainers()
+                .get(0);
+        assertThat(node.getCommand()).contains("-Xmx216m");
+        assertThat(node.getResources().getLimits().get("memory")).hasToString("18778Mi");
+    }
+
+    @Test
     void aTemplateAddsToThePodAndTakesNothingAway() {
         Pod pod = pod("""
                 podTemplate: {metadata: {labels: {team: a}}, spec: {nodeSelector: {disk: ssd}, containers: [
