@@ -6,8 +6,13 @@ package dev.cachescale.protocol;
  * @param id the move's epoch or the backup's id
  * @param bytes copied so far, to tell progress
  * @param error why it failed or is held up; else empty
+ * @param paused whether its sender waits out a pause that pacing has set, which counts as progress
  */
-public record Transfer(int partition, long id, State state, long bytes, String error) {
+public record Transfer(int partition, long id, State state, long bytes, String error, boolean paused) {
+    public Transfer(int partition, long id, State state, long bytes, String error) {
+        this(partition, id, state, bytes, error, false);
+    }
+
     public enum State {
         /** The source has it queued behind others. */
         QUEUED,

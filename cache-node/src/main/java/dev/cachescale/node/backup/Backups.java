@@ -70,7 +70,7 @@ public final class Backups {
             }
             String error = stream.error;
             Transfer.State state = switch (stream.phase) {
-                case QUEUED -> Transfer.State.QUEUED;
+                case QUEUED, READY -> Transfer.State.QUEUED;
                 case FAILED -> Transfer.State.FAILED;
                 default -> stream.caughtUp() ? Transfer.State.CAUGHT_UP : Transfer.State.COPYING;
             };
@@ -79,7 +79,8 @@ public final class Backups {
                 error = UNREACHABLE;
             }
             if (state != Transfer.State.CAUGHT_UP || !backup.inSync()) {
-                transfers.add(new Transfer(partition.index(), backup.id(), state, stream.copiedBytes, error));
+                transfers.add(new Transfer(
+                        partition.index(), backup.id(), state, stream.copiedBytes, error, copier.paused(stream)));
             }
         }
     }

@@ -18,14 +18,15 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings streams from queued to live: opens a few to each receiver at a time, and sends their slices at the pacer's
- * rate. Each receiver has its own line, so one that hangs holds up no other.
+ * Brings streams from queued to live: opens a few to each receiver at a time, and sends their slices, one stream after
+ * another, as fast as the pacers of both ends allow. Each receiver has its own line, so one that hangs holds up no other.
  */
 public final class Copier extends Chore implements AutoCloseable {
     private static final int OPEN_AT_ONCE = 8;
     private static final long BURST_NANOS = 1_000_000;
     private static final long REOPEN_NANOS = 50_000_000;
     private static final long GIVE_UP_NANOS = 2_000_000_000L;
+    private static final long LONGEST_PAUSE_NANOS = 3_600_000_000_000L;
 
     private record Line(Link link, ArrayDeque<Stream> queued, List<Stream> active, Window window) {
         int unconfirmed() {
@@ -35,6 +36,22 @@ public final class Copier extends Chore implements AutoCloseable {
             }
             return slices;
         }
+
+        /** The stream that has begun, or else the first that may. */
+        @Nullable
+        Stream current() {
+            Stream ready = null;
+            for (int i = 0; i < active.size(); i++) {
+                Stream stream = active.get(i);
+                if (stream.phase == Stream.Phase.COPYING) {
+                    return stream;
+                }
+                if (ready == null && stream.phase == Stream.Phase.READY) {
+                    ready = stream;
+                }
+            }
+            return ready;
+        }
     }
 
     private final Partitions partitions;
@@ -43,49 +60,42 @@ public final class Copier extends Chore implements AutoCloseable {
     private final Counters counters;
     private final Buffer slice;
     private final BooleanSupplier unpaced;
-    private final Runnable measure;
     private final ArrayDeque<Line> lines = new ArrayDeque<>();
     private Consumer<Stream> onLive = stream -> {};
     private boolean timerSet;
     private long timerAt;
+    /** The end of the pause that this node's own pacer has asked for. */
+    private long pausedUntil;
 
     /**
      * Makes a copier.
      *
      * @param unpaced whether the node is being deleted
-     * @param measure tells the pacer of the node's traffic
      */
     public Copier(
-            Partitions partitions,
-            Pacer pacer,
-            Turn turn,
-            Counters counters,
-            Buffer slice,
-            BooleanSupplier unpaced,
-            Runnable measure) {
+            Partitions partitions, Pacer pacer, Turn turn, Counters counters, Buffer slice, BooleanSupplier unpaced) {
         this.partitions = partitions;
         this.pacer = pacer;
         this.turn = turn;
         this.counters = counters;
         this.slice = slice;
         this.unpaced = unpaced;
-        this.measure = measure;
+        pausedUntil = turn.now();
     }
 
     public void listen(Links links, Consumer<Stream> onLive) {
         this.onLive = onLive;
         links.on(FrameType.OPENED, this::opened);
         links.on(FrameType.COPIED, this::copied);
+        links.on(FrameType.PAUSE, this::pause);
     }
 
     public void enqueue(Stream stream) {
-        Line line = lines.stream()
-                .filter(known -> known.link == stream.link)
-                .findFirst()
-                .orElseGet(() -> {
-                    lines.add(new Line(stream.link, new ArrayDeque<>(), new ArrayList<>(), new Window()));
-                    return lines.getLast();
-                });
+        Line line = lineOf(stream.link);
+        if (line == null) {
+            line = new Line(stream.link, new ArrayDeque<>(), new ArrayList<>(), new Window(turn.now()));
+            lines.add(line);
+        }
         line.queued.add(stream);
         turn.defer(this);
     }
@@ -97,8 +107,14 @@ public final class Copier extends Chore implements AutoCloseable {
         }
     }
 
+    /** Whether pacing alone holds back the stream's next slice. After a large value that can last minutes. */
+    public boolean paused(Stream stream) {
+        Line line = lineOf(stream.link);
+        return line != null && line.current() == stream && line.unconfirmed() == 0 && waitNanos(line, turn.now()) > 0;
+    }
+
     public void tick() {
-        measure.run();
+        pacer.observe(turn.now());
         if (lines.isEmpty()) {
             slice.close();
         } else {
@@ -112,14 +128,12 @@ public final class Copier extends Chore implements AutoCloseable {
         lines.removeIf(line -> line.active.isEmpty());
         long began = turn.clock().nanos();
         long now = began;
-        for (Stream stream = nextToCopy(); stream != null; stream = nextToCopy()) {
-            long wait = unpaced.getAsBoolean() ? 0 : pacer.waitNanos(now);
-            if (wait > 0 || now - began > BURST_NANOS) {
-                runAfter(Math.max(wait, 0));
+        while (sendNext(now)) {
+            now = turn.clock().nanos();
+            if (now - began > BURST_NANOS) {
+                runAfter(0);
                 break;
             }
-            sendSlice(stream, now);
-            now = turn.clock().nanos();
         }
         counters.moveNanos += now - began;
     }
@@ -156,37 +170,66 @@ public final class Copier extends Chore implements AutoCloseable {
         }
     }
 
-    private @Nullable Stream nextToCopy() {
-        for (int i = 0; i < lines.size(); i++) {
-            Line line = lines.remove();
-            lines.add(line);
-            if (line.link.congested()
-                    || line.unconfirmed() >= (unpaced.getAsBoolean() ? Window.WIDEST : line.window.slices())) {
-                continue;
-            }
-            for (Stream stream : line.active) {
-                if (stream.phase == Stream.Phase.COPYING) {
-                    return stream;
-                }
+    private @Nullable Line lineOf(Link link) {
+        for (Line line : lines) {
+            if (line.link == link) {
+                return line;
             }
         }
         return null;
     }
 
-    private void sendSlice(Stream stream, long now) {
-        int wanted = pacer.sliceBytes();
+    private long waitNanos(Line line, long now) {
+        return unpaced.getAsBoolean() ? 0 : Math.max(pausedUntil - now, line.window.waitNanos(now));
+    }
+
+    /** Sends a slice on the line that has gone longest without one, of those that may. */
+    private boolean sendNext(long now) {
+        long soonest = Long.MAX_VALUE;
+        for (Line line : lines) {
+            Stream stream = line.current();
+            if (stream == null
+                    || line.link.congested()
+                    || line.unconfirmed() >= (unpaced.getAsBoolean() ? Window.WIDEST : line.window.slices())) {
+                continue;
+            }
+            long wait = waitNanos(line, now);
+            if (wait <= 0) {
+                lines.removeIf(other -> other.link == line.link);
+                lines.add(line);
+                sendSlice(line.window, stream, now);
+                return true;
+            }
+            soonest = Math.min(soonest, wait);
+        }
+        if (soonest != Long.MAX_VALUE) {
+            runAfter(soonest);
+        }
+        return false;
+    }
+
+    private void sendSlice(Window window, Stream stream, long now) {
+        boolean paced = !unpaced.getAsBoolean();
+        long network = Math.min(pacer.network(), stream.receiverNetwork);
+        int wanted = paced ? window.sliceBytes(network) : Window.LARGEST_SLICE;
+        stream.phase = Stream.Phase.COPYING;
         stream.cursor = stream.partition.data().dump(stream.cursor, slice, wanted);
         boolean last = stream.cursor == 0;
+        int bytes = slice.length();
+        pacer.exemptSending(bytes);
+        if (paced) {
+            pausedUntil = now + pacer.pauseAfter(bytes, now);
+            window.sent(bytes, network, now);
+            stream.link.send(FrameType.PACE, stream.partition.index(), bytes);
+        }
         stream.link
                 .begin(FrameType.COPY, stream.partition.index(), stream.id)
                 .putByte(last ? 1 : 0)
-                .put(slice);
+                .absorb(slice);
         stream.link.end();
         stream.slicesSentAt.add(now);
-        stream.copiedBytes += slice.length();
-        counters.moveBytes += slice.length();
-        measure.run();
-        pacer.sent(slice.length(), stream.receiverNetwork, now);
+        stream.copiedBytes += bytes;
+        counters.moveBytes += bytes;
         slice.clear(4 * wanted);
         if (last) {
             stream.phase = Stream.Phase.FINISHING;
@@ -199,20 +242,26 @@ public final class Copier extends Chore implements AutoCloseable {
             return;
         }
         stream.receiverNetwork = Math.max(frame.readLong(), 1);
-        stream.phase = Stream.Phase.COPYING;
+        stream.phase = Stream.Phase.READY;
         if (stream.tradesWith != null) {
             goLive(stream);
         }
         turn.defer(this);
     }
 
+    private void pause(Link from, Frame frame) {
+        Line line = lineOf(from);
+        if (line != null) {
+            line.window.pause(Math.min(Math.max(frame.id(), 0), LONGEST_PAUSE_NANOS), turn.now());
+        }
+    }
+
     private void copied(Link from, Frame frame) {
         Stream stream = partitions.of(frame).stream(frame.id(), from.peer());
         Long sentAt = stream == null ? null : stream.slicesSentAt.poll();
-        for (Line line : lines) {
-            if (line.link == from && sentAt != null) {
-                line.window.confirmed(turn.now() - sentAt);
-            }
+        Line line = lineOf(from);
+        if (line != null && sentAt != null) {
+            line.window.confirmed(sentAt, turn.now());
         }
         if (frame.readByte() == 1 && stream != null && stream.phase == Stream.Phase.FINISHING) {
             goLive(stream);

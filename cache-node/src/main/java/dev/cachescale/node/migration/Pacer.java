@@ -1,77 +1,105 @@
 package dev.cachescale.node.migration;
 
+import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.protocol.NodeSettings;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
 /**
- * The controlled migration of the CacheScale paper: a slice, then a wait.
+ * The controlled migration of the CacheScale paper: a slice, then a pause. A node has one pacer for all that it copies,
+ * sent or received, on any shard, because its clients share one network with all of it. Any thread may call it.
  *
- * <p>While the node's network is busy and the copy runs faster than its floor, the wait grows by 18% a slice. The paper
- * never shortens it; here it shrinks by the same factor when there is headroom, and a copy starts at the rate that the
- * headroom allows instead of with a burst. The wait is kept for each byte, so that slices of any size are paced alike.
+ * <p>Each slice takes its turn on one timeline, and its sender pauses until that turn is over. So any number of senders
+ * share the rate without being counted, and none can starve another.
+ *
+ * <p>While the network is busy and copies run faster than their floor, the pause grows by 18% a slice. The paper never
+ * shortens it; here it shrinks by the same factor when there is headroom, and a copy starts at the rate that the
+ * headroom allows instead of with a burst. The pause is kept for each byte, so that slices of any size are paced alike.
  */
 public final class Pacer {
     private static final double GROWTH = 1.18;
     private static final long SAMPLE_NANOS = 20_000_000;
-    private static final long FORGET_NANOS = 1_000_000_000;
-    private static final long CATCH_UP_NANOS = 50_000_000;
-    private static final int SLICES_A_SECOND = 200;
-    private static final int SMALLEST_SLICE = 1 << 10;
-    private static final int LARGEST_SLICE = 32 << 10;
+    /** Longer than clients wait behind a burst of slices, so that their silence then is not taken for headroom. */
+    private static final long SMOOTHING_NANOS = 200_000_000;
 
-    private final int shards;
-    private NodeSettings settings = NodeSettings.DEFAULTS;
+    private static final long FORGET_NANOS = 1_000_000_000;
+    /** How much unused time is kept, which covers a late timer. */
+    static final long CATCH_UP_NANOS = 50_000_000;
+
+    private final Supplier<NodeSettings> settings;
+    private final LongSupplier trafficBytes;
+    private final Bandwidth bandwidth;
     private double nanosPerByte;
-    private double usage;
+    /** Bytes a second of all traffic but paced slices. */
+    private double otherTraffic;
+
     private long sampledAt;
     private long sampledBytes;
+    /** Bytes of paced slices that no sample has seen pass yet. */
+    private long unsampledBytes;
+
     private long nextAt;
 
-    /** Makes the pacer of one shard, which gets its share of the node's rates. */
-    public Pacer(int shards, long now) {
-        this.shards = shards;
+    /**
+     * Makes a node's pacer.
+     *
+     * @param trafficBytes the node's running total, of both directions
+     */
+    public Pacer(Supplier<NodeSettings> settings, LongSupplier trafficBytes, Bandwidth bandwidth, long now) {
+        this.settings = settings;
+        this.trafficBytes = trafficBytes;
+        this.bandwidth = bandwidth;
         sampledAt = now;
         nextAt = now - 2 * FORGET_NANOS;
     }
 
-    public void configure(NodeSettings next) {
-        settings = next;
+    long network() {
+        return settings.get().network();
     }
 
-    /** Takes the node's running total of traffic. */
-    public void observe(long trafficBytes, long now) {
+    /** Samples the node's traffic, if that is due. */
+    synchronized void observe(long now) {
         long elapsed = now - sampledAt;
         if (elapsed >= SAMPLE_NANOS) {
-            usage = (usage + (trafficBytes - sampledBytes) * 1e9 / elapsed) / 2;
+            long passed = Math.max(trafficBytes.getAsLong() - sampledBytes, 0);
+            long slices = Math.min(unsampledBytes, passed);
+            otherTraffic = (otherTraffic * SMOOTHING_NANOS + (passed - slices) * 1e9) / (SMOOTHING_NANOS + elapsed);
+            unsampledBytes -= slices;
+            sampledBytes += passed;
             sampledAt = now;
-            sampledBytes = trafficBytes;
         }
     }
 
-    public int sliceBytes() {
-        return (int) Math.max(Math.min(settings.network() / SLICES_A_SECOND, LARGEST_SLICE), SMALLEST_SLICE);
-    }
-
-    /** Zero or less if the next slice may go. */
-    public long waitNanos(long now) {
-        return nextAt - now;
-    }
-
-    public void sent(int bytes, long receiverNetwork, long now) {
-        double slowerEnd = (double) Math.min(settings.network(), receiverNetwork);
-        double busy = settings.network() * (settings.busyPercent() / 100.0);
+    /** Accounts for a slice, and returns how long its sender is to pause; zero if the next may follow at once. */
+    synchronized long pauseAfter(int bytes, long now) {
+        unsampledBytes += bytes;
+        observe(now);
+        bandwidth.chargeSlice(bytes, now);
+        NodeSettings current = settings.get();
+        double headroom = current.network() * (current.busyPercent() / 100.0) - otherTraffic;
         // Rounded up a little, since the pauses between partitions also count against the floor.
-        double floor = Math.max(slowerEnd * settings.floorPercent() / 100 * 1.04, 1);
+        double floor = Math.max(current.network() * (current.floorPercent() / 100.0) * 1.04, 1);
         if (now - nextAt > FORGET_NANOS) {
-            nanosPerByte = nanosPerByteAt(Math.max(busy - usage, floor));
+            nanosPerByte = 1e9 / Math.max(headroom, floor);
             nextAt = now;
         } else {
-            nanosPerByte = usage > busy ? nanosPerByte * GROWTH : nanosPerByte / GROWTH;
+            nanosPerByte = 1e9 / nanosPerByte > headroom ? nanosPerByte * GROWTH : nanosPerByte / GROWTH;
         }
-        nanosPerByte = Math.min(Math.max(nanosPerByte, nanosPerByteAt(slowerEnd)), nanosPerByteAt(floor));
+        nanosPerByte = Math.min(Math.max(nanosPerByte, 1e9 / current.network()), 1e9 / floor);
         nextAt = now + Math.max(nextAt - now, -CATCH_UP_NANOS) + (long) (bytes * nanosPerByte);
+        return Math.max(nextAt - now, 0);
     }
 
-    private double nanosPerByteAt(double bytesPerSecond) {
-        return 1e9 * shards / bytesPerSecond;
+    /**
+     * Takes a slice that a link has received off the node's allowance. One that is paced is charged by {@link
+     * #pauseAfter}; for one that is not, clients would wait until its whole burst was paid for.
+     */
+    void exemptReceived(int bytes, long now) {
+        bandwidth.refund(bytes, now);
+    }
+
+    /** The same for a slice that a link is about to send. */
+    void exemptSending(int bytes) {
+        bandwidth.waive(bytes);
     }
 }

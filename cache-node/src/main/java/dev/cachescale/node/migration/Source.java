@@ -112,12 +112,14 @@ public final class Source {
             state = Transfer.State.FAILED;
             error = stream == null ? "withdrawn" : stream.error;
         } else {
-            state = stream.phase == Stream.Phase.QUEUED ? Transfer.State.QUEUED : Transfer.State.COPYING;
+            boolean waits = stream.phase == Stream.Phase.QUEUED || stream.phase == Stream.Phase.READY;
+            state = waits ? Transfer.State.QUEUED : Transfer.State.COPYING;
         }
         if (error.isEmpty() && stream != null && !stream.link.reachable() && stream.link.stalledNanos() > 1e9) {
             error = "cannot reach the target's peer port";
         }
-        return new Transfer(move.partition(), move.epoch(), state, bytes, error);
+        boolean paused = stream != null && copier.paused(stream);
+        return new Transfer(move.partition(), move.epoch(), state, bytes, error, paused);
     }
 
     private void start(Partition partition, Move move) {

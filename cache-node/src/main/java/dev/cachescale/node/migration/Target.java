@@ -27,6 +27,7 @@ public final class Target {
     private final NodeView node;
     private final Partitions partitions;
     private final Owners owners;
+    private final Pacer pacer;
     private final Counters counters;
     private final Turn turn;
     private final Consumer<Partition> onAccepted;
@@ -35,12 +36,14 @@ public final class Target {
             NodeView node,
             Partitions partitions,
             Owners owners,
+            Pacer pacer,
             Counters counters,
             Turn turn,
             Consumer<Partition> onAccepted) {
         this.node = node;
         this.partitions = partitions;
         this.owners = owners;
+        this.pacer = pacer;
         this.counters = counters;
         this.turn = turn;
         this.onAccepted = onAccepted;
@@ -48,6 +51,7 @@ public final class Target {
 
     public void listen(Links links) {
         links.on(FrameType.OPEN, this::open);
+        links.on(FrameType.PACE, this::pace);
         links.on(FrameType.COPY, this::copy);
         links.on(FrameType.CHANGE, this::change);
         links.on(FrameType.SEAL, this::seal);
@@ -105,10 +109,16 @@ public final class Target {
         from.send(FrameType.OPENED, partition.index(), id, node.settings().network());
     }
 
+    private void pace(Link from, Frame frame) {
+        int bytes = (int) Math.min(Math.max(frame.id(), 0), Integer.MAX_VALUE);
+        from.send(FrameType.PAUSE, frame.partition(), pacer.pauseAfter(bytes, turn.now()));
+    }
+
     private void copy(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         byte last = frame.readByte();
         counters.moveBytes += frame.remaining();
+        pacer.exemptReceived(frame.remaining(), turn.now());
         long began = turn.clock().nanos();
         if (takes(partition, frame.id())) {
             partition.release(last == 1 ? Long.MAX_VALUE : frame.remaining());

@@ -14,6 +14,8 @@ public final class Stream {
         QUEUED,
         /** It waits for the receiver to reserve room. */
         OPENING,
+        /** The receiver has room, and the first slice waits its turn. That slice will hold any change made till then. */
+        READY,
         COPYING,
         /** The last slice is on its way. */
         FINISHING,

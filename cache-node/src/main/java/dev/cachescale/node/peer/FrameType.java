@@ -32,6 +32,10 @@ public enum FrameType {
     FAILED(14),
     /** id: the sender's format level. The largest frame that it can take (8). First on a link; 0.1.0 sends none. */
     HELLO(15),
+    /** id: the bytes of the slice that follows, for the receiver to pace. A sender that must hurry leaves it out. */
+    PACE(24),
+    /** id: for how many nanoseconds from now no slice is to be sent on this link. */
+    PAUSE(25),
     /** id: the request. The owner's epoch (8), the version that the holder has or 0 (8), then the key. */
     BORROW(32),
     /**

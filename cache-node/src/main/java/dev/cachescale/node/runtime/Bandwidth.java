@@ -6,12 +6,16 @@ import java.util.concurrent.atomic.AtomicLong;
  * The node's allowance under {@code enforceNetwork}, shared by its shards. It is kept as the instant at which all
  * traffic so far will have been paid for: bytes are charged after they went, and new work waits while that instant lies
  * ahead.
+ *
+ * <p>Links charge all that they carry. The slices of moves and backups are taken off again and charged by their pacer,
+ * so that a slice never makes clients wait for long.
  */
 public final class Bandwidth {
     /** How much unused allowance is kept, which covers a late timer. */
     private static final long SAVED_NANOS = 50_000_000;
 
     private final AtomicLong paidAt;
+    private final AtomicLong waivedBytes = new AtomicLong();
     private volatile long bytesPerSecond;
 
     public Bandwidth(long now) {
@@ -21,6 +25,28 @@ public final class Bandwidth {
     /** Zero lifts the limit. */
     public void limit(long bytesPerSecond) {
         this.bytesPerSecond = bytesPerSecond;
+    }
+
+    /** Charges a paced slice, but for no more than a moment: the pause after a large value makes up for the rest. */
+    public void chargeSlice(long bytes, long now) {
+        charge(Math.min(bytes, (long) (bytesPerSecond * (SAVED_NANOS / 1e9))), now);
+    }
+
+    /** Takes back the charge for bytes that have passed. */
+    public void refund(long bytes, long now) {
+        charge(-bytes, now);
+    }
+
+    /** Lets so many bytes be sent without a charge. */
+    public void waive(long bytes) {
+        if (limited()) {
+            waivedBytes.addAndGet(bytes);
+        }
+    }
+
+    void chargeSent(long bytes, long now) {
+        long waived = waivedBytes.get() == 0 ? 0 : waivedBytes.getAndUpdate(left -> Math.max(left - bytes, 0));
+        charge(Math.max(bytes - waived, 0), now);
     }
 
     boolean limited() {

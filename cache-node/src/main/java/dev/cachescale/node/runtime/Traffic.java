@@ -5,6 +5,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts a shard's bytes, and makes its connections take turns while the node is over its {@link Bandwidth}. */
 public final class Traffic {
+    /** A refund may end a debt early, so a long one is looked at again this often. */
+    private static final long RECHECK_NANOS = 20_000_000;
+
     private final Bandwidth bandwidth;
     private final Counters counters;
     private final Turn turn;
@@ -25,7 +28,7 @@ public final class Traffic {
 
     public void sent(int bytes) {
         counters.outputBytes += bytes;
-        bandwidth.charge(bytes, turn.now());
+        bandwidth.chargeSent(bytes, turn.now());
     }
 
     /** Whether the chore may take on new requests. If not, it is run when it may. */
@@ -44,7 +47,7 @@ public final class Traffic {
     private void setTimer() {
         if (!timerSet && !waiting.isEmpty()) {
             timerSet = true;
-            turn.schedule(this::admitWaiting, Math.max(bandwidth.debtNanos(turn.now()), 0));
+            turn.schedule(this::admitWaiting, Math.min(Math.max(bandwidth.debtNanos(turn.now()), 0), RECHECK_NANOS));
         }
     }
 

@@ -3,6 +3,7 @@ package dev.cachescale.node.shard;
 import dev.cachescale.node.backup.Backups;
 import dev.cachescale.node.copies.Copies;
 import dev.cachescale.node.migration.Copier;
+import dev.cachescale.node.migration.Pacer;
 import dev.cachescale.node.migration.Source;
 import dev.cachescale.node.migration.Target;
 import dev.cachescale.node.partition.Gate;
@@ -28,7 +29,7 @@ final class Roles {
     private final Backups backups;
     private final Copies copies;
 
-    Roles(Router router, Copier copier) {
+    Roles(Router router, Copier copier, Pacer pacer) {
         copies = router.copies();
         self = router.node().id();
         partitions = router.partitions();
@@ -36,7 +37,7 @@ final class Roles {
         source = new Source(self, partitions, router.owners(), router.links(), copier, gate, copies);
         backups = new Backups(partitions, router.links(), copier, source, gate);
         target = new Target(
-                router.node(), partitions, router.owners(), router.counters(), router.turn(), this::accepted);
+                router.node(), partitions, router.owners(), pacer, router.counters(), router.turn(), this::accepted);
         source.listen();
         backups.listen();
         target.listen(router.links());

@@ -6,7 +6,6 @@ import dev.cachescale.node.copies.Readers;
 import dev.cachescale.node.copies.ShardParts;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.migration.Copier;
-import dev.cachescale.node.migration.Pacer;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.IndexedTable;
@@ -44,7 +43,6 @@ public final class Shard {
     private final Counters counters = new Counters();
     private final Store store;
     private final Turn turn;
-    private final Pacer pacer;
     private final BoxCommands boxes;
     private final Router router;
     private final Copier copier;
@@ -56,20 +54,13 @@ public final class Shard {
         this.shared = shared;
         store = new Store(shared.storeBudget, shared.identity.hashSeed());
         turn = new Turn(shared.clock, loop, store::now);
-        pacer = new Pacer(shared.shardCount, turn.now());
         Traffic traffic = new Traffic(shared.bandwidth, counters, turn);
         Links links = new Links(shared.id(), index, shared.lanes, network, turn, shared.buffers, traffic);
         boxes = new BoxCommands(shared, shared.spatial, index, links, turn);
         router = assemble(index, links, traffic);
         copier = new Copier(
-                router.partitions(),
-                pacer,
-                turn,
-                counters,
-                new Buffer(shared.buffers),
-                () -> shared.stopping,
-                () -> pacer.observe(shared.trafficBytes(), turn.now()));
-        roles = new Roles(router, copier);
+                router.partitions(), shared.pacer, turn, counters, new Buffer(shared.buffers), () -> shared.stopping);
+        roles = new Roles(router, copier, shared.pacer);
         Lookahead lookahead = new Lookahead(router.partitions(), shared.identity.partitions(), new Prefetch(store));
         connections = new Connections(shared, router, traffic, lookahead);
         router.links().preview(lookahead::frames);
@@ -105,7 +96,6 @@ public final class Shard {
 
     void configure(NodeSettings settings) {
         store.configure(settings.eviction(), 100 / (1 + settings.backups()), settings.sampleKeys());
-        pacer.configure(settings);
     }
 
     void follow(IndexedTable table) {

@@ -4,6 +4,7 @@ import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.copies.Atlas;
 import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.migration.Pacer;
 import dev.cachescale.node.partition.IndexedTable;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.peer.Lanes;
@@ -36,6 +37,7 @@ final class Shared implements NodeView {
     final Atlas atlas;
     final Lanes lanes;
     final Bandwidth bandwidth;
+    final Pacer pacer;
     final StoreBudget storeBudget;
     final BufferBudget buffers;
     final @Nullable SpatialNode spatial;
@@ -62,6 +64,7 @@ final class Shared implements NodeView {
                 counter -> sum(shard -> counter.applyAsLong(shard.counters())));
         lanes = new Lanes(shardCount);
         bandwidth = new Bandwidth(startedAt);
+        pacer = new Pacer(this::settings, this::trafficBytes, bandwidth, startedAt);
         long spatialShare = setup == null ? 0 : setup.settings().share(identity.memory());
         storeBudget = new StoreBudget(identity.memory() - spatialShare, shardCount);
         buffers = new BufferBudget(NodeRuntime.bufferBytes(identity.memory()));
@@ -128,7 +131,7 @@ final class Shared implements NodeView {
         return table.members().get(identity.id());
     }
 
-    long trafficBytes() {
+    private long trafficBytes() {
         return sum(shard -> shard.counters().inputBytes + shard.counters().outputBytes);
     }
 

@@ -17,10 +17,36 @@ class WindowTest {
         assertThat(settle(MILLI / 10, 2 * MILLI)).isLessThanOrEqualTo(4);
     }
 
+    @Test
+    void slicesStartSmallAndGrowOnlyWhileTheReceiversPausesAreShort() {
+        Window window = new Window(0);
+        int first = window.sliceBytes(Long.MAX_VALUE);
+        assertThat(first).isLessThanOrEqualTo(1024);
+        assertThat(sliceAfterPauses(window, MILLI)).isEqualTo(Window.LARGEST_SLICE);
+        assertThat(sliceAfterPauses(window, 1000 * MILLI)).isEqualTo(first);
+        assertThat(window.waitNanos(0)).isEqualTo(1000 * MILLI);
+    }
+
+    @Test
+    void aReceiverThatAsksForNoPauseGetsNoMoreThanItsNetworkTakes() {
+        Window window = new Window(0);
+        window.sent(10_000, 1_000_000, 0);
+        window.confirmed(0, MILLI);
+        assertThat(window.waitNanos(MILLI)).isEqualTo(9 * MILLI);
+    }
+
+    private static int sliceAfterPauses(Window window, long pause) {
+        for (int i = 0; i < 20; i++) {
+            window.pause(pause, 0);
+            window.confirmed(0, 0);
+        }
+        return window.sliceBytes(Long.MAX_VALUE);
+    }
+
     private static int settle(long roundTrip, long nanosASlice) {
-        Window window = new Window();
+        Window window = new Window(0);
         for (int i = 0; i < 200; i++) {
-            window.confirmed(Math.max(roundTrip + nanosASlice, window.slices() * nanosASlice));
+            window.confirmed(0, Math.max(roundTrip + nanosASlice, window.slices() * nanosASlice));
         }
         return window.slices();
     }

@@ -5,6 +5,7 @@ import dev.cachescale.e2e.harness.Programs;
 import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.e2e.load.Load;
 import dev.cachescale.e2e.load.Workload;
+import dev.cachescale.e2e.wire.Clients;
 import dev.cachescale.e2e.wire.Connection;
 import dev.cachescale.e2e.wire.Reply;
 import dev.cachescale.e2e.wire.Router;
@@ -13,21 +14,28 @@ import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeReport;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 
 /** The rows that move partitions. */
 final class Moves {
     private static final int SLOWEST_MILLIS = 50;
     private static final long BUSY_NETWORK = 5_000_000;
+    private static final long TARGET_NETWORK = 2_000_000;
+    private static final int NEARLY_FULL_KEYS = 620_000;
+    private static final int SLOWEST_AT_THE_LIMIT_MILLIS = 250;
     private static final int FLOOR_PERCENT = 8;
 
     private record Rebalance(double seconds, double slowestMillis) {}
 
-    private record Rates(double hits, double moveBytes) {}
+    private record Rates(double commands, double moveBytes) {}
+
+    private record Echoed(Rates rates, double slowestMillis) {}
 
     private final Settings settings;
     private final Report report;
@@ -47,8 +55,13 @@ final class Moves {
         report.add("slowest GET meanwhile, ms", ours.slowestMillis(), "Redis Cluster", theirs.slowestMillis(), quick);
     }
 
-    /** Half the keys move as one partition, so the source serves every read throughout and the new node helps none. */
     void whileBusy() {
+        atABusySource();
+        atABusyTarget();
+    }
+
+    /** Half the keys move as one partition, so the source serves every read throughout and the new node helps none. */
+    private void atABusySource() {
         double seconds = settings.seconds() * settings.rounds();
         int keys = (int) (BUSY_NETWORK * FLOOR_PERCENT / 100 * (seconds + 2) / 40);
         String spec = "{nodes: 1, partitions: 2, capacity: {memory: 2Gi, network: " + BUSY_NETWORK
@@ -68,12 +81,66 @@ final class Moves {
                     throw new IllegalStateException(
                             "clients got errors: " + load.totals().errors());
                 }
-                Goal kept = Goal.ratioAtLeast(0.9, moving.hits(), alone.hits());
-                report.add("GETs a second at the source", moving.hits(), "no move", alone.hits(), kept);
-                double percent = 100 * moving.moveBytes() / BUSY_NETWORK;
-                report.add("the move's share of the network, %", percent, new Goal(">= 8", percent >= FLOOR_PERCENT));
+                compare("GETs", "source", moving, alone, BUSY_NETWORK);
             }
         }
+    }
+
+    /** Three nearly full nodes copy to a fourth. Its clients send {@code ECHO}, whose cost no move changes. */
+    private void atABusyTarget() {
+        double seconds = settings.seconds() * settings.rounds();
+        try (TestFleet fleet = Machine.fleet("{nodes: 3, capacity: {memory: 32Mi}}", List.of())) {
+            List<NodeProcess> old = fleet.nodes();
+            Dataset.fill(fleet.cluster(old.get(0)), NEARLY_FULL_KEYS);
+            fleet.edit("capacity: {network: " + TARGET_NETWORK + ", enforceNetwork: true}")
+                    .awaitStable();
+            Echoed alone = saturate(fleet, old.get(0), seconds);
+            fleet.edit("nodes: 4");
+            fleet.await("the new node starts", () -> fleet.nodes().size() > old.size());
+            NodeProcess target = fleet.nodes().get(old.size());
+            fleet.await(
+                    "a move begins",
+                    () -> fleet.report(target)
+                            .filter(it -> it.usage().moveBytes() > 0)
+                            .isPresent());
+            Echoed moving = saturate(fleet, target, seconds);
+            compare("ECHOs", "target", moving.rates(), alone.rates(), TARGET_NETWORK);
+            report.add(
+                    "slowest request at the target, ms",
+                    moving.slowestMillis(),
+                    "no move",
+                    alone.slowestMillis(),
+                    Goal.atMost(SLOWEST_AT_THE_LIMIT_MILLIS, moving.slowestMillis()));
+        }
+    }
+
+    private static Echoed saturate(TestFleet fleet, NodeProcess node, double seconds) {
+        List<List<String>> echoes = Collections.nCopies(16, List.of("ECHO", Dataset.VALUE));
+        Clients clients = new Clients();
+        List<Router> routers =
+                Stream.generate(() -> new Router(fleet.plain(node))).limit(4).toList();
+        routers.forEach(router ->
+                clients.start("echo", () -> router.pipeline(echoes).stream().allMatch(Reply::answered)));
+        try (Probe probe = new Probe(fleet.plain(node), router -> router.call("PING"), new Reply.Text("PONG"))) {
+            Machine.rest(1);
+            Rates rates = rates(fleet, node, seconds);
+            // The probe's last request may still be waiting, and is ahead of this one.
+            Connection.once(fleet.plain(node), "PING");
+            return new Echoed(rates, probe.takeSlowestMillis());
+        } finally {
+            clients.stop();
+            routers.forEach(Router::close);
+        }
+    }
+
+    private void compare(String requests, String end, Rates moving, Rates alone, long network) {
+        Goal kept = Goal.ratioAtLeast(0.9, moving.commands(), alone.commands());
+        report.add(requests + " a second at the " + end, moving.commands(), "no move", alone.commands(), kept);
+        double percent = 100 * moving.moveBytes() / network;
+        report.add(
+                "the moves' share of the " + end + "'s network, %",
+                percent,
+                new Goal(">= 8", percent >= FLOOR_PERCENT));
     }
 
     private static Rates rates(TestFleet fleet, NodeProcess node, double seconds) {
@@ -81,7 +148,7 @@ final class Moves {
         Machine.rest(seconds);
         NodeReport last = ask(fleet, node);
         return new Rates(
-                rate(first, last, at -> at.usage().hits()),
+                rate(first, last, at -> at.usage().commands()),
                 rate(first, last, at -> at.usage().moveBytes()));
     }
 

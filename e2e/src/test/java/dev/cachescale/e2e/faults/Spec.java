@@ -22,6 +22,7 @@ final class Spec {
     int backups;
     long memory = 8 * MIB;
     long network = 125_000_000;
+    boolean enforceNetwork;
     String revision = "first";
     Duration window = Duration.ofSeconds(10);
     ScalingPolicy autoscaling;
@@ -38,7 +39,7 @@ final class Spec {
                 List.of(),
                 Eviction.S3FIFO,
                 network,
-                false,
+                enforceNetwork,
                 80,
                 8,
                 backups,

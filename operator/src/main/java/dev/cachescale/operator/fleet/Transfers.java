@@ -118,7 +118,8 @@ final class Transfers {
         } else {
             if (absent(scene, draft, move.source()) || absent(scene, draft, move.target())) {
                 draft.withdraw(move);
-            } else if (!move.withdrawn() && accounts.stalled(move.source(), p, move.epoch(), scene.now())) {
+            } else if (!move.withdrawn()
+                    && accounts.stalled(move.source(), move.target(), p, move.epoch(), scene.now())) {
                 draft.withdraw(move);
                 stalled(scene, draft, "MoveStalled", describe(draft, move), error(move));
             }
@@ -145,7 +146,7 @@ final class Transfers {
             successes.add(() -> markInSync(draft, p, backup));
             return true;
         }
-        boolean stalled = !backup.inSync() && accounts.stalled(owner, p, backup.id(), scene.now());
+        boolean stalled = !backup.inSync() && accounts.stalled(owner, backup.node(), p, backup.id(), scene.now());
         if (!failed && !stalled && !lost(scene, draft, backup.node(), owner)) {
             return backup.inSync();
         }
