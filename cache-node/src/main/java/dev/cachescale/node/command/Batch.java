@@ -5,6 +5,7 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -167,6 +168,7 @@ final class Batch implements Errand {
             at += length;
             Command command = batches.table().find(args);
             lanes.nextCommand();
+            Progress.advance();
             int partition = solePartition(command, args);
             Spread spread = partition < 0 ? command.spread() : null;
             if (spread != null) {

@@ -10,6 +10,7 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
 
@@ -157,6 +158,7 @@ final class BitCommands {
             long result = memory.extend(length + 1);
             Memory.fill(result, length, and || not ? 0xff : 0);
             for (int i = 3; i < args.count(); i++) {
+                Progress.advance();
                 Bytes source = keys.string(i);
                 for (int n = 0; n < source.length(); n++) {
                     int have = Memory.getByte(result + n);

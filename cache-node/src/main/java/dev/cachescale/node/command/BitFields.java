@@ -5,6 +5,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
 
@@ -62,6 +63,7 @@ final class BitFields {
                 : grow(data, args, (int) ((writtenBits + 7) / 8), reply);
         reply.array(count);
         for (Operations each = new Operations(args); each.next(); ) {
+            Progress.advance();
             Field field = each.field;
             long old = field.read(data, entry);
             if (each.verb == Verb.GET) {

@@ -13,6 +13,9 @@ public interface Calls {
     /** Adds a call that is a job. Its answer is whatever it wrote. */
     void add(Job job);
 
+    /** Adds a call that does nothing, and is answered once the shard has read its other input. */
+    void pause();
+
     /** How many calls the last round had. */
     int answers();
 

@@ -7,6 +7,7 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
@@ -39,6 +40,7 @@ enum FieldCommands {
         int removed = 0;
         if (Entries.find(data, args, 1, type) != MISSING) {
             for (int i = 2; i < args.count(); i++) {
+                Progress.advance();
                 removed +=
                         data.fields().remove(args.address(1), args.length(1), args.address(i), args.length(i)) ? 1 : 0;
             }
@@ -48,6 +50,7 @@ enum FieldCommands {
 
     /** Stores one field under the key at a position, whose type is known to be right. Returns 1 if it is new. */
     int put(Keyspace data, Args args, int key, long name, int nameLength, long value, int valueLength) {
+        Progress.advance();
         int added = data.fields().put(type, args.address(key), args.length(key), name, nameLength, value, valueLength);
         Refusal.unlessStored(added != Keyspace.NO_ROOM);
         return added;
@@ -62,7 +65,9 @@ enum FieldCommands {
             if (entry != MISSING) {
                 ScanOptions options = ScanOptions.parse(args, 3, false);
                 Reply onPage = new Reply().to(page, reply.protocol());
-                next = data.fields().scan(entry, cursor, options.count(), (name, length, value, valueLength) -> {
+                ScanBudget budget = new ScanBudget(options);
+                Visitor list = (name, length, value, valueLength) -> {
+                    int before = page.length();
                     if (options.pattern().matches(name, length)) {
                         onPage.bulk(name, length);
                         elements[0]++;
@@ -71,7 +76,9 @@ enum FieldCommands {
                             elements[0]++;
                         }
                     }
-                });
+                    budget.looked((long) page.length() - before);
+                };
+                next = budget.scan(cursor, (from, count) -> data.fields().scan(entry, from, count, list));
             }
             reply.array(2);
             reply.bulk(Long.toString(next));
@@ -115,6 +122,7 @@ enum FieldCommands {
         }
         try (Distinct seen = new Distinct(budget)) {
             while (wanted > 0) {
+                Progress.advance();
                 long field = fields.random(entry);
                 long name = fields.nameAddress(field);
                 if (count < 0 || seen.add(name, fields.nameLength(field))) {

@@ -5,24 +5,40 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Redis's patterns: {@code *}, {@code ?}, classes such as {@code [^a-f]}, and a backslash to escape. After a mismatch
- * only the latest star takes one more byte, so a match costs at most the product of the two lengths.
+ * only the latest star takes one more byte. That is quickest for usual patterns, but may cost the product of the two
+ * lengths, so a pattern that proves slow is compiled to a {@link GlobAutomaton}.
  */
 final class Glob {
     static final int MAX_BYTES = 1024;
-    static final Glob ANY = new Glob(new byte[] {'*'});
 
     private static final int MISMATCH = -1;
 
+    /** About what it costs to compile the longest pattern. */
+    private static final int STEPS_BEFORE_COMPILING = 256 * MAX_BYTES;
+
     private final byte[] pattern;
+    private @Nullable GlobAutomaton automaton;
+    private long steps;
+    private long bytes;
 
     Glob(byte[] pattern) {
         this.pattern = pattern;
+    }
+
+    static Glob any() {
+        return new Glob(new byte[] {'*'});
     }
 
     static Glob of(Args args, int i) {
@@ -37,13 +53,25 @@ final class Glob {
         String text = of(args, i).toString();
         Glob glob = new Glob(text.toLowerCase(Locale.ROOT).getBytes(StandardCharsets.ISO_8859_1));
         return name -> {
-            long bytes = reply.scratch(name.length());
-            Frames.write(name, bytes);
-            return glob.matches(bytes, name.length());
+            Progress.advance();
+            long address = reply.scratch(name.length());
+            Frames.write(name, address);
+            return glob.matches(address, name.length());
         };
     }
 
+    /** The work of all matches so far. */
+    long steps() {
+        return steps;
+    }
+
     boolean matches(long text, int length) {
+        if (automaton != null) {
+            steps += (long) length * automaton.stepsPerByte();
+            return automaton.matches(text, length);
+        }
+        bytes += length;
+        long tooSlow = STEPS_BEFORE_COMPILING + 4 * bytes;
         int at = 0;
         int afterStar = MISMATCH;
         int starEnd = 0;
@@ -55,6 +83,10 @@ final class Glob {
                     return true;
                 }
                 continue;
+            }
+            if (steps++ > tooSlow) {
+                automaton = compile();
+                return matches(text, length);
             }
             at = at < pattern.length ? step(at, Memory.getByte(text + i++)) : MISMATCH;
             if (at == MISMATCH) {
@@ -74,6 +106,27 @@ final class Glob {
     @Override
     public String toString() {
         return new String(pattern, StandardCharsets.ISO_8859_1);
+    }
+
+    GlobAutomaton compile() {
+        List<IntPredicate> accepts = new ArrayList<>();
+        List<Integer> starsAt = new ArrayList<>();
+        for (int at = 0; at < pattern.length; ) {
+            int element = at;
+            if (pattern[at] == '*') {
+                starsAt.add(accepts.size());
+                at++;
+            } else {
+                accepts.add(next -> step(element, (byte) next) != MISMATCH);
+                // An element that accepts no byte has no known end, and nothing after it matters.
+                at = IntStream.range(0, 256)
+                        .map(next -> step(element, (byte) next))
+                        .filter(after -> after != MISMATCH)
+                        .findFirst()
+                        .orElse(pattern.length);
+            }
+        }
+        return new GlobAutomaton(accepts, starsAt);
     }
 
     /** Returns the position after the element at {@code at}, if that accepts the byte. */
@@ -103,6 +156,7 @@ final class Glob {
                 found |= pattern[at++] == next;
             }
         }
+        steps += at - start;
         return found == negated ? MISMATCH : Math.min(at + 1, pattern.length);
     }
 }

@@ -5,6 +5,7 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Slots;
@@ -139,6 +140,7 @@ public final class Interpreter {
         for (int at = 0; at < length; ) {
             int mark = reply.mark();
             boolean mayGoOn = false;
+            Progress.advance();
             try {
                 at += batches.read(address + at, length - at, called);
                 mayGoOn = true;
@@ -201,6 +203,8 @@ public final class Interpreter {
                 errand = action.start(session, args);
             } else if (command.name().equals(RenameIfAbsent.NAME)) {
                 errand = new RenameIfAbsent(args, batches, batches.single(session, args));
+            } else if (command.name().equals(KeyListing.NAME)) {
+                errand = new KeyListing(batches, session, args);
             } else {
                 errand = batches.single(session, args);
             }

@@ -2,6 +2,7 @@ package dev.cachescale.node.command;
 
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Visitor;
@@ -63,6 +64,7 @@ sealed interface Members extends AutoCloseable {
         public void forEach(Visitor visitor) {
             long at = Frames.content(frame);
             for (long left = size(); left > 0; left--) {
+                Progress.advance();
                 visitor.visit(Frames.content(at), (int) Frames.number(at), 0, 0);
                 at = Frames.end(at);
             }

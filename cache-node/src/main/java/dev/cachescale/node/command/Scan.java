@@ -3,25 +3,21 @@ package dev.cachescale.node.command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongConsumer;
 
 /**
- * {@code SCAN} and {@code KEYS}.
+ * {@code SCAN}.
  *
  * <p>A cursor is a partition and a position in it. It names no node, so it works on any connection and through moves;
  * the store starts a partition again when it is given a position from another owner. One {@code SCAN} goes on until it
  * has seen {@code COUNT} keys, asking more partitions at once while they turn out to be small, so that a nearly empty
- * fleet is covered by one request as a nearly empty Redis is.
+ * fleet is covered by one request as a nearly empty Redis is. Other clients are served between its rounds.
  */
 final class Scan implements Errand {
-    /** Answers the keys that matched, how many it looked at, and the next position. */
-    private static final String PARTITION = "cs.scan";
 
     private static final long POSITION_MASK = (1L << Keyspace.CURSOR_BITS) - 1;
     private static final int WIDEST_ROUND = 256;
@@ -58,9 +54,9 @@ final class Scan implements Errand {
                                 "List keys, some at a time",
                                 (session, args) -> new Scan(batches, session, args))
                         .with(Flag.READONLY),
-                Command.read("keys", 2, "List all keys that match a pattern", Scan::keys)
+                Command.read(KeyListing.NAME, 2, "List all keys that match a pattern", KeyListing::atOnce)
                         .across(Keys.NONE, Repeated.CONCAT),
-                Command.read(PARTITION, -2, "Scan one partition", Scan::partition)
+                Command.read(ScanPage.COMMAND, -2, "Scan one partition", ScanPage::answer)
                         .with(Flag.INTERNAL));
     }
 
@@ -88,7 +84,7 @@ final class Scan implements Errand {
     private void receive(Calls calls) {
         for (int i = 0; i < asked.size() && seen < options.count(); i++) {
             partition = asked.get(i);
-            position = calls.answer(i).isEmpty() ? 0 : take(calls.answer(i).address());
+            position = take(calls.answer(i));
             if (position != 0) {
                 width = 1;
                 seen++;
@@ -99,30 +95,29 @@ final class Scan implements Errand {
         width = asked.isEmpty() ? 1 : Math.min(4 * width, WIDEST_ROUND);
     }
 
-    private long take(long answer) {
-        Refusal.ifError(answer);
-        long matches = Frames.content(answer);
-        long first = Frames.content(matches);
-        long looked = Frames.end(matches);
-        Refusal.unlessFits(keys, looked - first);
-        keys.put(first, (int) (looked - first));
-        found += Frames.number(matches);
-        seen += Frames.number(looked);
-        return Frames.number(Frames.end(looked));
+    private long take(Buffer answer) {
+        ScanPage page = ScanPage.read(answer, keys);
+        found += page.matched();
+        seen += page.looked();
+        return page.next();
     }
 
     private boolean ask(Calls calls) {
+        boolean first = asked.isEmpty();
         asked.clear();
         long left = options.count() - seen;
-        int each = (int) (width == 1 ? left : Math.max(FEWEST_KEYS_A_CALL, 2 * left / width));
+        long share = width == 1 ? left : Math.max(FEWEST_KEYS_A_CALL, 2 * left / width);
+        int each = (int) Math.min(share, ScanBudget.MOST_ITEMS / width);
         for (int next = partition; next < batches.partitions() && asked.size() < width; next++) {
             if (batches.covers(session, next)) {
-                options.request(calls.add(next, false, 2), PARTITION, next == partition ? position : 0, each);
+                options.request(calls.add(next, false, 2), ScanPage.COMMAND, next == partition ? position : 0, each);
                 asked.add(next);
             }
         }
         if (asked.isEmpty()) {
             partition = batches.partitions();
+        } else if (!first) {
+            calls.pause();
         }
         return !asked.isEmpty();
     }
@@ -135,55 +130,5 @@ final class Scan implements Errand {
     @Override
     public void close() {
         keys.close();
-    }
-
-    private static void partition(Keyspace data, Args args, Reply reply) {
-        ScanOptions options = ScanOptions.parse(args, 2, true);
-        reply.array(3);
-        Matches matches = new Matches(data, options, reply);
-        long next = data.scan(args.integer(1), options.count(), matches);
-        matches.finish();
-        reply.integer(matches.looked);
-        reply.integer(next);
-    }
-
-    private static void keys(Keyspace data, Args args, Reply reply) {
-        Matches matches = new Matches(data, new ScanOptions(Glob.of(args, 1), 1024, null), reply);
-        long position = 0;
-        do {
-            position = data.scan(position, matches.options.count(), matches);
-        } while (position != 0);
-        matches.finish();
-    }
-
-    /** Replies with an array of the keys that pass the options. */
-    private static final class Matches implements LongConsumer {
-        private final Keyspace data;
-        private final ScanOptions options;
-        private final Reply reply;
-        private final int mark;
-        private long looked;
-        private long matched;
-
-        Matches(Keyspace data, ScanOptions options, Reply reply) {
-            this.data = data;
-            this.options = options;
-            this.reply = reply;
-            mark = reply.mark();
-        }
-
-        @Override
-        public void accept(long entry) {
-            looked++;
-            if ((options.type() == null || options.type().equals(Entries.name(data.type(entry))))
-                    && options.pattern().matches(data.keyAddress(entry), data.keyLength(entry))) {
-                reply.bulk(data.keyAddress(entry), data.keyLength(entry));
-                matched++;
-            }
-        }
-
-        void finish() {
-            reply.arrayFrom(mark, matched);
-        }
     }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 record ScanOptions(Glob pattern, int count, @Nullable String type) {
     private static final int USUAL_COUNT = 10;
 
-    /** A count is a hint, and a larger one would only hold the shard for longer. */
+    /** A count is a hint, and a larger one would only make for a larger reply. */
     private static final int LARGEST_COUNT = 1 << 20;
 
     /** An unsigned number, which may come out negative. */
@@ -29,7 +29,7 @@ record ScanOptions(Glob pattern, int count, @Nullable String type) {
     }
 
     static ScanOptions parse(Args args, int from, boolean ofKeys) {
-        Glob pattern = Glob.ANY;
+        Glob pattern = Glob.any();
         long count = USUAL_COUNT;
         String type = null;
         for (int i = from; i < args.count(); i += 2) {

@@ -5,6 +5,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Visitor;
 import java.util.ArrayList;
@@ -65,6 +66,7 @@ enum SetAlgebra {
     private static void filter(List<Members> sets, boolean present, Visitor result) {
         sets.get(0).forEach((member, length, value, valueLength) -> {
             for (int i = 1; i < sets.size(); i++) {
+                Progress.advance();
                 if (sets.get(i).contains(member, length) != present) {
                     return;
                 }

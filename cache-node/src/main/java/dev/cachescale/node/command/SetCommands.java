@@ -11,6 +11,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
 import dev.cachescale.node.store.Visitor;
@@ -98,6 +99,7 @@ final class SetCommands {
         }
         long end = reply.buffer().address() + reply.mark();
         for (long at = reply.buffer().address() + mark; at < end && !Frames.isNull(at); at = Frames.end(at)) {
+            Progress.advance();
             data.fields().remove(args.address(1), args.length(1), Frames.content(at), (int) Frames.number(at));
         }
     }

@@ -4,6 +4,7 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
 import java.math.BigDecimal;
@@ -21,6 +22,7 @@ final class Sort {
     private record Item(double score, long address, int length) implements Comparable<Item> {
         @Override
         public int compareTo(Item other) {
+            Progress.advance();
             int order = Double.compare(score, other.score);
             for (int i = 0; order == 0 && i < Math.min(length, other.length); i++) {
                 order = Byte.compareUnsigned(Memory.getByte(address + i), Memory.getByte(other.address + i));

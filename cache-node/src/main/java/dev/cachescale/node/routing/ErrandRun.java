@@ -108,6 +108,11 @@ final class ErrandRun implements Calls {
     }
 
     @Override
+    public void pause() {
+        add((answer, done) -> router.turn().schedule(done, 0));
+    }
+
+    @Override
     public int answers() {
         return answered.size();
     }

@@ -1,12 +1,15 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.runtime.Progress;
 
 /**
  * Fields laid end to end, each as {@code nameLength valueLength name value}. A length is one byte, or 0xFF and four
  * more. A field is known by its address.
  */
 final class Packed {
+    private static final int FIELDS_BETWEEN_PROGRESS = 1024;
+
     private static final int LONG_LENGTH = 0xFF;
 
     private Packed() {}
@@ -67,6 +70,9 @@ final class Packed {
     static int visit(long from, int length, Visitor visitor) {
         int count = 0;
         for (long field = from; field < from + length; field = next(field)) {
+            if (count % FIELDS_BETWEEN_PROGRESS == 0) {
+                Progress.advance();
+            }
             visitor.visit(name(field), nameLength(field), value(field), valueLength(field));
             count++;
         }

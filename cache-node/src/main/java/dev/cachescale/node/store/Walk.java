@@ -1,6 +1,7 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.runtime.Progress;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
 
@@ -23,6 +24,7 @@ final class Walk {
         int from = store.cursors.position(cursor, STOPS) * STRIDE;
         int left = Math.max(1, count);
         do {
+            Progress.advance();
             int to = table.keys.reach(from, left);
             int found = table.keys.collect(from, to, slots);
             for (int i = 0; i < found; i++) {
@@ -104,6 +106,7 @@ final class Walk {
     }
 
     private void dumpChunk(Table table, long head, int at, Buffer out) {
+        Progress.advance();
         long chunk = store.chunks.entryAt(table, head, at);
         if (chunk != 0) {
             Records.fields(out, head, store.uses.export(head), Entry.value(chunk), Entry.valueLength(chunk));

@@ -2,8 +2,8 @@
  * A shard's data: keys, values and indexes off the heap, with eviction, expiry and the records that copy a partition
  * to another node. Start at {@link dev.cachescale.node.store.Store}.
  *
- * <p>Imports {@code memory} and {@code protocol} alone, and takes the time of day from its caller. A store and all
- * that it hands out belong to one shard's thread; only {@link dev.cachescale.node.store.StoreBudget} is shared.
+ * <p>Imports {@code memory}, {@code runtime} and {@code protocol} alone, and takes the time of day from its caller. A
+ * store and all that it hands out belong to one shard's thread; only {@link dev.cachescale.node.store.StoreBudget} is shared.
  */
 @NullMarked
 package dev.cachescale.node.store;

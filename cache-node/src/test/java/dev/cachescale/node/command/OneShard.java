@@ -37,6 +37,9 @@ final class OneShard implements NodeView, AutoCloseable {
     /** The partitions that the last request called, a list for each round. */
     final List<List<Integer>> rounds = new ArrayList<>();
 
+    /** How often errands have let other input in. */
+    int pauses;
+
     /** Runs between an errand's rounds, as other clients' commands may. */
     Runnable betweenRounds = () -> {};
 
@@ -118,6 +121,11 @@ final class OneShard implements NodeView, AutoCloseable {
         @Override
         public void add(Job job) {
             throw new UnsupportedOperationException("no command of this package has a job");
+        }
+
+        @Override
+        public void pause() {
+            pauses++;
         }
 
         @Override
