@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param loads the partitions that it owns; empty unless asked for
  * @param hotKeys the keys that it owns and has placed copies of, the most read first
  * @param spatial null without a spatial cache
+ * @param busy whether a shard is inside a long command. {@code tableVersion} and {@code transfers} then rest on what
+ *     that shard last said, and there are no loads.
  */
 public record NodeReport(
         String clusterUid,
@@ -39,7 +41,8 @@ public record NodeReport(
         @Nullable MissRatioCurve curve,
         @Nullable RoutingTable table,
         List<HotKey> hotKeys,
-        @Nullable SpatialReport spatial) {
+        @Nullable SpatialReport spatial,
+        boolean busy) {
 
     public NodeReport {
         hotKeys = Objects.requireNonNullElse(hotKeys, List.of());

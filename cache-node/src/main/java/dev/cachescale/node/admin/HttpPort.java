@@ -43,9 +43,10 @@ final class HttpPort implements Handler<HttpServerRequest> {
         } else if (post && LeaseRequest.PATH.equals(path)) {
             serve(request, LeaseRequest.class, lease -> Future.succeededFuture(node.vote(lease)));
         } else if (NodeEnvironment.LIVE_PATH.equals(path)) {
-            // A report needs every shard's thread, so a shard that hangs fails the probe.
+            // A node makes no report while a shard hangs, so that fails the probe. A busy shard does not.
             Future.fromCompletionStage(node.sync(Sync.identify("")), vertx.getOrCreateContext())
-                    .onSuccess(report -> text(request, 200, "live"));
+                    .onSuccess(report -> text(request, 200, "live"))
+                    .onFailure(cause -> text(request, 503, cause.toString()));
         } else if (NodeEnvironment.READY_PATH.equals(path)) {
             boolean ready = node.ready();
             text(request, ready ? 200 : 503, ready ? "ready" : "not a serving member of a fleet");

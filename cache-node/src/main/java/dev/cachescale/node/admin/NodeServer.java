@@ -27,10 +27,12 @@ final class NodeServer implements AutoCloseable {
     private final FleetTls fleetTls;
     private final SignedJson json;
     private final Node node;
+    private final Consumer<Throwable> onBug;
 
     NodeServer(NodeConfig config, Vertx vertx, Consumer<Throwable> onBug) {
         this.config = config;
         this.vertx = vertx;
+        this.onBug = onBug;
         loops = new EventLoops(config.shards(), onBug);
         fleetTls = new FleetTls(config.fleetTls());
         json = new SignedJson(config.token());
@@ -54,7 +56,7 @@ final class NodeServer implements AutoCloseable {
         if (tls != null) {
             vertx.setPeriodic(RELOAD_MILLIS, timer -> tls.reload());
         }
-        node.start();
+        node.start(new ContextLoop(vertx.getOrCreateContext(), onBug));
         Listeners listeners = new Listeners(node, loops);
         listeners.forClients(config.at(endpoint.plainPort()), false, tls);
         listeners.forClients(config.at(endpoint.clusterPort()), true, tls);

@@ -34,6 +34,8 @@ public final class Node implements AutoCloseable {
     private static final long OPERATOR_PATIENCE_NANOS = 30_000_000_000L;
 
     private final Shared shared;
+    private final Loop firstLoop;
+    private volatile boolean closed;
     private final Control control;
     private final Reports reports;
 
@@ -52,14 +54,21 @@ public final class Node implements AutoCloseable {
         for (int index = 0; index < loops.size(); index++) {
             shared.shards.add(new Shard(shared, index, loops.get(index), network));
         }
+        firstLoop = loops.get(0);
         control = new Control(shared, voters);
         reports = new Reports(shared, control);
     }
 
-    /** Starts its timers. */
+    /** Starts a node whose shards share one thread, and runs its own timer there too. */
     public void start() {
+        start(firstLoop);
+    }
+
+    /** Starts its timers. That of its lease and reports runs on {@code timer}, where no command can delay it. */
+    public void start(Loop timer) {
         shared.shards.forEach(shard -> shard.turn().execute(shard::tick));
-        shared.shards.get(0).turn().execute(this::tick);
+        Watchdog watchdog = new Watchdog(shared.shards);
+        timer.execute(() -> tick(timer, watchdog));
     }
 
     public Identity identity() {
@@ -132,6 +141,7 @@ public final class Node implements AutoCloseable {
     /** Frees all its memory. No loop may be running a task of this node. */
     @Override
     public void close() {
+        closed = true;
         shared.shards.forEach(Shard::close);
         shared.lanes.close();
         if (shared.spatial != null) {
@@ -139,8 +149,15 @@ public final class Node implements AutoCloseable {
         }
     }
 
-    private void tick() {
-        shared.shards.get(0).turn().schedule(this::tick, Shard.TICK_NANOS);
-        control.tick();
+    /** While a shard hangs, the node asks neither the operator nor its peers for a lease. */
+    private void tick(Loop timer, Watchdog watchdog) {
+        if (closed) {
+            return;
+        }
+        timer.schedule(() -> tick(timer, watchdog), Shard.TICK_NANOS);
+        watchdog.tick().ifPresentOrElse(reports::failOverdue, () -> {
+            control.tick();
+            reports.answerOverdue();
+        });
     }
 }

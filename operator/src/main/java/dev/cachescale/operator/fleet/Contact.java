@@ -39,6 +39,7 @@ final class Contact {
     private long heardAt = Nanos.LONG_AGO;
     private long returnedAt = Nanos.LONG_AGO;
     private long unansweredSince;
+    private long busySince;
     private boolean unanswered;
     private boolean wasLeased;
     private String error = "";
@@ -69,7 +70,7 @@ final class Contact {
 
     /** Whether the call that {@link #report} answers was meant for its node, and asked for loads. */
     boolean hasLoads() {
-        return report != null && answered != null && answered.wantLoads() && took(answered, report);
+        return report != null && !report.busy() && answered != null && answered.wantLoads() && took(answered, report);
     }
 
     /** The settings that the node is known to have. */
@@ -86,7 +87,7 @@ final class Contact {
         return heardAt;
     }
 
-    /** When its last {@link #ABSENCE} ended. */
+    /** When it was last heard after an {@link #ABSENCE}, or after being busy for as long. */
     long returnedAt() {
         return returnedAt;
     }
@@ -94,6 +95,11 @@ final class Contact {
     /** How long ago the first call since the last answer was sent. */
     long silence(long now) {
         return unanswered ? now - unansweredSince : 0;
+    }
+
+    /** For how long its reports have said that a shard is inside a long command. */
+    long busyFor(long now) {
+        return report != null && report.busy() ? now - busySince : 0;
     }
 
     /** Why the last call failed. */
@@ -170,11 +176,15 @@ final class Contact {
         if (call.sync().settings() != null && took(call.sync(), next)) {
             settings = call.sync().settings();
         }
+        returnedAt = Math.max(silence(now), busyFor(now)) >= ABSENCE ? now : returnedAt;
+        if (report == null || !report.busy()) {
+            busySince = call.sentAt();
+        }
         report = next;
         answered = call.sync();
         wasLeased |= next.leased();
         heardAt = now;
-        returnedAt = silence(now) >= ABSENCE ? now : returnedAt;
+
         unanswered = false;
         error = "";
         return true;

@@ -118,9 +118,14 @@ final class Contacts {
         return contact == null ? 0 : contact.silence(now);
     }
 
-    /** Whether a member answers now. */
+    long busyFor(Member member) {
+        Contact contact = byName.get(member.name());
+        return contact == null ? 0 : contact.busyFor(now);
+    }
+
+    /** Whether a member answers now, with all its shards. One that is busy is not silent, but can take no orders. */
     boolean answers(Member member) {
-        return heardWithin(member, 3 * SECOND) && silence(member) < SECOND;
+        return heardWithin(member, 3 * SECOND) && silence(member) < SECOND && busyFor(member) < SECOND;
     }
 
     /** For how long a member has not been absent. */

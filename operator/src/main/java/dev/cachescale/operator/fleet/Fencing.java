@@ -39,6 +39,7 @@ final class Fencing {
     private final Time time;
     private final Map<String, Long> deniedSince = new HashMap<>();
     private final Set<String> stuck = new TreeSet<>();
+    private final Set<String> busy = new HashSet<>();
 
     Fencing(Platform platform, Journal journal, Time time) {
         this.time = time;
@@ -53,12 +54,14 @@ final class Fencing {
         Set<String> out = new HashSet<>();
         for (Member member : draft.members()) {
             if (member.state() != Member.State.FENCED) {
+                noteIfBusy(scene, member);
                 considerFencing(scene, draft, member);
             } else if (isOut(scene, draft, member)) {
                 out.add(member.id());
             }
         }
         deniedSince.keySet().removeIf(id -> !draft.isMember(id));
+        busy.removeIf(id -> !draft.isMember(id));
         return out;
     }
 
@@ -91,6 +94,18 @@ final class Fencing {
                     fence(draft, draft.member(id), "its process has ended" + how);
                 }
             }
+        }
+    }
+
+    /** A busy node keeps its place for as long as it takes, so users are told once why its keys do not answer. */
+    private void noteIfBusy(Scene scene, Member member) {
+        if (scene.contacts().busyFor(member) < SILENCE) {
+            busy.remove(member.id());
+        } else if (busy.add(member.id())) {
+            journal.warn(
+                    "NodeBusy",
+                    member.name() + " has been inside one command or transaction for " + SILENCE / SECOND
+                            + "s, and other requests wait for it; split that work into smaller requests");
         }
     }
 

@@ -99,7 +99,8 @@ final class ObligingFleet implements Platform, NodeCalls, Time {
                 null,
                 null,
                 List.of(),
-                null));
+                null,
+                false));
     }
 
     @Override
