@@ -8,5 +8,6 @@ import java.util.List;
  *
  * @param hits element i counts the reads that hit with (i + 1) * {@code stepBytes} of memory, and miss with a step less
  * @param reads all reads, with those that no amount of memory would have served
+ * @param sampleWeight how many reads a sampled one now stands for; 0 from a node of release 0.1
  */
-public record MissRatioCurve(long stepBytes, List<Long> hits, long reads) {}
+public record MissRatioCurve(long stepBytes, List<Long> hits, long reads, double sampleWeight) {}

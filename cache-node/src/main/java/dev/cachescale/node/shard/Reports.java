@@ -191,6 +191,7 @@ final class Reports {
         return new MissRatioCurve(
                 curves.stream().mapToLong(MissRatioCurve::stepBytes).sum(),
                 hits,
-                curves.stream().mapToLong(MissRatioCurve::reads).sum());
+                curves.stream().mapToLong(MissRatioCurve::reads).sum(),
+                curves.stream().mapToDouble(MissRatioCurve::sampleWeight).max().orElseThrow());
     }
 }

@@ -14,7 +14,11 @@ import java.util.List;
  * forgotten, so an endless scan does not thin the sample, and if too many remain the threshold falls.
  *
  * <p>Whether the few hottest keys fall in the sample would sway the result. As in the paper's SHARDS-adj, the
- * difference between the reads expected and those sampled is therefore put on the first step.
+ * difference between the expected and the sampled is therefore put on the first step; but only that of the store's hits,
+ * since a hot key that is always missing would hit at no size.
+ *
+ * <p>A key that was stored before the sampler began, or came with a partition, is unknown until it is used. Its first
+ * read counts as a miss although the store has it. The operator sees that against the store's own count of hits.
  */
 final class KeySampler {
     /** The curve has so many steps to a shard's share of memory, and reaches to eight shares. */
@@ -30,9 +34,10 @@ final class KeySampler {
 
     private final long stepBytes;
     private final double stepsPerByte;
+    private final long storeHitsBefore;
     private final long readsBefore;
     private final double[] hits = new double[STEPS];
-    private double sampledReads;
+    private double sampledStoreHits;
     private int threshold = FIRST_THRESHOLD;
 
     /** How many keys a sampled one stands for. */
@@ -51,10 +56,11 @@ final class KeySampler {
     /** By open addressing, one more than the last place of each id. */
     private final char[] places = new char[1 << 16];
 
-    KeySampler(long shareBytes, long readsBefore) {
+    KeySampler(long shareBytes, long storeHits, long storeMisses) {
         stepBytes = Math.max(1, shareBytes / STEPS_A_SHARE);
         stepsPerByte = 1.0 / stepBytes;
-        this.readsBefore = readsBefore;
+        storeHitsBefore = storeHits;
+        readsBefore = storeHits + storeMisses;
     }
 
     boolean samples(long hash) {
@@ -63,7 +69,7 @@ final class KeySampler {
 
     /** @param bytes what the key takes, or 0 if the store does not have it */
     void read(long hash, long salt, long now, long bytes, long expireAt) {
-        sampledReads += weight;
+        sampledStoreHits += bytes > 0 ? weight : 0;
         long id = id(hash, salt);
         int slot = locate(id);
         int place = places[slot] - 1;
@@ -87,15 +93,15 @@ final class KeySampler {
         vacate(places[locate(id(hash, salt))] - 1);
     }
 
-    MissRatioCurve curve(long storeReads) {
-        long reads = storeReads - readsBefore;
+    MissRatioCurve curve(long storeHits, long storeMisses) {
+        long reads = storeHits + storeMisses - readsBefore;
         List<Long> steps = new ArrayList<>(STEPS);
-        double carried = reads - sampledReads;
+        double carried = storeHits - storeHitsBefore - sampledStoreHits;
         for (double step : hits) {
             steps.add((long) Math.max(0, step + carried));
             carried = Math.min(0, step + carried);
         }
-        return new MissRatioCurve(stepBytes, List.copyOf(steps), reads);
+        return new MissRatioCurve(stepBytes, List.copyOf(steps), reads, weight);
     }
 
     /** Tells tables apart, and keeps the bits that {@link #samples} reads. */

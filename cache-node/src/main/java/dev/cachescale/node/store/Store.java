@@ -91,7 +91,7 @@ public final class Store implements AutoCloseable {
         if (!sampleKeys) {
             sampler = null;
         } else if (sampler == null) {
-            sampler = new KeySampler(budget.limit() / budget.shards(), hits + misses);
+            sampler = new KeySampler(budget.limit() / budget.shards(), hits, misses);
         }
     }
 
@@ -148,7 +148,7 @@ public final class Store implements AutoCloseable {
 
     /** How this shard's reads would fare with more or less than its even share of the budget, if keys are sampled. */
     public @Nullable MissRatioCurve curve() {
-        return sampler == null ? null : sampler.curve(hits + misses);
+        return sampler == null ? null : sampler.curve(hits, misses);
     }
 
     /** Frees everything. No keyspace of this store may be used afterwards. */

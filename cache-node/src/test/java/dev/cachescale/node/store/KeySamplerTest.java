@@ -56,6 +56,17 @@ class KeySamplerTest {
         assertThat(hitRatio(curve, curve.hits().size())).isEqualTo(hitRatio(curve, 1));
     }
 
+    @Test
+    void hotKeysThatAreAlwaysMissingHitAtNoSize() {
+        for (int i = 0; i < 100_000; i++) {
+            request(i % 1000, Keyspace.NO_EXPIRY);
+            texts.read(data, "missing");
+        }
+
+        MissRatioCurve curve = store.curve();
+        assertThat(hitRatio(curve, curve.hits().size())).isCloseTo(0.5, within(0.01));
+    }
+
     private void request(int number, long expireAt) {
         String key = Integer.toString(1_000_000 + number);
         if (!texts.read(data, key)) {

@@ -26,6 +26,7 @@ final class Spec {
     String revision = "first";
     Duration window = Duration.ofSeconds(10);
     ScalingPolicy autoscaling;
+    boolean sampleKeys;
     boolean consolidate;
     List<String> sites = List.of();
     boolean paused;
@@ -43,7 +44,7 @@ final class Spec {
                 80,
                 8,
                 backups,
-                false,
+                sampleKeys,
                 new HotKeys(true, 1000, 2000, HotKeys.Placement.NEAREST, List.of()));
         HostView.Requests requests = new HostView.Requests(memory, 0.1);
         var main = new FleetSpec.Pool("", nodes, capacity(), requests, settings, revision);

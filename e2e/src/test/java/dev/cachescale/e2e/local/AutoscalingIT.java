@@ -7,9 +7,12 @@ import dev.cachescale.e2e.load.Keys;
 import dev.cachescale.e2e.load.Load;
 import dev.cachescale.e2e.load.Totals;
 import dev.cachescale.e2e.load.Workload;
+import dev.cachescale.e2e.wire.Connection;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetOverview;
+import java.io.IOException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Objects;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -44,6 +47,53 @@ class AutoscalingIT {
                 assertThat(fleet.decisions()).extracting(Decision::message).anyMatch(why -> why.contains("hit ratio"));
             }
         }
+    }
+
+    @Test
+    void coldSamplersShrinkNoFleetWhoseReadsAllHitAndUnreadDataIsStillGivenUp() throws IOException {
+        try (TestFleet fleet = TestFleet.start("{nodes: 4, capacity: {memory: 64Mi}}")) {
+            store(fleet, 200_000);
+            try (Load reads = Load.start(fleet.cluster(), Keys.uniform(200_000, 1), new Workload(1, 1, 1000, 0, 300))) {
+                fleet.edit("{autoscaling: {minNodes: 1, maxNodes: 8, window: 2s, scaleDownDelay: 4s, sizeBy: HitRatio,"
+                        + " targetCpuPercent: 100}}");
+                awaitThreeDelaysWithACurve(fleet);
+                fleet.edit("capacity: {memory: 65Mi}").awaitStable();
+                awaitThreeDelaysWithACurve(fleet);
+
+                assertThat(fleet.decisions())
+                        .extracting(Decision::reason)
+                        .as(fleet::story)
+                        .doesNotContain("ScalingIn", "ScalingOut");
+                assertThat(reads.totals().misses()).isZero();
+                assertThat(fleet.overview().curve().get(3).hitRatio()).isGreaterThan(0.95);
+            }
+            try (Load reads = Load.start(fleet.cluster(), Keys.uniform(2000, 2), new Workload(1, 16, 1000, 0, 3000))) {
+                fleet.awaitOverview("the fleet shrinks", now -> now.status().desiredNodes() < 4);
+                assertThat(reads.totals().errors()).isEmpty();
+            }
+        }
+    }
+
+    private static void store(TestFleet fleet, int values) throws IOException {
+        String value = "v".repeat(1000);
+        try (Connection connection = Connection.open(fleet.plain())) {
+            for (int first = 1; first <= values; first += 500) {
+                for (int key = first; key < first + 500; key++) {
+                    connection.queue(List.of("SET", "key:" + key, value));
+                }
+                connection.flush();
+                for (int i = 0; i < 500; i++) {
+                    assertThat(connection.read().text()).isEqualTo("OK");
+                }
+            }
+        }
+    }
+
+    private static void awaitThreeDelaysWithACurve(TestFleet fleet) {
+        Instant since = fleet.awaitOverview(
+                        "the curve is known", now -> !now.curve().isEmpty())
+                .time();
+        fleet.awaitOverview("three delays have passed", now -> now.time().isAfter(since.plusSeconds(12)));
     }
 
     @Test

@@ -7,12 +7,12 @@ import dev.cachescale.operator.plan.NodeLoad;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
+import dev.cachescale.operator.plan.ReadCounts;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.HotKey;
 import dev.cachescale.protocol.Member;
-import dev.cachescale.protocol.MissRatioCurve;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.PartitionLoad;
@@ -41,7 +41,7 @@ final class Meter {
     }
 
     private final Map<String, Series<Usage>> usage = new HashMap<>();
-    private final Map<String, MissRatioCurve> curves = new HashMap<>();
+    private final Map<String, ReadCounts> curves = new HashMap<>();
     private final Map<String, List<HotKey>> hotKeys = new HashMap<>();
     private final Map<String, Long> loadsAt = new HashMap<>();
     private final Map<Integer, Series<PartitionLoad>> loads = new HashMap<>();
@@ -61,7 +61,7 @@ final class Meter {
         }
         hotKeys.put(report.nodeId(), report.hotKeys());
         loadsAt.put(report.nodeId(), now);
-        curves.compute(report.nodeId(), (id, last) -> report.curve());
+        curves.compute(report.nodeId(), (id, last) -> ReadCounts.of(report));
         for (PartitionLoad load : report.loads()) {
             Series<PartitionLoad> series = loads.get(load.partition());
             if (series == null || series.latest().epoch() < load.epoch()) {

@@ -26,6 +26,9 @@ final class Sizing {
     private long decidedAt = Nanos.LONG_AGO;
     private boolean mayEvict;
 
+    /** The {@code maxNodes} of which users were told that evictions had taken the fleet there, or 0. */
+    private int toldFullAt;
+
     Sizing(Meter meter, Journal journal, Time time) {
         this.meter = meter;
         this.journal = journal;
@@ -115,6 +118,7 @@ final class Sizing {
         if (scene.spec().paused()) {
             return nodes;
         }
+        tellIfFilled(policy, decision, settled);
         if (decision.nodes() != nodes) {
             mayEvict = decision.mayEvict();
             draft.then(() -> journal.note(decision.nodes() > nodes ? "ScalingOut" : "ScalingIn", decision.reason()));
@@ -122,6 +126,21 @@ final class Sizing {
             journal.note("Recommendation", decision.reason());
         }
         return decision.nodes();
+    }
+
+    /** Once for each stay at the limit, however often evictions stop and start meanwhile. */
+    private void tellIfFilled(ScalingPolicy policy, ScalingDecision decision, boolean settled) {
+        if (decision.nodes() != toldFullAt || policy.sizeBy() != ScalingPolicy.SizeBy.USAGE) {
+            toldFullAt = 0;
+        }
+        if (toldFullAt == 0 && settled && decision.filledByUsage()) {
+            toldFullAt = decision.nodes();
+            journal.warn(
+                    "AtMaxNodes",
+                    "sizeBy: Usage has taken the fleet to its maxNodes of " + toldFullAt
+                            + " and it still evicts. A cache that evicts is always full; set spec.autoscaling.sizeBy to"
+                            + " HitRatio to keep only the nodes that add hits");
+        }
     }
 
     /** The autoscaler remembers what it applies, and a paused fleet applies nothing. */

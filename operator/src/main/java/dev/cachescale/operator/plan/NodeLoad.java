@@ -1,6 +1,5 @@
 package dev.cachescale.operator.plan;
 
-import dev.cachescale.protocol.MissRatioCurve;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,12 +8,12 @@ import org.jspecify.annotations.Nullable;
  * @param traffic bytes a second
  * @param cpu cores
  * @param evicting whether it evicted anything
- * @param curve as last reported, so counted from the node's start
+ * @param reads as last reported, so counted from the node's start
  */
 public record NodeLoad(
         double traffic,
         double cpu,
         boolean evicting,
-        @Nullable MissRatioCurve curve) {
+        @Nullable ReadCounts reads) {
     public static final NodeLoad IDLE = new NodeLoad(0, 0, false, null);
 }

@@ -61,8 +61,9 @@ public final class Autoscaler {
         Optional<Schedule> schedule = policy.schedules().stream()
                 .filter(candidate -> candidate.minNodes() > policy.minNodes() && candidate.due(now, lead))
                 .max(Comparator.comparingInt(Schedule::minNodes));
-        Change change = new Autoscaler(policy, fleet, nodes, sizing, schedule).change(state.calm(), settled);
-        return policy.mode() == Mode.RECOMMEND ? recommend(change, state) : apply(change, state, policy, now);
+        Autoscaler autoscaler = new Autoscaler(policy, fleet, nodes, sizing, schedule);
+        Change change = autoscaler.change(state.calm(), settled);
+        return policy.mode() == Mode.RECOMMEND ? recommend(change, state) : autoscaler.apply(change, state, now);
     }
 
     private static boolean complete(Snapshot fleet) {
@@ -74,7 +75,7 @@ public final class Autoscaler {
                                 partition -> live.containsKey(partition.route().owner()));
     }
 
-    private static ScalingDecision apply(Change change, ScalingState state, ScalingPolicy policy, Instant now) {
+    private ScalingDecision apply(Change change, ScalingState state, Instant now) {
         Calm calm = state.calm();
         if (change.to() != change.from()) {
             calm = change.to() > change.from() ? calm.grew(now, policy.scaleDownDelay()) : calm.shrank(now);
@@ -87,9 +88,17 @@ public final class Autoscaler {
                 change.to(),
                 change.to(),
                 change.mayEvict(),
+                filledByUsage(),
                 reason,
                 state.curve().points(),
                 state.with(calm));
+    }
+
+    private boolean filledByUsage() {
+        return nodes == policy.maxNodes()
+                && nodes > policy.minNodes()
+                && sizing.shortOfMemoryByUse()
+                && fleet.nodes().stream().anyMatch(NodeView::evicting);
     }
 
     /** Advice that stands keeps its first wording, so that it is not news every window. */
@@ -100,7 +109,7 @@ public final class Autoscaler {
         Change advice = old != null && stands ? old : change;
         String reason = words(advice, "would grow", "would shrink");
         return new ScalingDecision(
-                advice.from(), advice.to(), false, reason, state.curve().points(), state.advising(advice));
+                advice.from(), advice.to(), false, false, reason, state.curve().points(), state.advising(advice));
     }
 
     private static String words(Change change, String grow, String shrink) {
@@ -167,6 +176,9 @@ public final class Autoscaler {
                             + " while the fleet has room, which calls for a rebalance or copies of hot keys";
                 }
             }
+        }
+        if (sizing.curveContradicted()) {
+            return "the estimated hit ratios do not match the measured one, so no data is given up on their word";
         }
         if (sizing.fullButEnough()) {
             return "memory is full, but reads do not show that one more node would add "

@@ -2,15 +2,18 @@ package dev.cachescale.operator.plan.scale;
 
 import dev.cachescale.operator.plan.NodeLoad;
 import dev.cachescale.operator.plan.NodeView;
+import dev.cachescale.operator.plan.PartitionView;
+import dev.cachescale.operator.plan.ReadCounts;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.scale.ScalingDecision.CurvePoint;
-import dev.cachescale.protocol.MissRatioCurve;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -20,16 +23,43 @@ import java.util.stream.IntStream;
  * @param last each node's counters at the last sample
  * @param sizes the bytes for entries with 1, 2, and so on up to {@code maxNodes} nodes in the main pool
  * @param hits the reads that would have hit, for each size
+ * @param recentReads the reads of the last few windows, however long the others are kept
  */
-record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits, double reads) {
-    static final HitCurve NONE = new HitCurve(Map.of(), List.of(), List.of(), 0);
+record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits, Totals totals, double recentReads) {
+    static final HitCurve NONE = new HitCurve(Map.of(), List.of(), List.of(), Totals.NONE, 0);
 
     /** What a window's reads count for one window later. */
     private static final double FADING = 0.8;
 
     private static final double FEWEST_READS = 1000;
 
-    record Counters(MissRatioCurve curve, int partitions) {}
+    /** A large node samples one key in thousands, so many reads may still be few samples. */
+    private static final double FEWEST_SAMPLES = 200;
+
+    /** How far the nodes' own curves may be from the measured hit ratio, and still be believed. */
+    private static final double LARGEST_ERROR = 0.05;
+
+    record Counters(ReadCounts reads, int partitions, long storedBytes, long room) {}
+
+    /** Sums of the figures of {@link NodeCurve}. */
+    record Totals(double reads, double samples, double measuredHits, double predictedHits) {
+        static final Totals NONE = new Totals(0, 0, 0, 0);
+
+        Totals times(double factor) {
+            return new Totals(reads * factor, samples * factor, measuredHits * factor, predictedHits * factor);
+        }
+
+        Totals plus(NodeCurve node) {
+            return new Totals(
+                    reads + node.reads,
+                    samples + node.samples,
+                    measuredHits + node.measuredHits,
+                    predictedHits + node.predictedHits);
+        }
+    }
+
+    /** @param share of the fleet's partitions */
+    private record Window(NodeCurve curve, double share) {}
 
     HitCurve with(ScalingPolicy policy, Snapshot fleet) {
         Map<String, Counters> now = counters(fleet);
@@ -42,46 +72,75 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
                 .mapToObj(nodes -> Math.round((nodes + fixed) * room))
                 .toList();
         if (!grid.equals(sizes)) {
-            return new HitCurve(now, grid, Collections.nCopies(grid.size(), 0.0), 0);
+            return new HitCurve(now, grid, Collections.nCopies(grid.size(), 0.0), Totals.NONE, 0);
         }
-        double[] sums = hits.stream().mapToDouble(old -> old * FADING).toArray();
-        double total = reads * FADING;
-        for (Map.Entry<String, Counters> node : now.entrySet()) {
-            Counters before = last.get(node.getKey());
-            Counters after = node.getValue();
+        List<Window> windows = windowsUntil(now, fleet.partitions().size());
+        double samples =
+                windows.stream().mapToDouble(node -> node.curve().samples).sum();
+        // Where samples are scarce they fade more slowly, so that twice the fewest build up.
+        double fading = Math.max(FADING, 1 - samples / (2 * FEWEST_SAMPLES));
+        double[] sums = hits.stream().mapToDouble(old -> old * fading).toArray();
+        Totals next = totals.times(fading);
+        double recent = recentReads * FADING;
+        for (Window node : windows) {
+            for (int i = 0; i < sums.length; i++) {
+                sums[i] += node.curve().hitsWith(grid.get(i) * node.share());
+            }
+            next = next.plus(node.curve());
+            recent += node.curve().reads;
+        }
+        return new HitCurve(now, grid, Arrays.stream(sums).boxed().toList(), next, recent);
+    }
+
+    private List<Window> windowsUntil(Map<String, Counters> now, int partitions) {
+        List<Window> windows = new ArrayList<>();
+        now.forEach((id, after) -> {
+            Counters before = last.get(id);
             // While partitions come or go, a node's reads belong to no one share of the fleet.
             if (before != null
                     && before.partitions() == after.partitions()
-                    && before.curve().stepBytes() == after.curve().stepBytes()
-                    && before.curve().reads() < after.curve().reads()) {
-                double share = (double) after.partitions() / fleet.partitions().size();
-                double[] gained = cumulativeGain(before.curve(), after.curve());
-                for (int i = 0; i < sums.length; i++) {
-                    sums[i] += at(gained, grid.get(i) * share / after.curve().stepBytes());
-                }
-                total += after.curve().reads() - before.curve().reads();
+                    && NodeCurve.comparable(before.reads(), after.reads())) {
+                windows.add(new Window(
+                        new NodeCurve(before.reads(), after.reads(), after.room(), after.storedBytes()),
+                        (double) after.partitions() / partitions));
             }
-        }
-        return new HitCurve(now, grid, Arrays.stream(sums).boxed().toList(), total);
+        });
+        return windows;
     }
 
     boolean known() {
-        return reads >= FEWEST_READS;
+        return recentReads >= FEWEST_READS && totals.samples() >= FEWEST_SAMPLES;
+    }
+
+    /** Whether the nodes' curves predict the hits that were measured. Only then may data be given up on their word. */
+    boolean confirmed() {
+        return known() && Math.abs(totals.measuredHits() - totals.predictedHits()) <= LARGEST_ERROR * totals.reads();
     }
 
     double hitRatio(int nodes) {
-        return Math.max(0, Math.min(1, hits.get(Math.max(1, Math.min(nodes, hits.size())) - 1) / reads));
+        return Math.max(0, Math.min(1, hits.get(Math.max(1, Math.min(nodes, hits.size())) - 1) / totals.reads()));
+    }
+
+    /** The best size to grow to. Reads that already hit are no gain, whatever the curve says of the present size. */
+    int bestSizeFrom(int nodes, double price) {
+        return bestSize(nodes, Math.max(hitRatio(nodes), totals.measuredHits() / totals.reads()), price);
+    }
+
+    int bestSize(double price) {
+        return bestSize(1, hitRatio(1), price);
     }
 
     /**
      * The size from {@code fewest} up that has the most hits after each node has paid {@code price} in hit ratio. This
      * looks past a flat stretch to a cliff, as a loop over a fixed set of keys makes.
      */
-    int bestSize(int fewest, double price) {
+    private int bestSize(int fewest, double hitRatioThere, double price) {
         int best = fewest;
+        double bestRatio = hitRatioThere;
         for (int nodes = fewest + 1; nodes <= hits.size(); nodes++) {
-            if (hitRatio(nodes) - hitRatio(best) >= price * (nodes - best)) {
+            if (hitRatio(nodes) - bestRatio >= price * (nodes - best)) {
                 best = nodes;
+                bestRatio = hitRatio(nodes);
             }
         }
         return best;
@@ -96,34 +155,19 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
     }
 
     private static Map<String, Counters> counters(Snapshot fleet) {
-        Map<String, Integer> owned = new HashMap<>();
-        fleet.partitions().forEach(partition -> owned.merge(partition.route().owner(), 1, Integer::sum));
+        Map<String, LongSummaryStatistics> owned = fleet.partitions().stream()
+                .collect(Collectors.groupingBy(
+                        partition -> partition.route().owner(), Collectors.summarizingLong(PartitionView::bytes)));
         Map<String, Counters> counters = new HashMap<>();
         for (NodeView node : fleet.nodes()) {
             NodeLoad load = node.load();
-            MissRatioCurve curve = load == null ? null : load.curve();
-            if (curve != null && curve.stepBytes() > 0) {
-                counters.put(node.id(), new Counters(curve, owned.getOrDefault(node.id(), 0)));
+            ReadCounts reads = load == null ? null : load.reads();
+            if (reads != null && reads.curve().stepBytes() > 0) {
+                LongSummaryStatistics own = owned.getOrDefault(node.id(), new LongSummaryStatistics());
+                long room = fleet.storage().room(node.capacity());
+                counters.put(node.id(), new Counters(reads, (int) own.getCount(), own.getSum(), room));
             }
         }
         return Map.copyOf(counters);
-    }
-
-    /** Element i counts the new reads that hit with i steps of memory. */
-    private static double[] cumulativeGain(MissRatioCurve before, MissRatioCurve after) {
-        double[] gained = new double[after.hits().size() + 1];
-        for (int i = 0; i < after.hits().size(); i++) {
-            long old = i < before.hits().size() ? before.hits().get(i) : 0;
-            gained[i + 1] = gained[i] + after.hits().get(i) - old;
-        }
-        return gained;
-    }
-
-    private static double at(double[] cumulative, double steps) {
-        int below = (int) steps;
-        if (below >= cumulative.length - 1) {
-            return cumulative[cumulative.length - 1];
-        }
-        return cumulative[below] + (steps - below) * (cumulative[below + 1] - cumulative[below]);
     }
 }

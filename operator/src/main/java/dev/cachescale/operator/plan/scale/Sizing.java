@@ -77,7 +77,7 @@ final class Sizing {
             return new Growth(
                     size, need.describe(nodes), swings ? new TooFew(nodes, need.resource(), need.usual()) : null);
         }
-        int worthwhile = curve.known() ? curve.bestSize(nodes, price()) : nodes;
+        int worthwhile = curve.known() ? curve.bestSizeFrom(nodes, price()) : nodes;
         return new Growth(Math.min(size, worthwhile), worthwhile > nodes ? hitsAt(worthwhile) : "", null);
     }
 
@@ -85,7 +85,7 @@ final class Sizing {
     double toKeep() {
         return needs.stream()
                 .mapToDouble(need -> cappedByHits(need)
-                        ? Math.min(need.toKeep(), curve.known() ? curve.bestSize(1, price() / 2) : nodes)
+                        ? Math.min(need.toKeep(), curve.confirmed() ? curve.bestSize(price() / 2) : nodes)
                         : need.toKeep())
                 .max()
                 .orElseThrow();
@@ -100,7 +100,17 @@ final class Sizing {
 
     /** Whether only the low worth of the data allows so few nodes. */
     boolean givesUpData(int size) {
-        return byHits && curve.known() && whole(memory().toKeep()) > size;
+        return byHits && curve.confirmed() && whole(memory().toKeep()) > size;
+    }
+
+    /** Whether the nodes' curves are too far from the measured hit ratio to give up data by. */
+    boolean curveContradicted() {
+        return byHits && curve.known() && !curve.confirmed();
+    }
+
+    /** Whether memory that is sized by use alone calls for more nodes. */
+    boolean shortOfMemoryByUse() {
+        return !byHits && memory().exceeds(nodes);
     }
 
     /** Whether memory is short, and more of it would not pay. */
