@@ -75,6 +75,13 @@
       <groupId>com.google.cloud.tools</groupId>
       <artifactId>jib-core</artifactId>
     </dependency>
+    <!-- Jib's HTTP client needs the commons-logging API, which the Quarkus BOM excludes from it. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>jcl-over-slf4j</artifactId>
+      <version>2.0.17</version>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>

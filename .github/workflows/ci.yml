@@ -24,7 +24,7 @@ jobs:
       - uses: actions/setup-java@v4
         with: {distribution: temurin, java-version: "${{ matrix.java }}", cache: maven}
       - run: mvn -B -ntp verify
-      - run: shellcheck cachescale deploy/render e2e/run e2e/cluster/{base-images,cluster,control-plane,host}
+      - run: shellcheck cachescale deploy/render e2e/run e2e/registry e2e/cluster/{base-images,cluster,control-plane,host}
 
   kubernetes:
     runs-on: ubuntu-24.04
