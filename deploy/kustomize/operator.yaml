@@ -23,6 +23,10 @@ rules:
   - apiGroups: [""]
     resources: [nodes]
     verbs: [get, list, watch]
+  # To let the nodes in a namespace that is being deleted exit at once.
+  - apiGroups: [""]
+    resources: [namespaces]
+    verbs: [get, list, watch]
   - apiGroups: [cachescale.dev]
     resources: [cacheclusters]
     verbs: [get, list, watch]

@@ -17,6 +17,13 @@ rules:
   - apiGroups: [""]
     resources: [nodes]
     verbs: [get, list, watch]
+  # To let the nodes in a namespace that is being deleted exit at once.
+  - apiGroups: [""]
+    resources: [namespaces]
+    {{- with .Values.watchNamespaces }}
+    resourceNames: {{ toJson . }}
+    {{- end }}
+    verbs: [get, list, watch]
   {{- if not .Values.watchNamespaces }}
   {{- include "cachescale.fleetRules" . | nindent 2 }}
   {{- else if .Values.rbac.readAllPods }}

@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param wantLoads asks for {@link NodeReport#loads} and {@link NodeReport#curve}
  * @param wantTable asks for {@link NodeReport#table}, to rebuild a lost one
  * @param spatial null for a node without a spatial cache
+ * @param fleetDeleted says that the whole fleet goes, so that a node which is told to stop need not wait to be emptied.
+ *     It holds for any node of the fleet, whatever the id and the term.
  */
 public record Sync(
         String clusterUid,
@@ -25,7 +27,8 @@ public record Sync(
         @Nullable Grant grant,
         boolean wantLoads,
         boolean wantTable,
-        @Nullable SpatialOrder spatial) {
+        @Nullable SpatialOrder spatial,
+        boolean fleetDeleted) {
 
     public static final String PATH = "/sync";
 
@@ -36,6 +39,20 @@ public record Sync(
      * @param nanos at most {@link Leases#LENGTH}, and never more than is left of the operator's own leadership
      */
     public record Grant(long askedAt, long nanos) {}
+
+    /** For a fleet that lives on. */
+    public Sync(
+            String clusterUid,
+            String nodeId,
+            long term,
+            @Nullable RoutingTable table,
+            @Nullable NodeSettings settings,
+            @Nullable Grant grant,
+            boolean wantLoads,
+            boolean wantTable,
+            @Nullable SpatialOrder spatial) {
+        this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, spatial, false);
+    }
 
     /** With no spatial order. */
     public Sync(
@@ -48,6 +65,11 @@ public record Sync(
             boolean wantLoads,
             boolean wantTable) {
         this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, null);
+    }
+
+    /** Names no node, so that one which predates {@link #fleetDeleted} does not take it for a sign of an operator. */
+    public static Sync deleted(String clusterUid) {
+        return new Sync(clusterUid, "", 0, null, null, null, false, false, null, true);
     }
 
     public static Sync identify(String clusterUid) {

@@ -9,15 +9,18 @@ import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** The node's process. After SIGTERM it serves on until the operator has emptied it. */
+/** The node's process. After SIGTERM it serves on until the operator has emptied it, or it is killed. */
 @Singleton
 @QuarkusMain(name = "node")
 public final class NodeMain implements QuarkusApplication {
     private static final Logger LOG = Logger.getLogger(NodeMain.class);
     private static final int POLL_MILLIS = 100;
+    private static final Duration WARN_EVERY = Duration.ofSeconds(2);
     private static final int BAD_START = 1;
     private static final int BUG = 70;
     private static final int FENCED = 75;
@@ -45,9 +48,38 @@ public final class NodeMain implements QuarkusApplication {
     void holdExit(@Observes ShutdownEvent event) throws InterruptedException {
         Node node = running;
         if (node != null) {
-            LOG.info("Told to stop; waiting to be emptied");
             node.stop();
+            awaitEmptied(node);
             exitWhenDue(node);
+        }
+    }
+
+    private static void awaitEmptied(Node node) throws InterruptedException {
+        LOG.info("Told to stop; waiting to be emptied");
+        long begun = System.nanoTime();
+        long warnedAt = begun;
+        while (node.fate() == Node.Fate.RUN) {
+            Thread.sleep(POLL_MILLIS);
+            // A kill leaves no time for last words, so the log must say beforehand what it would cost.
+            if (System.nanoTime() - warnedAt >= WARN_EVERY.toNanos()) {
+                warnedAt = System.nanoTime();
+                Holdings held = Holdings.of(node.view());
+                if (held.any()) {
+                    LOG.warnf(
+                            "Not emptied after %d s, and an operator last called %d s ago; if the grace period ends now, this node drops %s",
+                            TimeUnit.NANOSECONDS.toSeconds(warnedAt - begun),
+                            node.operatorSilence().toSeconds(),
+                            held);
+                }
+            }
+        }
+        Holdings held = Holdings.of(node.view());
+        if (node.fleetDeleted()) {
+            LOG.infof("The fleet is deleted, so its data has nowhere to go; exiting, which drops %s", held);
+        } else if (held.any()) {
+            LOG.warnf("No longer a member of the fleet; exiting, which drops %s", held);
+        } else {
+            LOG.info("Emptied; exiting");
         }
     }
 

@@ -14,6 +14,7 @@ import dev.cachescale.node.spatial.SpatialSetup;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
 import dev.cachescale.protocol.spatial.SpatialReport;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToLongFunction;
@@ -30,14 +31,12 @@ public final class Node implements AutoCloseable {
         RESTART
     }
 
-    /** With no word from an operator for this long, no one is going to empty a stopping node. */
-    private static final long OPERATOR_PATIENCE_NANOS = 30_000_000_000L;
-
     private final Shared shared;
     private final Loop firstLoop;
     private volatile boolean closed;
     private final Control control;
     private final Reports reports;
+    private volatile boolean fleetDeleted;
 
     public Node(Identity identity, Clock clock, List<Loop> loops, Network network, Voters voters) {
         this(identity, clock, loops, network, voters, null);
@@ -108,7 +107,14 @@ public final class Node implements AutoCloseable {
     public CompletableFuture<NodeReport> sync(Sync sync) {
         boolean addressed = control.addressed(sync.clusterUid(), sync.nodeId());
         synchronized (control) {
+            long termBefore = control.term();
             control.sync(sync);
+            if (sync.fleetDeleted() && sync.clusterUid().equals(shared.identity.clusterUid())) {
+                fleetDeleted = true;
+            } else if (control.term() > termBefore) {
+                // An operator has taken the fleet over anew, so the word of its deletion was wrong.
+                fleetDeleted = false;
+            }
             boolean obeyed = addressed && sync.term() == control.term();
             SpatialReport spatial = shared.spatial == null ? null : shared.spatial.sync(obeyed ? sync.spatial() : null);
             return reports.gather(addressed && sync.wantLoads(), addressed && sync.wantTable(), spatial);
@@ -129,13 +135,27 @@ public final class Node implements AutoCloseable {
         shared.stopping = true;
     }
 
+    /**
+     * A stopping member waits to be emptied for as long as it is left to live. It cannot tell a late operator from one
+     * that will never come, and the platform ends it when its grace period is over.
+     */
     public Fate fate() {
         Control.Standing standing = control.standing();
         if (!shared.stopping) {
             return standing == Control.Standing.EXPELLED ? Fate.RESTART : Fate.RUN;
         }
         boolean member = standing == Control.Standing.MEMBER || standing == Control.Standing.RETIRING;
-        return member && control.nanosSinceSync() < OPERATOR_PATIENCE_NANOS ? Fate.RUN : Fate.EXIT;
+        return member && !fleetDeleted ? Fate.RUN : Fate.EXIT;
+    }
+
+    /** Whether the operator has said that the whole fleet goes. */
+    public boolean fleetDeleted() {
+        return fleetDeleted;
+    }
+
+    /** How long ago an operator last called this node. */
+    public Duration operatorSilence() {
+        return Duration.ofNanos(control.nanosSinceSync());
     }
 
     /** Frees all its memory. No loop may be running a task of this node. */

@@ -144,6 +144,11 @@ final class Cluster {
         return succeed(attempt("", setting("E2E_CLUSTER"), args));
     }
 
+    /** Runs a shell script in the checkout, and stops at the first command that fails. */
+    String shell(String script) {
+        return succeed(attempt("", "bash", "-ec", "cd \"$0\"\n" + script, CHECKOUT.toString()));
+    }
+
     Outcome attempt(String input, String program, String... args) {
         ProcessBuilder builder = new ProcessBuilder(
                         Stream.concat(Stream.of(program), Stream.of(args)).toList())

@@ -9,6 +9,7 @@ import dev.cachescale.e2e.check.Promise;
 import dev.cachescale.e2e.check.Verdict;
 import dev.cachescale.e2e.wire.Connection;
 import dev.cachescale.e2e.wire.Reply;
+import dev.cachescale.e2e.wire.Router;
 import dev.cachescale.e2e.wire.Target;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.Event;
@@ -22,8 +23,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A CacheCluster in a namespace of its own. Closing it saves its history under {@code target/kubernetes}. */
@@ -32,6 +36,9 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
 
     /** Lets {@link Cluster#signal} reach the nodes. */
     static final String KILLABLE = "podTemplate: {spec: {shareProcessNamespace: true}}";
+
+    /** A test that waits for such a pod to go fails unless its node exits by itself. */
+    static final String HOUR_OF_GRACE = "podTemplate: {spec: {terminationGracePeriodSeconds: 3600}}";
 
     /** Has the namespace, but no resource yet. */
     static Fleet named(Cluster cluster, String name) {
@@ -215,6 +222,28 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
 
     Target node(Pod pod) {
         return service().at(pod.getStatus().getPodIP(), 6379);
+    }
+
+    /** Stores so many keys, and returns them with their values. */
+    Map<String, String> fill(int keys) {
+        Map<String, String> values =
+                IntStream.range(0, keys).boxed().collect(Collectors.toMap(i -> "filled:" + i, i -> "value " + i));
+        try (Router router = new Router(service())) {
+            assertThat(router.pipeline(values.keySet().stream()
+                            .map(key -> List.of("SET", key, values.get(key)))
+                            .toList()))
+                    .containsOnly(new Reply.Text("OK"));
+        }
+        return values;
+    }
+
+    void assertHolds(Map<String, String> values) {
+        try (Router router = new Router(service())) {
+            assertThat(router.pipeline(values.keySet().stream()
+                            .map(key -> List.of("GET", key))
+                            .toList()))
+                    .isEqualTo(values.values().stream().map(Reply.Text::new).toList());
+        }
     }
 
     Checker check(Promise promise) {

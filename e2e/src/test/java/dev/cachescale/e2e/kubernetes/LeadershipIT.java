@@ -7,13 +7,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.protocol.Versions;
 import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.client.dsl.LogWatch;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
 
-/** The operator is upgraded to two replicas, then frozen, killed, and at last removed. */
+/** The operator is upgraded to two replicas, then frozen, killed, stopped, and at last removed. */
 @OnKubernetes
 @Isolated("disturbs the operator")
 class LeadershipIT {
@@ -43,13 +49,15 @@ class LeadershipIT {
     }
 
     private String holder() {
-        return cluster.api()
-                .leases()
-                .inNamespace(SYSTEM)
-                .withName("cachescale")
-                .require()
-                .getSpec()
-                .getHolderIdentity();
+        return Objects.requireNonNullElse(
+                cluster.api()
+                        .leases()
+                        .inNamespace(SYSTEM)
+                        .withName("cachescale")
+                        .require()
+                        .getSpec()
+                        .getHolderIdentity(),
+                "");
     }
 
     private Pod leader() {
@@ -149,6 +157,48 @@ class LeadershipIT {
 
     @Test
     @Order(4)
+    void aStoppedLeaderReleasesTheLeaseAndADrainedNodeWaitsForALateSuccessor() throws IOException {
+        Pod drained = fleet.pods().stream()
+                .filter(pod -> !pod.getSpec().getNodeName().equals(cluster.host(1)))
+                .findFirst()
+                .orElseThrow();
+        String host = drained.getSpec().getNodeName();
+        await("the budget to allow an eviction")
+                .until(() -> fleet.kubectl("get", "pdb/led", "-o=jsonpath={.status.disruptionsAllowed}")
+                        .equals("1"));
+        Map<String, String> values = fleet.fill(2000);
+        try (LogWatch log =
+                cluster.api().pods().resource(leader()).sinceSeconds(1).watchLog()) {
+            cluster.stopOperator();
+            assertThat(new String(log.getOutput().readAllBytes(), StandardCharsets.UTF_8))
+                    .contains("released the leader Lease")
+                    .doesNotContain("WARN", "ERROR");
+        }
+        assertThat(holder()).isEmpty();
+
+        try {
+            var drain = CompletableFuture.runAsync(() -> cluster.kubectl(
+                    "drain",
+                    host,
+                    "--delete-emptydir-data",
+                    "--pod-selector=cachescale.dev/cluster=led",
+                    "--timeout=3m"));
+            await("the node to have waited 35 s, and to say what is at stake")
+                    .untilAsserted(() -> assertThat(
+                                    fleet.kubectl("logs", drained.getMetadata().getName()))
+                            .containsPattern(
+                                    "Not emptied after (3[5-9]|[4-9]\\d) s.* drops [1-9]\\d* keys in \\d+ partitions"));
+            cluster.kubectl("-n", SYSTEM, "scale", "deployment/cachescale", "--replicas=1");
+            drain.join();
+        } finally {
+            cluster.kubectl("uncordon", host);
+        }
+        fleet.awaitSettled(2);
+        fleet.assertHolds(values);
+    }
+
+    @Test
+    @Order(5)
     void aNamespaceGoesAwayWithABrokenFleetAndNoOperator() {
         try (Fleet broken = Fleet.start(
                 cluster,

@@ -23,7 +23,8 @@ class NamespacesIT {
                     "podTemplate.allow.serviceAccount=true");
             await("the old operator to go").until(() -> cluster.operators().size() == 1);
             other.apply(spec);
-            first.apply(spec + ", podTemplate: {spec: {serviceAccountName: default}}");
+            first.apply(
+                    spec + ", podTemplate: {spec: {serviceAccountName: default, terminationGracePeriodSeconds: 3600}}");
             second.apply(spec);
             first.awaitReady();
             second.awaitReady();
@@ -49,6 +50,32 @@ class NamespacesIT {
             });
         } finally {
             cluster.install();
+        }
+    }
+
+    @Test
+    void aNamespaceGoesAtOnceWithAFleetAndItsOperatorInIt(Cluster cluster) {
+        Fleet fleet = new Fleet(cluster, Cluster.SYSTEM, "beside");
+        try {
+            fleet.apply("nodes: 2, " + Fleet.SMALL + ", " + Fleet.HOUR_OF_GRACE);
+            fleet.awaitReady();
+
+            cluster.kubectl("delete", "namespace", Cluster.SYSTEM, "--timeout=3m");
+        } finally {
+            cluster.createNamespace(Cluster.SYSTEM);
+            cluster.install();
+        }
+    }
+
+    @Test
+    void anOperatorThatStartsLateEndsTheNodesOfADeletedNamespace(Cluster cluster) {
+        try (Fleet fleet = Fleet.start(cluster, "late", "nodes: 1, " + Fleet.SMALL + ", " + Fleet.HOUR_OF_GRACE)) {
+            cluster.stopOperator();
+            cluster.kubectl("delete", "namespace", fleet.namespace(), "--wait=false");
+            await("the pod to be told to stop").until(() -> fleet.pods().get(0).isMarkedForDeletion());
+            cluster.install();
+
+            await("the pod to go").until(() -> fleet.pods().isEmpty());
         }
     }
 }

@@ -9,6 +9,7 @@ import dev.cachescale.e2e.wire.Reply;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -44,6 +45,18 @@ class UpdatesIT {
             fleet.kubectl("delete", "pod", fleet.podNames().get(0));
             fleet.awaitSettled(2);
         });
+    }
+
+    @Test
+    void deletingEveryPodAtOnceLosesNothing() {
+        List<String> old = fleet.podNames();
+        // The Service has no endpoint until a replacement is ready, so only the keys are checked, and not the traffic.
+        Map<String, String> values = fleet.fill(2000);
+        fleet.kubectl("delete", "pod", "--all");
+        fleet.awaitSettled(2);
+
+        assertThat(fleet.podNames()).doesNotContainAnyElementsOf(old);
+        fleet.assertHolds(values);
     }
 
     @Test

@@ -1,6 +1,5 @@
 package dev.cachescale.operator.kubernetes;
 
-import dev.cachescale.crds.Admission;
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterStatus;
 import dev.cachescale.operator.fleet.Decision;
@@ -15,11 +14,14 @@ import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import io.javaoperatorsdk.operator.api.config.informer.InformerEventSourceConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.Context;
 import io.javaoperatorsdk.operator.api.reconciler.ControllerConfiguration;
 import io.javaoperatorsdk.operator.api.reconciler.EventSourceContext;
 import io.javaoperatorsdk.operator.api.reconciler.Reconciler;
+import io.javaoperatorsdk.operator.api.reconciler.ResourceCache;
 import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
 import io.javaoperatorsdk.operator.processing.event.ResourceID;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
@@ -28,11 +30,8 @@ import io.javaoperatorsdk.operator.processing.event.source.informer.InformerEven
 import java.net.HttpURLConnection;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -42,26 +41,31 @@ import org.slf4j.LoggerFactory;
  * Gives each CacheCluster its Secrets, Service and disruption budget, hands its spec to its loop, and writes back what
  * the loop reports. It never talks to a node, so it never waits for one. It compares before every write, and adds no
  * finalizer: owner references remove everything, whatever state the fleet or the operator is in.
+ *
+ * <p>Deletions are left to {@link ManagedFleets}. The framework can also deliver them here, but it loses one that
+ * arrives while a reconciliation fails, and it loses a new resource that takes the name while it handles one.
  */
-@ControllerConfiguration(
-        name = "cachescale",
-        generationAwareEventProcessing = false,
-        triggerReconcilerOnAllEvents = true)
-final class CacheClusterReconciler implements Reconciler<CacheCluster>, AutoCloseable {
+@ControllerConfiguration(name = CacheClusterReconciler.NAME, generationAwareEventProcessing = false)
+final class CacheClusterReconciler implements Reconciler<CacheCluster> {
+    /** Also the manager of the status fields. */
+    static final String NAME = "cachescale";
+
     private static final Logger LOG = LoggerFactory.getLogger(CacheClusterReconciler.class);
     private static final Duration SOON = Duration.ofSeconds(1);
 
     private final Surroundings around;
-    private final Admission admission = new Admission();
     private final SimpleInboundEventSource<CacheCluster> news = new SimpleInboundEventSource<>("fleets");
-    private final Map<ResourceID, ManagedFleet> fleets = new ConcurrentHashMap<>();
+    private final ManagedFleets fleets;
+    private volatile @Nullable ResourceCache<CacheCluster> clusters;
 
-    CacheClusterReconciler(Surroundings around) {
-        this.around = around;
+    CacheClusterReconciler(ManagedFleets fleets) {
+        this.around = fleets.around();
+        this.fleets = fleets;
     }
 
     @Override
     public List<EventSource<?, CacheCluster>> prepareEventSources(EventSourceContext<CacheCluster> context) {
+        clusters = context.getPrimaryCache();
         return List.of(news, owned(Service.class, context), owned(PodDisruptionBudget.class, context));
     }
 
@@ -77,26 +81,28 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster>, AutoClos
 
     @Override
     public UpdateControl<CacheCluster> reconcile(CacheCluster cluster, Context<CacheCluster> context) {
+        return UpdateControl.<CacheCluster>noUpdate().rescheduleAfter(attempt(cluster, context));
+    }
+
+    /** Returns when to look again. */
+    private Duration attempt(CacheCluster cluster, Context<CacheCluster> context) {
         Owner owner = Owner.of(cluster);
-        boolean deleted = context.isPrimaryResourceDeleted() || cluster.isMarkedForDeletion();
-        if (deleted || !runs(owner)) {
-            Optional.ofNullable(fleets.remove(id(owner))).ifPresent(ManagedFleet::close);
-        }
-        if (deleted) {
-            return UpdateControl.noUpdate();
-        }
         if (around.leadership().left().isZero() || !around.caches().synced(owner.namespace())) {
-            return UpdateControl.<CacheCluster>noUpdate().rescheduleAfter(SOON);
+            return SOON;
         }
-        ManagedFleet fleet = fleets.computeIfAbsent(
-                id(owner), id -> new ManagedFleet(around, admission, owner, () -> news.propagateEvent(id)));
         try {
-            return report(cluster, fleet, converge(cluster, fleet, context));
+            return fleets.open(owner, () -> news.propagateEvent(id(owner)))
+                    .map(fleet -> fleet.exclusively(() -> report(cluster, fleet, converge(cluster, fleet, context))))
+                    .orElse(ManagedFleet.REFRESH);
         } catch (KubernetesClientException e) {
-            if (e.getCode() != HttpURLConnection.HTTP_CONFLICT) {
+            boolean raced = e.getCode() == HttpURLConnection.HTTP_CONFLICT;
+            if (raced || e.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
+                raced |= fleets.forgetIfDeleted(owner);
+            }
+            if (!raced) {
                 LOG.warn("{}: {}; trying again", owner, Obstacle.refused(e).getMessage());
             }
-            return UpdateControl.<CacheCluster>noUpdate().rescheduleAfter(SOON);
+            return SOON;
         }
     }
 
@@ -151,14 +157,15 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster>, AutoClos
                         () -> objects.create(wanted));
     }
 
-    private UpdateControl<CacheCluster> report(CacheCluster cluster, ManagedFleet fleet, @Nullable Obstacle obstacle) {
+    /** Writes the status if it has changed, and returns when to look again. */
+    private Duration report(CacheCluster cluster, ManagedFleet fleet, @Nullable Obstacle obstacle) {
         FleetStatus.Condition stalled = obstacle == null ? null : obstacle.condition();
         FleetStatus seen = fleet.overview().map(FleetOverview::status).orElse(null);
         boolean reachable = seen == null || fleet.reachable(seen.readyNodes());
         Duration next = reachable ? ManagedFleet.REFRESH : SOON;
         CacheClusterStatus status = Statuses.next(cluster, seen, reachable, stalled, Instant.now());
         if (status.equals(cluster.getStatus())) {
-            return UpdateControl.<CacheCluster>noUpdate().rescheduleAfter(next);
+            return next;
         }
         if (stalled != null && fleet.isNews(stalled)) {
             around.events()
@@ -168,40 +175,38 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster>, AutoClos
         patch.setMetadata(new ObjectMetaBuilder()
                 .withNamespace(cluster.getMetadata().getNamespace())
                 .withName(cluster.getMetadata().getName())
+                // Or the status of a deleted fleet could land on a new one of the same name.
+                .withResourceVersion(cluster.getMetadata().getResourceVersion())
                 .build());
         patch.setStatus(status);
-        return UpdateControl.patchStatus(patch).rescheduleAfter(next);
+        around.client()
+                .resource(patch)
+                .subresource("status")
+                .patch(new PatchContext.Builder()
+                        .withPatchType(PatchType.SERVER_SIDE_APPLY)
+                        .withFieldManager(NAME)
+                        .withForce(true)
+                        .build());
+        return next;
     }
 
     void podsChanged(Owner owner) {
-        ManagedFleet fleet = fleets.get(id(owner));
-        if (fleet != null) {
+        fleets.find(owner).ifPresent(fleet -> {
             fleet.wake();
             news.propagateEvent(id(owner));
-        }
+        });
     }
 
-    boolean runs(Owner owner) {
-        ManagedFleet fleet = fleets.get(id(owner));
-        return fleet != null && fleet.objects().owner().equals(owner);
-    }
-
-    /** The fleets whose loops have heard from their nodes. */
-    Map<Owner, FleetOverview> overviews() {
-        Map<Owner, FleetOverview> overviews = new HashMap<>();
-        fleets.values()
-                .forEach(fleet -> fleet.overview()
-                        .ifPresent(overview -> overviews.put(fleet.objects().owner(), overview)));
-        return overviews;
+    /** Whether the framework's cache has this very CacheCluster, and not as one that is being deleted. */
+    boolean listed(Owner owner) {
+        return Optional.ofNullable(clusters)
+                .flatMap(cache -> cache.get(id(owner)))
+                .filter(cluster ->
+                        !cluster.isMarkedForDeletion() && Owner.of(cluster).equals(owner))
+                .isPresent();
     }
 
     private static ResourceID id(Owner owner) {
         return new ResourceID(owner.name(), owner.namespace());
-    }
-
-    @Override
-    public void close() {
-        fleets.values().forEach(ManagedFleet::close);
-        fleets.clear();
     }
 }

@@ -5,6 +5,7 @@ import dev.cachescale.operator.kubernetes.objects.Owner;
 import dev.cachescale.operator.kubernetes.objects.PodFacts;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.Namespace;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -17,13 +18,14 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What the fleets' loops read many times a second: their pods and tables, and the hosts. */
+/** What the fleets' loops read many times a second: their pods and tables, the hosts, and the namespaces. */
 final class Caches implements AutoCloseable {
     private final KubernetesClient client;
     private final Settings settings;
     private final Watch<Pod> pods;
     private final Watch<ConfigMap> tables;
     private final Watch<Node> hosts;
+    private final Watch<Namespace> namespaces;
     private final Departures departures = new Departures(System::nanoTime);
     private @Nullable Watch<Pod> everyPod;
 
@@ -35,6 +37,17 @@ final class Caches implements AutoCloseable {
                 pod -> Owner.controlling(pod).map(Owner::uid).stream().toList());
         tables = new Watch<>(ours(ConfigMap.class), map -> List.of());
         hosts = new Watch<>(Map.of(Watch.EVERYWHERE, client.nodes()), host -> List.of());
+        namespaces = new Watch<>(watchedNamespaces(), namespace -> List.of());
+    }
+
+    private Map<String, Informable<Namespace>> watchedNamespaces() {
+        if (settings.namespaces().isEmpty()) {
+            return Map.of(Watch.EVERYWHERE, client.namespaces());
+        }
+        Map<String, Informable<Namespace>> sources = new HashMap<>();
+        settings.namespaces()
+                .forEach(name -> sources.put(name, client.namespaces().withName(name)));
+        return sources;
     }
 
     private <T extends HasMetadata> Map<String, Informable<T>> ours(Class<T> type) {
@@ -71,6 +84,7 @@ final class Caches implements AutoCloseable {
         pods.start();
         tables.start();
         hosts.start();
+        namespaces.start();
     }
 
     boolean synced(String namespace) {
@@ -106,6 +120,14 @@ final class Caches implements AutoCloseable {
         return everyPod;
     }
 
+    /** Whether the namespace is known to be on its way out. An operator that may not read namespaces never knows. */
+    boolean terminating(String namespace) {
+        return namespaces
+                .unnamespaced(namespace)
+                .filter(Namespace::isMarkedForDeletion)
+                .isPresent();
+    }
+
     Optional<Node> host(String name) {
         return hosts.get(Watch.EVERYWHERE, name);
     }
@@ -127,6 +149,7 @@ final class Caches implements AutoCloseable {
         pods.close();
         tables.close();
         hosts.close();
+        namespaces.close();
         if (everyPod != null) {
             everyPod.close();
         }

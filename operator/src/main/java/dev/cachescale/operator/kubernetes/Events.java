@@ -38,8 +38,15 @@ final class Events implements AutoCloseable {
         });
     }
 
+    /** Gives the Events that wait a moment to be written. */
     @Override
     public void close() {
+        writer.shutdown();
+        try {
+            writer.awaitTermination(2, TimeUnit.SECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
         writer.shutdownNow();
     }
 }

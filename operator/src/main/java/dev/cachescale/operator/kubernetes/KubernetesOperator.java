@@ -13,8 +13,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +20,9 @@ import org.slf4j.LoggerFactory;
 /** One replica's life: stand by, lead, and then either resign or be deposed. */
 final class KubernetesOperator {
     private static final Logger LOG = LoggerFactory.getLogger(KubernetesOperator.class);
+
+    /** The longest that a stop may take; less than the pod's grace period. */
+    private static final Duration SHUTDOWN = Duration.ofSeconds(20);
 
     private final KubernetesClient client;
     private final Settings settings;
@@ -37,19 +38,21 @@ final class KubernetesOperator {
     }
 
     /** Runs until it is stopped, or until another replica has taken over. */
-    @SuppressWarnings({"FutureReturnValueIgnored", "try"}) // The tasks catch their own failures.
+    @SuppressWarnings("try") // The servers only need to be open.
     void run(int port, int consolePort) throws IOException, InterruptedException {
-        ScheduledExecutorService timer = Executors.newScheduledThreadPool(2);
+        Thread elector = new Thread(this::elect, "leader-lease");
+        elector.setDaemon(true);
         try (Caches caches = new Caches(client, settings);
                 Events events = new Events(client);
-                var reconciler = new CacheClusterReconciler(new Surroundings(client, settings, caches, events, lease));
-                Console console = new Console(consolePort, () -> fleets(reconciler));
+                ManagedFleets fleets = new ManagedFleets(new Surroundings(client, settings, caches, events, lease));
+                Console console = new Console(consolePort, () -> overviews(fleets));
                 HealthServer health = new HealthServer(
                         port,
                         () -> reachedApi,
-                        new FleetMetrics(() -> !lease.left().isZero(), () -> fleets(reconciler)))) {
-            timer.scheduleWithFixedDelay(this::attempt, 0, LeaderLease.ATTEMPT_EVERY.toMillis(), TimeUnit.MILLISECONDS);
+                        new FleetMetrics(() -> !lease.left().isZero(), () -> overviews(fleets)))) {
+            var reconciler = new CacheClusterReconciler(fleets);
             Operator operator = operator(reconciler);
+            elector.start();
             LOG.info("standing by for the leader Lease");
             while (lease.left().isZero()) {
                 if (stop.await(100, TimeUnit.MILLISECONDS)) {
@@ -59,20 +62,32 @@ final class KubernetesOperator {
             LOG.info("leading, in {}", settings.namespaces().isEmpty() ? "all namespaces" : settings.namespaces());
             caches.start(reconciler::podsChanged);
             operator.start();
-            timer.scheduleWithFixedDelay(new Leftovers(client, caches, reconciler::runs), 1, 1, TimeUnit.SECONDS);
+            fleets.watchForDeletions(reconciler::listed);
             stop.await();
+            fleets.stopWatching(reconciler::listed);
             operator.stop();
         } finally {
-            timer.shutdown();
-            resign();
+            stop.countDown();
+            elector.join(SHUTDOWN.toMillis());
             stopped.countDown();
         }
     }
 
-    private static Map<FleetName, FleetOverview> fleets(CacheClusterReconciler reconciler) {
+    /** Competes for the Lease until the stop, and gives it up at once then, however long the rest takes to close. */
+    private void elect() {
+        try {
+            do {
+                attempt();
+            } while (!stop.await(lease.pause().toMillis(), TimeUnit.MILLISECONDS));
+            giveUp();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static Map<FleetName, FleetOverview> overviews(ManagedFleets managed) {
         Map<FleetName, FleetOverview> fleets = new HashMap<>();
-        reconciler
-                .overviews()
+        managed.overviews()
                 .forEach((owner, fleet) -> fleets.put(new FleetName(owner.namespace(), owner.name()), fleet));
         return fleets;
     }
@@ -105,11 +120,21 @@ final class KubernetesOperator {
         }
     }
 
-    private void resign() {
+    private void giveUp() throws InterruptedException {
         try {
             lease.resign();
         } catch (KubernetesClientException e) {
-            LOG.warn("cannot give up the leader Lease, so a successor must wait it out: {}", e.getMessage());
+            LOG.warn("cannot shorten the leader Lease: {}", e.getMessage());
+        }
+        while (!lease.untilRelease().isZero()) {
+            Thread.sleep(lease.untilRelease().toMillis() + 1);
+        }
+        try {
+            if (lease.release()) {
+                LOG.info("released the leader Lease");
+            }
+        } catch (KubernetesClientException e) {
+            LOG.warn("cannot release the leader Lease, so a successor must wait it out: {}", e.getMessage());
         }
     }
 
@@ -117,12 +142,12 @@ final class KubernetesOperator {
         return lease.deposed();
     }
 
-    /** Holds its caller for a few seconds at most, so that the operator can resign before the JVM exits. */
+    /** Holds its caller until the operator has released the Lease, which takes a leader about six seconds. */
     void stopAndWait() {
         stop.countDown();
         try {
-            if (!stopped.await(10, TimeUnit.SECONDS)) {
-                LOG.warn("exiting without having resigned");
+            if (!stopped.await(SHUTDOWN.toMillis(), TimeUnit.MILLISECONDS)) {
+                LOG.warn("exiting without having released the leader Lease");
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

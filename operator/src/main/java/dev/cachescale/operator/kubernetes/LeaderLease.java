@@ -22,7 +22,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class LeaderLease implements Leadership {
     static final Duration LENGTH = Duration.ofSeconds(15);
-    static final Duration ATTEMPT_EVERY = Duration.ofSeconds(2);
+
+    private static final Duration ATTEMPT_EVERY = Duration.ofSeconds(2);
+    private static final Duration ATTEMPT_AFTER_RESIGNATION = Duration.ofMillis(200);
 
     /** The holder's share of the length; the rest allows for clocks that run at different speeds. */
     private static final Duration HELD = Duration.ofMillis(13_500);
@@ -42,6 +44,7 @@ final class LeaderLease implements Leadership {
     private volatile boolean deposed;
     private boolean led;
     private boolean resigned;
+    private long resignedAt;
     private @Nullable LeaseSpec seen;
     private @Nullable LeaseSpec lastRead;
     private long seenAt;
@@ -89,14 +92,46 @@ final class LeaderLease implements Leadership {
         }
     }
 
-    /** Lets a successor in as soon as the last lease that this operator gave a node has run out. */
+    /** How long to wait before the next {@link #attempt}: not long, if the holder has resigned and is about to release. */
+    synchronized Duration pause() {
+        return length(seen).compareTo(LENGTH) < 0 ? ATTEMPT_AFTER_RESIGNATION : ATTEMPT_EVERY;
+    }
+
+    /**
+     * Stops leading for good, and shortens the Lease to what the nodes' own leases need to run out. That lets a
+     * successor in early even if this process is killed before it can {@link #release}.
+     */
     synchronized void resign() {
-        resigned = true;
-        heldUntil = time.nanos();
-        slot.read()
+        if (!resigned) {
+            resigned = true;
+            resignedAt = time.nanos();
+            heldUntil = resignedAt;
+        }
+        own().ifPresent(lease -> slot.write(claim(lease, Duration.ofSeconds(Leases.WAIT_OUT.toSeconds() + 1))));
+    }
+
+    /** After {@link #resign}, how long a lease that this operator gave a node may still last. */
+    synchronized Duration untilRelease() {
+        return led && !deposed
+                ? Duration.ofNanos(Math.max(0, resignedAt + Leases.WAIT_OUT.toNanos() - time.nanos()))
+                : Duration.ZERO;
+    }
+
+    /** Leaves the Lease without a holder, so that a successor takes it at first sight, however late that starts. Returns whether it was this operator's to release. */
+    synchronized boolean release() {
+        if (!resigned || !untilRelease().isZero()) {
+            throw new IllegalStateException("the nodes may still hold leases from this operator");
+        }
+        Optional<Lease> own = own();
+        own.ifPresent(lease -> slot.write(
+                lease.edit().editSpec().withHolderIdentity(null).endSpec().build()));
+        return own.isPresent();
+    }
+
+    private Optional<Lease> own() {
+        return slot.read()
                 .filter(lease -> lease.getSpec() != null
-                        && identity.equals(lease.getSpec().getHolderIdentity()))
-                .ifPresent(lease -> slot.write(claim(lease, Duration.ofSeconds(Leases.WAIT_OUT.toSeconds() + 1))));
+                        && identity.equals(lease.getSpec().getHolderIdentity()));
     }
 
     private static Duration length(@Nullable LeaseSpec spec) {

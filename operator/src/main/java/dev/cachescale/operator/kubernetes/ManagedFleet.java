@@ -12,6 +12,7 @@ import dev.cachescale.operator.fleet.FleetRunner;
 import dev.cachescale.operator.fleet.FleetSpec;
 import dev.cachescale.operator.fleet.FleetStatus;
 import dev.cachescale.operator.fleet.HttpNodeCalls;
+import dev.cachescale.operator.fleet.NodeCalls;
 import dev.cachescale.operator.fleet.Seams;
 import dev.cachescale.operator.fleet.Time;
 import dev.cachescale.operator.kubernetes.objects.InternalSecret;
@@ -23,6 +24,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,14 +40,16 @@ final class ManagedFleet implements AutoCloseable {
     /** How late a Service learns of a ready pod. */
     private static final Duration SERVICE_LAG = Duration.ofSeconds(1);
 
-    private record Loop(FleetRunner runner, PodPlatform platform, String token) {}
+    private record Loop(FleetRunner runner, PodPlatform platform, NodeCalls nodes, String token) {}
 
     private final Surroundings around;
     private final Admission admission;
     private final OwnedObjects objects;
     private final Credentials credentials;
     private final Runnable onChange;
+    private final Lock reconciling = new ReentrantLock();
     private volatile @Nullable Loop loop;
+    private boolean closed;
     private @Nullable Obstacle obstacle;
     private FleetStatus.@Nullable Condition announced;
     private long refreshedGeneration = -1;
@@ -61,6 +67,16 @@ final class ManagedFleet implements AutoCloseable {
 
     OwnedObjects objects() {
         return objects;
+    }
+
+    /** Runs one reconciliation at a time. The framework may overlap two when a name is deleted and used again. */
+    <T> T exclusively(Supplier<T> reconciliation) {
+        reconciling.lock();
+        try {
+            return reconciliation.get();
+        } finally {
+            reconciling.unlock();
+        }
     }
 
     /** Follows the resource if it can, and otherwise says why not. */
@@ -132,14 +148,17 @@ final class ManagedFleet implements AutoCloseable {
         }
     }
 
-    private void run(FleetSpec fleetSpec, CacheClusterSpec spec, InternalSecret state) {
+    private synchronized void run(FleetSpec fleetSpec, CacheClusterSpec spec, InternalSecret state) {
+        if (closed) {
+            return;
+        }
         Loop running = loop;
         if (running != null && running.token.equals(state.token())) {
             running.platform.follow(spec);
             running.runner.apply(fleetSpec);
             return;
         }
-        close();
+        stopLoop();
         Owner owner = objects.owner();
         PodPlatform platform = new PodPlatform(around, owner, spec, onChange);
         Seams seams = new Seams(
@@ -151,6 +170,7 @@ final class ManagedFleet implements AutoCloseable {
         loop = new Loop(
                 FleetRunner.start(owner.toString(), owner.uid(), fleetSpec, seams, status -> onChange.run()),
                 platform,
+                seams.nodes(),
                 state.token());
     }
 
@@ -177,6 +197,17 @@ final class ManagedFleet implements AutoCloseable {
         return loop != null;
     }
 
+    /** Whether its loop has found out that the fleet is deleted. */
+    boolean foundDeleted() {
+        Loop running = loop;
+        return running != null && running.platform.fleetDeleted();
+    }
+
+    /** The way to its nodes, while its loop runs. */
+    Optional<NodeCalls> nodes() {
+        return Optional.ofNullable(loop).map(Loop::nodes);
+    }
+
     void wake() {
         Optional.ofNullable(loop).ifPresent(running -> running.runner.wake());
     }
@@ -189,8 +220,14 @@ final class ManagedFleet implements AutoCloseable {
         return Optional.ofNullable(loop).flatMap(running -> running.platform.evictionAllowed());
     }
 
+    /** Stops its loop for good, even if a reconciliation is under way. */
     @Override
-    public void close() {
+    public synchronized void close() {
+        closed = true;
+        stopLoop();
+    }
+
+    private void stopLoop() {
         Optional.ofNullable(loop).ifPresent(running -> running.runner.close());
         loop = null;
     }

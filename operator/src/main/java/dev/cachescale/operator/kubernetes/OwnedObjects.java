@@ -1,5 +1,6 @@
 package dev.cachescale.operator.kubernetes;
 
+import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -38,6 +39,17 @@ record OwnedObjects(KubernetesClient client, Owner owner) {
                             + " exists and belongs to something else; delete it, or give the CacheCluster another name");
         }
         return found;
+    }
+
+    /** Whether the CacheCluster is gone, is going, or has given its name to another. Never answers from a cache. */
+    boolean ownerDeleted() {
+        CacheCluster cluster = client.resources(CacheCluster.class)
+                .inNamespace(owner.namespace())
+                .withName(owner.name())
+                .get();
+        return cluster == null
+                || cluster.isMarkedForDeletion()
+                || !Owner.of(cluster).equals(owner);
     }
 
     <T extends HasMetadata> T create(T object) {

@@ -35,6 +35,7 @@ final class PodPlatform implements Platform {
     private final Owner owner;
     private final NodePods pods;
     private final Runnable onChange;
+    private volatile boolean fleetDeleted;
     private volatile CacheClusterSpec spec;
     private volatile @Nullable Boolean evictionAllowed;
 
@@ -48,6 +49,11 @@ final class PodPlatform implements Platform {
 
     void follow(CacheClusterSpec next) {
         spec = next;
+    }
+
+    /** Whether an attempt to start a pod has shown that the CacheCluster or its namespace is deleted. */
+    boolean fleetDeleted() {
+        return fleetDeleted;
     }
 
     /** Empty until the loop has said. */
@@ -163,10 +169,15 @@ final class PodPlatform implements Platform {
             }
         }
         try {
+            // The watch that tells of a deletion may lag, or be broken.
+            if (new OwnedObjects(around.client(), owner).ownerDeleted()) {
+                fleetDeleted = true;
+                throw new IllegalStateException("the CacheCluster is deleted");
+            }
             return around.client().resource(pod).create().getMetadata().getName();
         } catch (KubernetesClientException e) {
             if (namespaceIsGoing(e)) {
-                around.caches().podsOf(owner).forEach(each -> Leftovers.hasten(around.client(), each));
+                fleetDeleted = true;
             }
             throw Obstacle.refused(e);
         }

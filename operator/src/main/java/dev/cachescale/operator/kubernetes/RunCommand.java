@@ -6,16 +6,21 @@ import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.ConfigBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.quarkus.runtime.ShutdownEvent;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** The command that the chart's Deployment runs. */
 @Command(name = "run", description = "Run the operator in a Kubernetes pod.")
+@Singleton
 public final class RunCommand implements Callable<Integer> {
     @Option(names = "--image", required = true, description = "The nodes' image when a spec names none.")
     String image = "";
@@ -50,6 +55,19 @@ public final class RunCommand implements Callable<Integer> {
     @Option(names = "--console-port", description = "On the pod's loopback. Default: ${DEFAULT-VALUE}.")
     int consolePort = 8081;
 
+    private volatile @Nullable KubernetesOperator running;
+
+    /**
+     * Quarkus closes the Vert.x beneath the Kubernetes client once this returns. A shutdown hook of our own would run
+     * beside that, and find the client closed.
+     */
+    void stopFirst(@Observes ShutdownEvent event) {
+        KubernetesOperator operator = running;
+        if (operator != null) {
+            operator.stopAndWait();
+        }
+    }
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (System.getenv("KUBERNETES_SERVICE_HOST") == null) {
@@ -69,7 +87,7 @@ public final class RunCommand implements Callable<Integer> {
         try (KubernetesClient client =
                 new KubernetesClientBuilder().withConfig(config).build()) {
             KubernetesOperator operator = new KubernetesOperator(client, settings, lease, identity);
-            Runtime.getRuntime().addShutdownHook(new Thread(operator::stopAndWait, "resign"));
+            running = operator;
             operator.run(port, consolePort);
             if (operator.deposed()) {
                 throw new IllegalStateException(

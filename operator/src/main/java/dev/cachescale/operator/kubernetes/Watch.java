@@ -54,6 +54,11 @@ final class Watch<T extends HasMetadata> implements AutoCloseable {
                 .map(informer -> informer.getStore().getByKey(Cache.namespaceKeyFunc(namespace, name)));
     }
 
+    /** An object of a kind that has no namespace, from the informer for that name or else the one for all. */
+    Optional<T> unnamespaced(String name) {
+        return informer(name).map(informer -> informer.getStore().getByKey(name));
+    }
+
     List<T> indexed(String namespace, String key) {
         return informer(namespace)
                 .map(informer -> informer.getIndexer().byIndex(INDEX, key))

@@ -1,6 +1,7 @@
 package dev.cachescale.operator.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.cachescale.operator.fleet.Time;
 import dev.cachescale.protocol.Leases;
@@ -87,6 +88,48 @@ class LeaderLeaseTest {
         first.resign();
         assertThat(first.left()).isZero();
         assertThat(waitToLead(second)).isBetween(Leases.WAIT_OUT, Duration.ofSeconds(7));
+    }
+
+    @Test
+    void aStandbyLeadsWithinSixSecondsOfAStopWheneverItLastLooked() {
+        for (int lookedAgo = 0; lookedAgo < 2000; lookedAgo += 100) {
+            stored = null;
+            LeaderLease first = replica("first", 1, 0);
+            LeaderLease second = replica("second", 1, 0);
+            first.attempt();
+            second.attempt();
+            long attemptAt = now + second.pause().toNanos();
+            now += Duration.ofMillis(lookedAgo).toNanos();
+            long stoppedAt = now;
+            first.resign();
+            for (int step = 0; step < 1000 && second.left().isZero(); step++) {
+                now += Duration.ofMillis(50).toNanos();
+                if (first.untilRelease().isZero()) {
+                    first.release();
+                }
+                if (now >= attemptAt) {
+                    second.attempt();
+                    attemptAt = now + second.pause().toNanos();
+                }
+            }
+            assertThat(Duration.ofNanos(now - stoppedAt)).isBetween(Leases.WAIT_OUT, Duration.ofSeconds(6));
+        }
+    }
+
+    @Test
+    void aReleasedLeaseIsTakenAtFirstSightAndNeverReleasedEarly() {
+        LeaderLease first = replica("first", 1, 0);
+        first.attempt();
+        first.resign();
+        assertThatIllegalStateException().isThrownBy(first::release);
+        now += Leases.WAIT_OUT.toNanos();
+        assertThat(first.release()).isTrue();
+
+        LeaderLease late = replica("late", 1, 0);
+        late.attempt();
+        assertThat(late.left()).isPositive();
+        assertThat(first.release()).isFalse();
+        assertThat(stored.getSpec().getHolderIdentity()).isEqualTo("late");
     }
 
     @Test

@@ -60,7 +60,7 @@ public record PodFacts(Pod pod) {
     }
 
     /** None while a sidecar has yet to start: the Service would not use this pod, so it must not be given data. */
-    private @Nullable Endpoint endpoint() {
+    public @Nullable Endpoint endpoint() {
         String address = status().getPodIP();
         boolean sidecarsRan = status().getContainerStatuses().stream()
                 .filter(container -> !NodePods.CONTAINER.equals(container.getName()))
