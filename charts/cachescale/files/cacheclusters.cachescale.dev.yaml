@@ -695,6 +695,13 @@ spec:
                     - message: must be at least 1s
                       rule: duration(self) >= duration('1s')
                 type: object
+              shrink:
+                default: Hold
+                description: "What a smaller size or capacity does if the data would not fit: wait (Hold), or evict the fleet's coldest entries (Evict)."
+                enum:
+                - Evict
+                - Hold
+                type: string
               spatial:
                 description: A cache of box queries over a PostGIS table. Off when absent.
                 properties:

@@ -12,6 +12,7 @@ import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import io.fabric8.kubernetes.model.annotation.SpecReplicas;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What the user asks for, with its defaults filled in by the API server or by {@link Admission}. */
@@ -50,6 +51,11 @@ public record CacheClusterSpec(
         @JsonPropertyDescription("What a full node does with a write: evict by S3FIFO or LFUK, or refuse it (None).")
         @Default("S3FIFO")
         Eviction eviction,
+
+        @JsonPropertyDescription(
+                "What a smaller size or capacity does if the data would not fit: wait (Hold), or evict the fleet's coldest entries (Evict).")
+        @Default("Hold")
+        Shrink shrink,
 
         @JsonPropertyDescription(
                 "With 1, each partition has a synchronous backup on another node, which takes half of the memory.")
@@ -107,6 +113,18 @@ public record CacheClusterSpec(
         LFUK,
         @JsonProperty("None")
         NONE
+    }
+
+    public enum Shrink {
+        @JsonProperty("Hold")
+        HOLD,
+        @JsonProperty("Evict")
+        EVICT
+    }
+
+    /** A spec that release 0.1.0 stored has no {@code shrink}. */
+    public CacheClusterSpec {
+        shrink = Objects.requireNonNullElse(shrink, Shrink.HOLD);
     }
 
     /** The extra pools; none when the field is absent. */

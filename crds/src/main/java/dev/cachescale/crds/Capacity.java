@@ -45,6 +45,10 @@ public record Capacity(
         return memory.getNumericalAmount().longValue();
     }
 
+    public Capacity withMemory(long bytes) {
+        return new Capacity(new Quantity(Long.toString(bytes)), network, cpu, enforceNetwork);
+    }
+
     public long networkBytes() {
         return network.getNumericalAmount().longValue();
     }

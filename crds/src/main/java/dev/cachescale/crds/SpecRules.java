@@ -37,6 +37,10 @@ final class SpecRules {
         Field partitions = spec.get("partitions");
         partitions.require(
                 Integer.bitCount(partitions.value.asInt()) == 1, "must be a power of two, not " + partitions.value);
+        Field shrink = spec.get("shrink");
+        shrink.require(
+                !shrink.text().equals("Evict") || !spec.get("eviction").text().equals("None"),
+                "Evict needs a policy that chooses the entries; set spec.eviction to S3FIFO or LFUK, or keep Hold");
         window(spec.get("rebalance").get("window"));
         window(spec.get("hotKeys").get("window"));
         Set<String> names = new HashSet<>();

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param wantLoads asks for {@link NodeReport#loads} and {@link NodeReport#curve}
  * @param wantTable asks for {@link NodeReport#table}, to rebuild a lost one
  * @param spatial null for a node without a spatial cache
+ * @param quota comes with each grant. A grant without one leaves the node the share that its settings imply.
  * @param fleetDeleted says that the whole fleet goes, so that a node which is told to stop need not wait to be emptied.
  *     It holds for any node of the fleet, whatever the id and the term.
  */
@@ -28,6 +29,7 @@ public record Sync(
         boolean wantLoads,
         boolean wantTable,
         @Nullable SpatialOrder spatial,
+        @Nullable Quota quota,
         boolean fleetDeleted) {
 
     public static final String PATH = "/sync";
@@ -50,11 +52,12 @@ public record Sync(
             @Nullable Grant grant,
             boolean wantLoads,
             boolean wantTable,
-            @Nullable SpatialOrder spatial) {
-        this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, spatial, false);
+            @Nullable SpatialOrder spatial,
+            @Nullable Quota quota) {
+        this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, spatial, quota, false);
     }
 
-    /** With no spatial order. */
+    /** With no spatial order and no quota. */
     public Sync(
             String clusterUid,
             String nodeId,
@@ -64,12 +67,12 @@ public record Sync(
             @Nullable Grant grant,
             boolean wantLoads,
             boolean wantTable) {
-        this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, null);
+        this(clusterUid, nodeId, term, table, settings, grant, wantLoads, wantTable, null, null);
     }
 
     /** Names no node, so that one which predates {@link #fleetDeleted} does not take it for a sign of an operator. */
     public static Sync deleted(String clusterUid) {
-        return new Sync(clusterUid, "", 0, null, null, null, false, false, null, true);
+        return new Sync(clusterUid, "", 0, null, null, null, false, false, null, null, true);
     }
 
     public static Sync identify(String clusterUid) {

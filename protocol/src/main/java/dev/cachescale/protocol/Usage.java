@@ -15,6 +15,8 @@ import java.util.List;
  * @param commands from its own clients, so that a fleet's sum counts each once
  * @param latencyCounts sampled requests by the time that they spent in the node: bucket i counts those of under 2^i
  *     microseconds and no fewer than half that
+ * @param grownBytes what writes have added to its own partitions, less what was deleted, evicted or has expired there
+ * @param capacityMemory {@code capacity.memory} as the node was started with it; 0 from a node of release 0.1.0
  */
 public record Usage(
         long usedMemory,
@@ -29,4 +31,6 @@ public record Usage(
         long misses,
         long evictions,
         int connections,
-        List<Long> latencyCounts) {}
+        List<Long> latencyCounts,
+        long grownBytes,
+        long capacityMemory) {}

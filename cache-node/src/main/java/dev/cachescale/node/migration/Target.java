@@ -123,7 +123,7 @@ public final class Target {
         if (takes(partition, frame.id())) {
             partition.release(last == 1 ? Long.MAX_VALUE : frame.remaining());
         }
-        if (apply(from, partition, frame)) {
+        if (apply(from, partition, frame, true)) {
             from.begin(FrameType.COPIED, partition.index(), frame.id()).putByte(last);
             from.end();
         }
@@ -133,19 +133,19 @@ public final class Target {
     private void change(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         long position = frame.readLong();
-        if (apply(from, partition, frame) && position != 0) {
+        if (apply(from, partition, frame, false) && position != 0) {
             from.send(FrameType.CONFIRM, partition.index(), frame.id(), position);
         }
     }
 
     /** A backup that runs out of room keeps what it has: that is every write that was acknowledged. */
-    private boolean apply(Link from, Partition partition, Frame frame) {
+    private boolean apply(Link from, Partition partition, Frame frame, boolean slice) {
         long id = frame.id();
         if (!takes(partition, id)) {
             from.send(FrameType.FAILED, partition.index(), id, "the receiver no longer takes it");
             return false;
         }
-        if (frame.remaining() == 0 || partition.data().apply(frame.address(), frame.remaining())) {
+        if (frame.remaining() == 0 || partition.data().apply(frame.address(), frame.remaining(), slice)) {
             return true;
         }
         breakOff(from, partition, id, "the receiver ran out of memory");

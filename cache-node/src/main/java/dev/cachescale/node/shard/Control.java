@@ -5,8 +5,10 @@ import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.lease.Renewal;
 import dev.cachescale.node.lease.Voters;
 import dev.cachescale.node.partition.IndexedTable;
+import dev.cachescale.node.store.StoreBudget;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeSettings;
+import dev.cachescale.protocol.Quota;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.RoutingTable;
 import dev.cachescale.protocol.Sync;
@@ -15,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A node's standing in its fleet: the term, table and settings that it has taken, and its votes for others' leases.
@@ -41,6 +44,7 @@ final class Control {
     private Standing standing = Standing.NEW;
     private long term;
     private boolean configured;
+    private @Nullable Quota quota;
     private long syncedAt;
 
     Control(Shared shared, Voters voters) {
@@ -60,6 +64,11 @@ final class Control {
         syncedAt = now;
         if (sync.settings() != null) {
             configure(sync.settings());
+        }
+        // The quota comes before the table, which may promote backups. An operator of release 0.1.0 sends none.
+        if (sync.quota() != null || sync.grant() != null) {
+            quota = sync.quota();
+            applyQuota();
         }
         if (sync.table() != null) {
             take(sync.table());
@@ -126,8 +135,14 @@ final class Control {
         if (!settings.equals(shared.settings)) {
             shared.settings = settings;
             shared.bandwidth.limit(settings.enforceNetwork() ? settings.network() : 0);
+            applyQuota();
             onShards(shard -> shard.configure(settings));
         }
+    }
+
+    private void applyQuota() {
+        StoreBudget budget = shared.storeBudget;
+        budget.quota(quota != null ? quota : Quota.of(budget.limit() / (1 + shared.settings.backups())));
     }
 
     private void take(RoutingTable table) {

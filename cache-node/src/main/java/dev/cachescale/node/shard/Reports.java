@@ -173,7 +173,9 @@ final class Reports {
                 (int) stats.connections(),
                 IntStream.range(0, Counters.LATENCY_BUCKETS)
                         .mapToObj(bucket -> shared.sum(shard -> shard.counters().latencies[bucket]))
-                        .toList());
+                        .toList(),
+                shared.storeBudget.grown(),
+                shared.identity.memory());
     }
 
     /** Each shard has an equal share of the keys and of the memory, so their steps add up, and so do their hits. */

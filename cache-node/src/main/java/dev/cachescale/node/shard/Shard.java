@@ -95,7 +95,7 @@ public final class Shard {
     }
 
     void configure(NodeSettings settings) {
-        store.configure(settings.eviction(), 100 / (1 + settings.backups()), settings.sampleKeys());
+        store.configure(settings.eviction(), settings.sampleKeys());
     }
 
     void follow(IndexedTable table) {
@@ -185,7 +185,8 @@ public final class Shard {
     }
 
     private void maintain() {
-        maintaining = store.maintain(System.nanoTime() + MAINTENANCE_NANOS);
+        long began = shared.clock.nanos();
+        maintaining = store.maintain(() -> shared.clock.nanos() - began < MAINTENANCE_NANOS);
         if (maintaining) {
             turn.schedule(this::maintain, MAINTENANCE_NANOS);
         }

@@ -299,7 +299,22 @@ public final class Keyspace {
         return store.walk.dump(table, cursor, out, aboutBytes);
     }
 
-    /** Applies whole records without journalling them. Stops and returns false at one that is bad or finds no room. */
+    /**
+     * Applies whole records without journalling them. Stops and returns false at one that is bad or finds no room.
+     *
+     * @param dumped whether they are from a {@link #dump}. Those are no new writes, so they use the overdraft before
+     *     they evict.
+     */
+    public boolean apply(long address, int length, boolean dumped) {
+        store.room.copying(dumped);
+        try {
+            return apply(address, length);
+        } finally {
+            store.room.copying(false);
+        }
+    }
+
+    /** Applies mirrored changes. */
     public boolean apply(long address, int length) {
         return !table.dropped && store.replay.apply(this, address, length);
     }

@@ -33,9 +33,7 @@ final class Reaper {
     }
 
     void drop(Table table) {
-        table.passive(true);
-        table.dropped = true;
-        table.journal = null;
+        table.drop();
         if (table.bytes() == 0 && collections.isEmpty()) {
             store.tables.remove(table);
         } else {

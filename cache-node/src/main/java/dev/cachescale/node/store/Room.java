@@ -9,6 +9,9 @@ import dev.cachescale.protocol.Eviction;
  * others, or too little for one large value, borrows: it goes over the limit, and the others evict on their next round
  * of maintenance. Debt also comes from a lowered limit or a reservation. No write pays off debt; it frees as much as it
  * takes and goes on, so its delay depends on its own size alone.
+ *
+ * <p>Data that is copied from another node is no new write, and so must evict nothing. It raises the {@link Limit}
+ * instead, up to the overdraft that the budget allows.
  */
 final class Room {
     private static final long GRAIN = 16 << 10;
@@ -16,16 +19,18 @@ final class Room {
     /** How long a borrower leaves its debt to the other shards. */
     private static final long LOAN_MILLIS = 1000;
 
+    /** A write that evicts also lowers a raised limit, by one part in so many of its size. */
+    private static final int PAYBACK = 16;
+
     final Account total;
     final Account owned;
 
     private final Store store;
     private final StoreBudget budget;
 
-    /** Kept out of the limit, for shards to borrow. */
-    private final long overdraft;
+    private final long loanBytes;
 
-    private boolean capped;
+    private boolean copying;
     private long reservedGross;
     private long loanEnds = Long.MIN_VALUE;
 
@@ -37,17 +42,20 @@ final class Room {
     Room(Store store, StoreBudget budget) {
         this.store = store;
         this.budget = budget;
-        long net = StoreBudget.net(budget.limit());
-        boolean alone = budget.shards() == 1;
-        overdraft = alone ? 0 : net / 256;
-        long grain = alone ? 0 : Math.max(1, Math.min(GRAIN, overdraft / budget.shards()));
-        total = new Account(budget.total, net - overdraft, grain);
-        owned = new Account(budget.owned, net - overdraft, grain);
+        loanBytes = budget.loanBytes();
+        long grain = budget.shards() == 1 ? 0 : Math.max(1, Math.min(GRAIN, loanBytes / budget.shards()));
+        total = new Account(budget.total, grain);
+        owned = new Account(budget.owned, grain);
     }
 
-    void ownedPercent(int percent) {
-        capped = percent < 100;
-        owned.limit(total.limit() * percent / 100);
+    /** Says whether the writes that follow are part of a copy of a partition. */
+    void copying(boolean on) {
+        copying = on;
+    }
+
+    /** Counts a table that has become active or, with negative bytes, passive. */
+    void adopt(long bytes) {
+        budget.adopt(owned, bytes);
     }
 
     /**
@@ -62,7 +70,7 @@ final class Room {
         }
         this.guard = guard;
         boolean owns = !table.passive();
-        boolean made = need <= 0 || fits(owns, need) || free(owns, need);
+        boolean made = need <= 0 || fits(owns, need) || (!owns && overdraws(need)) || free(owns, need);
         if (guardPassed) {
             guardPassed = false;
             table.requeue(this.guard, table.homeOf(this.guard));
@@ -103,14 +111,16 @@ final class Room {
 
     boolean reserve(long gross, boolean mayEvict) {
         long need = StoreBudget.net(gross);
-        if (!total.secure(need)) {
-            long beyond = need - store.reaper.droppedBytes();
-            if ((mayEvict && evicts()) ? hopeless(false, beyond, 0) : total.debt() + beyond > 0) {
+        long most = budget.mostTotal() + store.reaper.droppedBytes();
+        synchronized (budget.total) {
+            total.settle();
+            if (total.all() + need - most > (mayEvict && evicts() ? owned.all() : 0)) {
                 return false;
             }
+            budget.total.raise(need, most);
+            reserved(reservedGross + gross);
+            return true;
         }
-        reserved(reservedGross + gross);
-        return true;
     }
 
     void release(long gross) {
@@ -119,7 +129,7 @@ final class Room {
 
     /** Evicts one key if the node is over a limit and it is this shard's turn to pay. */
     boolean repay() {
-        boolean indebted = total.debt() > 0 || (capped && owned.debt() > 0);
+        boolean indebted = total.debt() > 0 || owned.debt() > 0;
         if (!indebted) {
             loanEnds = Long.MIN_VALUE;
         }
@@ -134,6 +144,8 @@ final class Room {
     void settle() {
         total.settle();
         owned.settle();
+        budget.total.lower();
+        budget.owned.lower();
     }
 
     void close() {
@@ -148,6 +160,7 @@ final class Room {
         if (evicts()) {
             store.evictor.prepare();
         }
+        long evictions = store.evictions;
         int sweeps = 0;
         while (!fits(owns, need) && total.held() > enough) {
             if (store.reaper.freeChunks() || (!total.secure(need) && store.reaper.freeKeys())) {
@@ -157,6 +170,8 @@ final class Room {
                 if (sweeps++ > need / 64 + 4 || !store.expirer.step()) {
                     return false;
                 }
+            } else if (owns && outgrows(need)) {
+                return true;
             } else if (hopeless(owns, need, need)) {
                 return false;
             } else if (mayBorrow(need)) {
@@ -166,26 +181,47 @@ final class Room {
                 return false;
             }
         }
+
+        if (store.evictions > evictions) {
+            budget.total.payBack(need / PAYBACK);
+            budget.owned.payBack(need / PAYBACK);
+        }
         return true;
     }
 
     private boolean fits(boolean owns, long need) {
-        return total.secure(need) && (!owns || !capped || owned.secure(need)) && !store.arena.exhausted();
+        return total.secure(need) && (!owns || owned.secure(need)) && !store.arena.exhausted();
+    }
+
+    /** Mirrored writes take the overdraft only where nothing can be evicted for them, so that it stays free for copies. */
+    private boolean overdraws(long need) {
+        return (copying || !evicts() || hopeless(false, need, 0))
+                && !store.arena.exhausted()
+                && total.overdraw(need, budget.mostTotal());
+    }
+
+    /** A limit on growth must not make one write evict most of a shard that holds little, as one does early in a move. */
+    private boolean outgrows(long need) {
+        return need > owned.held() / 4
+                && total.secure(need)
+                && !store.arena.exhausted()
+                && owned.overdraw(need, budget.mostOwned());
     }
 
     /** Whether the write would not fit even if every shard evicted all that it may. */
     private boolean hopeless(boolean owns, long needOfTotal, long needOfOwned) {
-        return total.debt() - owned.all() + needOfTotal > 0 || (owns && needOfOwned > owned.limit());
+        return total.debt() - owned.all() + needOfTotal > 0
+                || (owns && needOfOwned > Math.max(owned.limit(), budget.mostOwned()));
     }
 
     private boolean mayBorrow(long need) {
         long others = owned.all() - owned.held();
         long debt = Math.max(total.debt(), owned.debt());
-        if (overdraft == 0 || debt > overdraft || others < debt + need) {
+        if (loanBytes == 0 || debt > loanBytes || others < debt + need) {
             return false;
         }
         boolean starved = owned.held() < owned.all() / budget.shards() * 7 / 8;
-        return need > owned.held() / 2 || (starved && debt + need <= overdraft);
+        return need > owned.held() / 2 || (starved && debt + need <= loanBytes);
     }
 
     private boolean evicts() {

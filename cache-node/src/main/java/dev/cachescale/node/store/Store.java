@@ -3,6 +3,7 @@ package dev.cachescale.node.store;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.MissRatioCurve;
 import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -79,15 +80,14 @@ public final class Store implements AutoCloseable {
     }
 
     /**
-     * May be called at any time. A new store evicts by S3-FIFO, may fill its budget and samples nothing.
+     * May be called at any time. A new store evicts by S3-FIFO and samples nothing.
      *
-     * @param ownedPercent the share of the budget that keyspaces which are not passive may fill
      * @param sampleKeys whether to estimate the {@link #curve}
      */
-    public void configure(Eviction eviction, int ownedPercent, boolean sampleKeys) {
+    public void configure(Eviction eviction, boolean sampleKeys) {
         evictor.policy(eviction);
         uses.rated(eviction == Eviction.LFUK);
-        room.ownedPercent(ownedPercent);
+
         if (!sampleKeys) {
             sampler = null;
         } else if (sampler == null) {
@@ -100,7 +100,7 @@ public final class Store implements AutoCloseable {
         return new Keyspace(this, partition);
     }
 
-    /** Promises room to an incoming move. With {@code mayEvict}, {@link #maintain} then evicts what is in the way. */
+    /** Promises room to an incoming copy. With {@code mayEvict}, {@link #maintain} evicts what the overdraft does not cover. */
     public boolean reserve(long bytes, boolean mayEvict) {
         return room.reserve(bytes, mayEvict);
     }
@@ -111,12 +111,12 @@ public final class Store implements AutoCloseable {
 
     /**
      * Frees what was dropped or has expired, evicts down to the limits and compacts. It does one short step of each
-     * even if the deadline has passed.
+     * even if there is no time.
      *
-     * @param deadlineNanos on the clock of {@link System#nanoTime}
+     * @param inTime whether there is time for another step
      * @return whether more is due
      */
-    public boolean maintain(long deadlineNanos) {
+    public boolean maintain(BooleanSupplier inTime) {
         room.unguard();
         boolean more;
         do {
@@ -124,7 +124,7 @@ public final class Store implements AutoCloseable {
             more |= expirer.step();
             more |= room.tight() && waker.step();
             more |= cleaner.step();
-        } while (more && System.nanoTime() - deadlineNanos < 0);
+        } while (more && inTime.getAsBoolean());
         evictor.trim();
         room.settle();
         return more;

@@ -1,5 +1,6 @@
 package dev.cachescale.node.store;
 
+import dev.cachescale.protocol.Quota;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -14,16 +15,21 @@ public final class StoreBudget {
     private final int shards;
 
     /** Net bytes that are stored or reserved. */
-    final AtomicLong total = new AtomicLong();
+    final Limit total;
 
     /** The part of {@link #total} that is in keyspaces which are not passive. */
-    final AtomicLong owned = new AtomicLong();
+    final Limit owned;
 
     /** The part of {@link #total} that is promised to incoming moves. */
     final AtomicLong reserved = new AtomicLong();
 
     /** Bytes taken from the system, gaps and all. */
     final AtomicLong allocated = new AtomicLong();
+
+    /** Net bytes that keyspaces held when they became active, less those of the ones that became passive. */
+    private long adopted;
+
+    private volatile Quota quota;
 
     public StoreBudget(long limit, int shards) {
         if (limit <= 0 || shards <= 0) {
@@ -32,6 +38,24 @@ public final class StoreBudget {
         }
         this.limit = limit;
         this.shards = shards;
+        quota = Quota.of(limit);
+        total = new Limit(usable(limit));
+        owned = new Limit(usable(limit));
+    }
+
+    /** Sets how much the keyspaces that are not passive may hold. At first they may fill the budget. */
+    public void quota(Quota next) {
+        synchronized (owned) {
+            quota = next;
+            owned.target(ownedTarget(), next.trim());
+        }
+    }
+
+    /** The bytes by which keyspaces have grown or, if negative, shrunk while they were not passive. */
+    public long grown() {
+        synchronized (owned) {
+            return gross(owned.count.get() - adopted);
+        }
     }
 
     public long limit() {
@@ -40,12 +64,48 @@ public final class StoreBudget {
 
     /** Bytes of entries and indexes, without reservations. */
     public long used() {
-        return gross(Math.max(0, total.get() - reserved.get()));
+        return gross(Math.max(0, total.count.get() - reserved.get()));
     }
 
-    /** Bytes taken from the system. They stay within the limit plus a few segments a shard. */
+    /** Bytes taken from the system. They stay within the limit and its overdraft, plus a few segments a shard. */
     public long allocated() {
         return allocated.get();
+    }
+
+    /** Net bytes that are kept out of the limit, for one shard to borrow until the others have evicted. */
+    long loanBytes() {
+        return net(limit) - usable(limit);
+    }
+
+    /** The net bytes up to which {@link #total} may be raised. */
+    long mostTotal() {
+        return (long) (net(limit) * (1 + Quota.OVERDRAFT));
+    }
+
+    /** The net bytes up to which a write may raise {@link #owned}: the quota without its limit on growth. */
+    long mostOwned() {
+        return usable(quota.ownedBytes());
+    }
+
+    /** Counts a keyspace that has become active or, with negative bytes, passive. The limit follows, so nothing is evicted. */
+    void adopt(Account shard, long bytes) {
+        synchronized (owned) {
+            adopted += bytes;
+            owned.raise(bytes, Long.MAX_VALUE);
+            shard.add(bytes);
+            shard.settle();
+            owned.target(ownedTarget(), false);
+        }
+    }
+
+    private long ownedTarget() {
+        Long growth = quota.growthLimit();
+        return growth == null ? mostOwned() : Math.max(0, Math.min(mostOwned(), adopted + net(growth)));
+    }
+
+    private long usable(long gross) {
+        long net = net(Math.min(gross, limit));
+        return shards == 1 ? net : net - net / 256;
     }
 
     int shards() {

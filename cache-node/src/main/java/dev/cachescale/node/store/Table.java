@@ -57,11 +57,21 @@ final class Table {
     void passive(boolean on) {
         if (on != passive) {
             passive = on;
-            store.room.owned.add(on ? -bytes : bytes);
+            store.room.adopt(on ? -bytes : bytes);
             if (!on) {
                 store.waker.wake(this);
             }
         }
+    }
+
+    /** Ends its use. Unlike a table that is handed over, it frees its part of the quota. */
+    void drop() {
+        if (!passive) {
+            passive = true;
+            store.room.owned.add(-bytes);
+        }
+        dropped = true;
+        journal = null;
     }
 
     /**

@@ -48,7 +48,7 @@ final class OneShard implements NodeView, AutoCloseable {
 
     OneShard(int partitions, Family... more) {
         store.now(START);
-        store.configure(Eviction.NONE, 100, false);
+        store.configure(Eviction.NONE, false);
         data = IntStream.range(0, partitions).mapToObj(store::open).toList();
         interpreter = new Interpreter(this, partitions, budget, List.of(more));
         first = connect(false);

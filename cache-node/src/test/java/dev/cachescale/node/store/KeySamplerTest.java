@@ -26,7 +26,7 @@ class KeySamplerTest {
 
     @BeforeEach
     void sample() {
-        store.configure(Eviction.S3FIFO, 100, true);
+        store.configure(Eviction.S3FIFO, true);
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.cachescale.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.Quota;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
@@ -28,7 +29,8 @@ class StoreModelTest {
         Eviction eviction = List.of(Eviction.values()).get((int) (seed % 3));
         StoreBudget budget = new StoreBudget(400 << 10, 1);
         try (Store store = new Store(budget, seed)) {
-            store.configure(eviction, seed % 2 == 0 ? 100 : 70, true);
+            store.configure(eviction, true);
+            budget.quota(Quota.of(budget.limit() * (seed % 2 == 0 ? 100 : 70) / 100));
             store.now(1_000_000);
             Keyspace data = store.open(0);
             Prefetch prefetch = new Prefetch(store);
@@ -46,7 +48,7 @@ class StoreModelTest {
                     writes.verify();
                     Invariants.check(store);
                     data.passive(true);
-                    store.maintain(0);
+                    store.maintain(() -> false);
                     texts.set(store.open(1), "neighbour", "n".repeat(30_000), store.now() + 1);
                     data.passive(false);
                 }
@@ -111,7 +113,7 @@ class StoreModelTest {
     private static void pass(Store store, SplittableRandom random) {
         store.now(store.now() + random.nextInt(2));
         if (random.nextInt(20) == 0) {
-            store.maintain(System.nanoTime());
+            store.maintain(() -> false);
         }
     }
 }

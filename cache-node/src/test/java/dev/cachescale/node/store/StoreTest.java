@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.management.ThreadMXBean;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.Quota;
 import java.lang.management.ManagementFactory;
 import java.util.HashSet;
 import java.util.List;
@@ -45,7 +46,7 @@ class StoreTest {
 
     @Test
     void aFullStoreThatCannotEvictReusesItsGaps() {
-        store.configure(Eviction.NONE, 100, false);
+        store.configure(Eviction.NONE, false);
         int keys = fill(data, "k", Integer.MAX_VALUE, VALUE);
         SplittableRandom random = new SplittableRandom(1);
         for (int i = 0; i < 3 * keys; i++) {
@@ -84,7 +85,7 @@ class StoreTest {
 
     @Test
     void aFlushReturnsBeforeAnythingIsFreedAndItsRoomIsUsableAtOnce() {
-        store.configure(Eviction.NONE, 100, false);
+        store.configure(Eviction.NONE, false);
         int keys = fill(data, "k", Integer.MAX_VALUE, VALUE);
         long used = budget.used();
         data.clear();
@@ -96,7 +97,7 @@ class StoreTest {
     @ParameterizedTest
     @EnumSource(names = {"S3FIFO", "LFUK"})
     void keysInUseOutliveAScan(Eviction eviction) {
-        store.configure(eviction, 100, false);
+        store.configure(eviction, false);
         fill(data, "hot", 2000, VALUE);
         for (int round = 0; round < 8; round++) {
             for (int i = 0; i < 3 * 2000; i++) {
@@ -124,26 +125,93 @@ class StoreTest {
     }
 
     @Test
-    void ownedKeysShrinkToTheirShareWhenBackupsAreTurnedOn() {
+    void ownedKeysShrinkToTheirQuotaOnlyWhenTheyAreTrimmed() {
         fill(data, "k", 50_000, VALUE);
-        store.configure(Eviction.S3FIFO, 50, false);
-        long before = store.evictions();
+        Texts.settle(store);
+        long keys = data.size();
+        budget.quota(Quota.of(budget.limit() / 2));
+        Texts.settle(store);
+        assertThat(data.size()).isEqualTo(keys);
+
+        budget.quota(new Quota(budget.limit() / 2, null, true));
         texts.set(data, "one more", VALUE);
-        assertThat(store.evictions() - before).isLessThan(100);
+        assertThat(keys - data.size()).isLessThan(100);
         Texts.settle(store);
         assertThat(data.bytes()).isBetween(budget.limit() * 49 / 100, budget.limit() / 2);
     }
 
     @Test
-    void aReservationEvictsOnlyIfItMay() {
+    void aPromotedBackupEvictsNothingAndWritesThenPayItBack() {
+        budget.quota(Quota.of(budget.limit() / 2));
+        fill(data, "k", 20_000, VALUE);
+        Keyspace backup = store.open(1);
+        backup.passive(true);
+        fill(backup, "b", 10_000, VALUE);
+        Texts.settle(store);
+        long keys = data.size() + backup.size();
+
+        backup.passive(false);
+        Texts.settle(store);
+        assertThat(data.size() + backup.size()).isEqualTo(keys);
+
+        for (int round = 0; round < 300; round++) {
+            fill(data, "new" + round, 1000, VALUE);
+            Texts.settle(store);
+        }
+        assertThat(data.bytes() + backup.bytes()).isLessThanOrEqualTo(budget.limit() / 2);
+    }
+
+    @Test
+    void aLimitOnGrowthFollowsThePartitionsThatComeAndGo() {
+        store.configure(Eviction.NONE, false);
+        Keyspace leaving = store.open(1);
+        Keyspace arriving = store.open(2);
+        arriving.passive(true);
+        fill(leaving, "l", 5000, VALUE);
+        fill(arriving, "a", 10_000, VALUE);
+        budget.quota(new Quota(budget.limit(), budget.grown() + 100_000, false));
+
+        leaving.passive(true);
+        leaving.drop();
+        arriving.passive(false);
+        Texts.settle(store);
+        fill(data, "k", Integer.MAX_VALUE, VALUE);
+        assertThat(data.bytes()).isBetween(90_000L, 100_000L);
+
+        arriving.clear();
+        assertThat(fill(data, "j", 9000, VALUE)).isEqualTo(9000);
+    }
+
+    @Test
+    void aLimitOnGrowthDoesNotMakeALargeWriteFailOrEmptyTheNode() {
+        fill(data, "k", 100, VALUE);
+        budget.quota(new Quota(budget.limit(), budget.grown(), false));
+
+        assertThat(texts.set(data, "large", "x".repeat(MIB))).isTrue();
+        Texts.settle(store);
+        assertThat(data.size()).isEqualTo(101);
+    }
+
+    @Test
+    void aReservationTakesTheOverdraftAndEvictsTheRestOnlyIfItMay() {
         fill(data, "k", 50_000, VALUE);
+        Texts.settle(store);
+        long keys = data.size();
+        assertThat(store.reserve(budget.limit() / 40, false)).isTrue();
+        Texts.settle(store);
+        assertThat(data.size()).isEqualTo(keys);
+
         assertThat(store.reserve(MIB, false)).isFalse();
         assertThat(store.reserve(5 * MIB, true)).isFalse();
         assertThat(store.reserve(MIB, true)).isTrue();
         Texts.settle(store);
-        assertThat(budget.used()).isLessThanOrEqualTo(3 * MIB);
-        store.release(MIB);
-        assertThat(store.reserve(MIB - 100, false)).isTrue();
+        assertThat(budget.used()).isBetween(3L * MIB, 3L * MIB + budget.limit() / 100);
+
+        store.release(2 * MIB);
+        Texts.settle(store);
+        fill(data, "j", 50_000, VALUE);
+        Texts.settle(store);
+        assertThat(budget.used()).isLessThanOrEqualTo(budget.limit());
     }
 
     @Test
@@ -194,7 +262,7 @@ class StoreTest {
                 Texts.settle(shard);
                 Invariants.check(shard);
             }
-            assertThat(shared.total.get()).isEqualTo(first.room.total.held() + second.room.total.held());
+            assertThat(shared.total.count.get()).isEqualTo(first.room.total.held() + second.room.total.held());
             assertThat(shared.used()).isBetween(shared.limit() * 9 / 10, shared.limit());
         }
     }
@@ -246,7 +314,7 @@ class StoreTest {
             for (int i = 0; i < 50_000; i++) {
                 own.set(keys, "k" + i, "v".repeat(i % 300));
                 if (i % 100 == 0) {
-                    shard.maintain(System.nanoTime());
+                    shard.maintain(() -> false);
                 }
             }
         }

@@ -64,7 +64,7 @@ final class Texts implements AutoCloseable {
 
     /** Runs maintenance to its end. */
     static void settle(Store store) {
-        while (store.maintain(System.nanoTime() + 1_000_000)) {
+        while (store.maintain(() -> true)) {
             Thread.onSpinWait();
         }
     }

@@ -20,7 +20,7 @@ final class BareStore implements AutoCloseable {
     /** @param partitions a power of two */
     BareStore(long bytes, int partitions, int valueBytes, Eviction eviction, boolean sampleKeys) {
         store = new Store(new StoreBudget(bytes, 1), 1);
-        store.configure(eviction, 100, sampleKeys);
+        store.configure(eviction, sampleKeys);
         this.partitions = IntStream.range(0, partitions).mapToObj(store::open).toArray(Keyspace[]::new);
         this.valueBytes = valueBytes;
         scratch = Memory.allocate((long) Dataset.KEY_BYTES + valueBytes);

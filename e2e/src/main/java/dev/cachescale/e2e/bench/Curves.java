@@ -82,7 +82,7 @@ final class Curves {
         int replays = Math.max(1, settings.keys(TIMED_REQUESTS) / trace.requests.length);
         try (BareStore store = new BareStore(1L << 31, 1024, VALUE_BYTES, Eviction.S3FIFO, false)) {
             for (int run = 0; run < 4 * settings.rounds(); run++) {
-                store.store.configure(Eviction.S3FIFO, 100, run % 2 == 1);
+                store.store.configure(Eviction.S3FIFO, run % 2 == 1);
                 store.replay(trace);
                 long start = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
                 for (int i = 0; i < replays; i++) {

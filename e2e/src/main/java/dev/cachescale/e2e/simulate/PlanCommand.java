@@ -71,8 +71,8 @@ final class PlanCommand implements Runnable {
         plan("remove a quarter", fleet.withNodes(members(nodes + 1, nodes - nodes / 4)));
 
         long start = System.nanoTime();
-        BackupPlan backups =
-                Backups.plan(new Snapshot(fleet.nodes(), fleet.partitions(), new Storage(true, true), fleet.window()));
+        BackupPlan backups = Backups.plan(
+                new Snapshot(fleet.nodes(), fleet.partitions(), new Storage(true, true), fleet.window()), false);
         print(
                 "%-22s %6d %6d %7d%n",
                 "place all backups", nodes + 1, backups.add().size(), millisSince(start));

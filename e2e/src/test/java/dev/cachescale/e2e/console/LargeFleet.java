@@ -59,7 +59,7 @@ final class LargeFleet {
                 NETWORK * random.nextDouble(0.3, 0.7),
                 40_000,
                 random.nextDouble(0.4, 1.2),
-                new Usage(used, MEMORY, used / 200, 0, 0, 0, 0, 0, 0, 0, 0, 0, List.of()));
+                new Usage(used, MEMORY, used / 200, 0, 0, 0, 0, 0, 0, 0, 0, 0, List.of(), 0, 0));
     }
 
     private static FleetOverview.Focus focus(int i, Random random) {

@@ -130,7 +130,7 @@ final class Cluster implements Platform {
 
     @Override
     public String start(FleetSpec.Pool pool, Placement placement) {
-        if (pool.revision().equals(FORBIDDEN)) {
+        if (Spec.image(pool).equals(FORBIDDEN)) {
             throw new IllegalStateException("exceeded quota");
         }
         writes++;
@@ -219,8 +219,8 @@ final class Cluster implements Platform {
                 pod.startAt = time.now() + time.between(300 * MILLI, 2 * SECOND);
             }
         } else if (!pod.deleting && !pod.ended && time.now() >= pod.startAt) {
-            pod.ended = pod.pool.revision().equals(CRASHING);
-            if (!pod.ended && !pod.pool.revision().equals(UNSCHEDULABLE)) {
+            pod.ended = Spec.image(pod.pool).equals(CRASHING);
+            if (!pod.ended && !Spec.image(pod.pool).equals(UNSCHEDULABLE)) {
                 boot(pod);
             }
         }
@@ -259,7 +259,7 @@ final class Cluster implements Platform {
                 pod.deleting,
                 cordoned.contains(pod.host),
                 pod.ended,
-                revision.equals(UNSCHEDULABLE) ? "no host has room" : pod.ended ? "exit code 1" : "");
+                Spec.image(pod.pool).equals(UNSCHEDULABLE) ? "no host has room" : pod.ended ? "exit code 1" : "");
         pod.reported = now.equals(pod.reported) ? pod.reported : now;
     }
 }

@@ -71,12 +71,8 @@ final class Faults {
                 time.log("a new revision");
                 world.edit(spec -> spec.revision = "revision-" + ++revisions);
             }
-            case 1 -> {
-                String host = time.oneOf(
-                        world.cluster.pods().stream().map(pod -> pod.host).toList());
-                time.log("drain " + host);
-                world.cluster.cordoned.add(host);
-            }
+            case 1 -> drain();
+
             default -> {
                 int present = world.fields().nodes;
                 int nodes = time.random.nextInt(fewest, 5);
@@ -84,6 +80,13 @@ final class Faults {
                 time.log("spec.nodes " + world.fields().nodes);
             }
         }
+    }
+
+    void drain() {
+        String host =
+                time.oneOf(world.cluster.pods().stream().map(pod -> pod.host).toList());
+        time.log("drain " + host);
+        world.cluster.cordoned.add(host);
     }
 
     void toggleBackups() {

@@ -117,7 +117,9 @@ final class SimOperator implements Time, TableStore, Platform {
                 it.settings(),
                 null,
                 it.wantLoads(),
-                it.wantTable());
+                it.wantTable(),
+                it.spatial(),
+                it.quota());
     }
 
     private boolean connected() {

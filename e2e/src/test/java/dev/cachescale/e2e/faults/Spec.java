@@ -18,6 +18,7 @@ final class Spec {
     int partitions = 8;
     int nodes = 3;
     int largeNodes;
+    int largeTimes = 2;
     int shards = 1;
     int backups;
     long memory = 8 * MIB;
@@ -29,6 +30,8 @@ final class Spec {
     boolean sampleKeys;
     boolean consolidate;
     List<String> sites = List.of();
+    Eviction eviction = Eviction.S3FIFO;
+    boolean shrinkEvicts;
     boolean paused;
 
     Capacity capacity() {
@@ -38,7 +41,7 @@ final class Spec {
     FleetSpec resolve(long generation) {
         NodeSettings settings = new NodeSettings(
                 List.of(),
-                Eviction.S3FIFO,
+                eviction,
                 network,
                 enforceNetwork,
                 80,
@@ -46,10 +49,9 @@ final class Spec {
                 backups,
                 sampleKeys,
                 new HotKeys(true, 1000, 2000, HotKeys.Placement.NEAREST, List.of()));
-        HostView.Requests requests = new HostView.Requests(memory, 0.1);
-        var main = new FleetSpec.Pool("", nodes, capacity(), requests, settings, revision);
-        var large = new FleetSpec.Pool(
-                "large", largeNodes, new Capacity(2 * memory, network, shards), requests, settings, revision);
+        var main = new Template("", nodes, capacity(), settings, revision).withMemory(memory);
+        var large = new Template("large", largeNodes, capacity(), settings, revision).withMemory(largeTimes * memory);
+
         return new FleetSpec(
                 generation,
                 partitions,
@@ -59,7 +61,34 @@ final class Spec {
                 autoscaling,
                 consolidate,
                 sites,
+                shrinkEvicts,
                 paused,
                 null);
+    }
+
+    /** The part of a pool's revision that tests set. The rest names its capacity. */
+    static String image(FleetSpec.Pool pool) {
+        return ((Template) pool.template()).image();
+    }
+
+    private record Template(String name, int nodes, Capacity capacity, NodeSettings settings, String image)
+            implements FleetSpec.Template {
+        @Override
+        public long memory() {
+            return capacity.memory();
+        }
+
+        @Override
+        public FleetSpec.Pool withMemory(long memory) {
+            Capacity resized = new Capacity(memory, capacity.network(), capacity.cpu());
+            return new FleetSpec.Pool(
+                    name,
+                    nodes,
+                    resized,
+                    new HostView.Requests(memory, 0.1),
+                    settings,
+                    image + "/" + memory + "/" + capacity.cpu(),
+                    new Template(name, nodes, resized, settings, image));
+        }
     }
 }

@@ -82,17 +82,7 @@ enum Story {
 
     /** Returns the log. A failure names the seed, and carries the log. */
     List<String> run(long seed, Planted planted) {
-        try (World world = new World(seed, planted, this::setUp)) {
-            try {
-                play(world);
-                return world.time.log();
-            } catch (AssertionError | RuntimeException e) {
-                throw new AssertionError(
-                        "seed " + seed + " (" + this + "): " + e.getMessage() + "\nrun it again with -Dseed=" + seed
-                                + "\n" + String.join("\n", world.time.log()),
-                        e);
-            }
-        }
+        return World.play("seed " + seed + " (" + this + ")", seed, planted, this::setUp, this::play);
     }
 
     private void setUp(Spec spec, Timeline time) {

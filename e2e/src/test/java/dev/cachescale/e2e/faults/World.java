@@ -66,6 +66,22 @@ final class World implements AutoCloseable {
         OPERATOR_HOSTS.forEach(this::startOperator);
     }
 
+    /** Tells a story in a new world, and returns the log. A failure has the title, and carries the log. */
+    static List<String> play(
+            String title, long seed, Planted planted, BiConsumer<Spec, Timeline> setUp, Consumer<World> story) {
+        try (World world = new World(seed, planted, setUp)) {
+            try {
+                story.accept(world);
+                return world.time.log();
+            } catch (AssertionError | RuntimeException e) {
+                throw new AssertionError(
+                        title + ": " + e.getMessage() + "\nrun it again with -Dseed=" + seed + "\n"
+                                + String.join("\n", world.time.log()),
+                        e);
+            }
+        }
+    }
+
     FleetSpec spec() {
         return spec;
     }

@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet;
 
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
+import dev.cachescale.operator.plan.Fit;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
@@ -14,6 +15,7 @@ import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Route;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 /** Turns backups on and off, and builds and drops them between plans of moves. */
 final class BackupKeeper {
     private static final long RETRY = 3 * SECOND;
+
+    /** A fleet that has evicted and is still this full counts as evicting, even if nobody writes to it just now. */
+    private static final double FULL = 0.9;
 
     private final Meter meter;
     private final Transfers transfers;
@@ -42,7 +47,8 @@ final class BackupKeeper {
 
     /**
      * Follows {@code spec.backups}. Nodes that keep half their memory for backups evict what does not fit the other
-     * half, so backups come on only once the data fits, or in a fleet that is evicting anyway.
+     * half, so backups come on only once the data fits, in a fleet that is evicting anyway, or if the spec lets a shrink
+     * evict.
      *
      * @param settled whether the fleet has its nodes, and they their partitions
      */
@@ -92,23 +98,26 @@ final class BackupKeeper {
         if (!due
                 || !transfers.mayOpen(scene.now())
                 || draft.anyIn(Member.State.FENCED)
-                || draft.holders().isEmpty()) {
+                || draft.holders().isEmpty()
+                || !meter.fresh(scene, draft)) {
             return;
         }
         Map<String, Role> roles = new HashMap<>();
         draft.holders().stream()
                 .filter(member -> member.state() == Member.State.LEAVING)
                 .forEach(member -> roles.put(member.id(), Role.MUST_LEAVE));
+        boolean nodeMissing = lineup.lacking() || !draft.holders().stream().allMatch(scene.contacts()::answers);
         BackupPlan plan =
-                Backups.plan(meter.snapshot(scene, draft, roles, scene.spec().window()));
+                Backups.plan(meter.snapshot(scene, draft, roles, scene.spec().window()), nodeMissing);
         plannedFor = draft.base().version();
         plannedAt = scene.now();
-        if (plan.held().isPresent() && held == null && lineup.unfilled().isEmpty()) {
+        if (plan.held().isPresent() && held == null && !nodeMissing) {
             journal.warn("Held", plan.held().get());
         }
-        held = plan.held().orElse(null);
+        held = nodeMissing ? null : plan.held().orElse(null);
+        boolean awaitsNode = nodeMissing && plan.held().isPresent();
         boolean frozen = scene.spec().paused() && bare == 0 && roles.isEmpty();
-        done = (plan.isEmpty() || frozen) && building == 0;
+        done = (plan.isEmpty() || frozen) && building == 0 && !awaitsNode;
         if (done) {
             if (announced) {
                 transfers.allWell();
@@ -117,6 +126,12 @@ final class BackupKeeper {
         } else if (!plan.isEmpty() && !frozen) {
             apply(scene, draft, plan);
         }
+    }
+
+    /** Called in place of {@link #step} while nodes evict down to a size at which the backups fit. */
+    void awaitRoom() {
+        done = false;
+        held = null;
     }
 
     /** Whether the last plan was for the present table, and left nothing to do. */
@@ -178,7 +193,11 @@ final class BackupKeeper {
         for (PartitionView partition : fleet.partitions()) {
             owned.merge(partition.route().owner(), partition.bytes(), Long::sum);
         }
-        if (fleet.nodes().stream().anyMatch(NodeView::evicting)) {
+        boolean full =
+                fleet.storedBytes() >= FULL * Arrays.stream(fleet.rooms()).sum();
+        if (scene.spec().shrinkEvicts()
+                || fleet.nodes().stream().anyMatch(NodeView::evicting)
+                || (full && meter.hasEvicted(draft))) {
             return Optional.empty();
         }
         return fleet.nodes().stream()
@@ -188,6 +207,6 @@ final class BackupKeeper {
                 .map(node -> "cannot turn backups on: they need half of each node's memory, and " + node.name()
                         + " has " + Words.bytes(owned.getOrDefault(node.id(), 0L)) + " in "
                         + Words.bytes((double) node.capacity().memory())
-                        + "; raise spec.nodes or spec.capacity.memory");
+                        + "; " + Fit.remedy(fleet.storage(), "spec.nodes"));
     }
 }

@@ -30,15 +30,17 @@ final class Caller {
     private final Seams seams;
     private final Meter meter;
     private final Focuser focuser;
+    private final Quotas quotas;
     private final Map<String, Member> members = new HashMap<>();
     private final Set<String> transferring = new HashSet<>();
     private RoutingTable indexed = RoutingTable.NONE;
 
-    Caller(String uid, Seams seams, Meter meter, Focuser focuser) {
+    Caller(String uid, Seams seams, Meter meter, Focuser focuser, Quotas quotas) {
         this.uid = uid;
         this.seams = seams;
         this.meter = meter;
         this.focuser = focuser;
+        this.quotas = quotas;
     }
 
     /** The settings that a node should have. It keeps room for backups as the fleet does, which may lag the spec. */
@@ -104,7 +106,8 @@ final class Caller {
                 granted && lease > 0 ? new Sync.Grant(report.clockNanos(), lease) : null,
                 granted && meter.wantsLoads(id, scene.spec(), scene.now()),
                 false,
-                focuser.order(report));
+                focuser.order(report),
+                granted ? quotas.of(id) : null);
     }
 
     /** Whether a node that is no member may be shown so, upon which it may exit. */

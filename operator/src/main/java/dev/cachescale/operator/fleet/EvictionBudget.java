@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet;
 
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Member;
+import java.util.Arrays;
 import java.util.LongSummaryStatistics;
 import org.jspecify.annotations.Nullable;
 
@@ -51,10 +52,7 @@ final class EvictionBudget {
                 .filter(member -> scene.contacts().silence(member) < Fencing.SILENCE)
                 .mapToLong(member -> storage.room(meter.capacity(scene, member)))
                 .summaryStatistics();
-        long stored = 0;
-        for (int p = 0; p < draft.partitions(); p++) {
-            stored += meter.partition(p).bytes();
-        }
+        long stored = Arrays.stream(meter.sizes(draft.partitions())).sum();
         double mark = Boolean.TRUE.equals(allowed) ? REFUSE_ABOVE : ALLOW_BELOW;
         return rooms.getCount() > (storage.backups() ? 2 : 1) && stored <= mark * (rooms.getSum() - rooms.getMax());
     }

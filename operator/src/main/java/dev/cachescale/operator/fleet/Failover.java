@@ -60,6 +60,7 @@ final class Failover {
         }
         String message = "removed " + String.join(", ", names) + ": " + Words.count(promoted, "partition")
                 + " went to backups, and " + orphans.size() + " restarted empty";
+        meter.refreshAt(draft.version());
         draft.then(() -> {
             journal.count(Journal.Count.PARTITIONS_LOST, orphans.size());
             journal.warn("FailedOver", message);

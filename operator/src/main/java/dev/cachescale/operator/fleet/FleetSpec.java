@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param window {@code rebalance.window}
  * @param consolidate whether {@code placement.strategy} is {@code Consolidate}
  * @param sites each pool's nodes are spread evenly over these; empty for any
+ * @param shrinkEvicts whether {@code shrink} is {@code Evict}
  * @param paused no node is added or removed and nothing is rebalanced. Faults are still repaired, and a node that is
  *     told to stop is still emptied.
  */
@@ -32,6 +33,7 @@ public record FleetSpec(
         @Nullable ScalingPolicy autoscaling,
         boolean consolidate,
         List<String> sites,
+        boolean shrinkEvicts,
         boolean paused,
         @Nullable FocusPolicy spatial) {
 
@@ -57,9 +59,34 @@ public record FleetSpec(
             Capacity capacity,
             HostView.Requests requests,
             NodeSettings settings,
-            String revision) {
+            String revision,
+            Template template) {
         /** The name of the pool that {@code spec.nodes} and the autoscaler size. */
         public static final String MAIN = NodeView.MAIN_POOL;
+    }
+
+    /** What a pool was made from. */
+    public interface Template {
+        /** Its {@code capacity.memory}, of which a spatial cache may take a part. */
+        long memory();
+
+        /** The same pool with another {@code capacity.memory}, and so another revision. */
+        Pool withMemory(long memory);
+    }
+
+    FleetSpec withPools(List<Pool> next) {
+        return new FleetSpec(
+                generation,
+                partitions,
+                next,
+                rebalance,
+                window,
+                autoscaling,
+                consolidate,
+                sites,
+                shrinkEvicts,
+                paused,
+                spatial);
     }
 
     public Pool main() {

@@ -33,6 +33,7 @@ final class Headcount {
     final List<Dismissal> dismissals = new ArrayList<>();
     final Set<String> unfilled = new HashSet<>();
     final Map<String, Integer> reached = new HashMap<>();
+    boolean lacking;
     boolean whole = true;
 
     @Nullable
@@ -91,6 +92,7 @@ final class Headcount {
         }
         String size = Words.count(wanted, "node") + (group.name().isEmpty() ? "" : " in pool " + group.name());
         if (members < wanted) {
+            lacking = true;
             work(members < has ? "Replacing" : "ScalingOut", "has " + members + " of " + size);
         } else if (wanted < has) {
             work("ScalingIn", "shrinking to " + size);
@@ -175,8 +177,7 @@ final class Headcount {
             Map<String, Role> going = new HashMap<>();
             chosen.forEach(id -> going.put(id, Role.LEAVING));
             draft.holders().stream().filter(scene::stopping).forEach(it -> going.put(it.id(), Role.LEAVING));
-            Snapshot fleet =
-                    asItStands(meter.snapshot(scene, draft, going, scene.spec().window()));
+            Snapshot fleet = withCosts(meter.standing(scene, draft, going));
             Removal.choose(
                             fleet,
                             group.name(),
@@ -188,24 +189,20 @@ final class Headcount {
         }
         for (String id : chosen) {
             Member member = draft.member(id);
-            boolean must = shrinking
-                    ? mayEvict && group.name().equals(Pool.MAIN)
-                    : scene.pool(member.name()).capacity().memory()
-                            >= meter.capacity(scene, member).memory();
+            boolean must = mayEvict
+                    || (!shrinking
+                            && scene.pool(member.name()).capacity().memory()
+                                    >= meter.capacity(scene, member).memory());
             roles.put(id, must ? Role.MUST_LEAVE : Role.LEAVING);
             leaving.add(id);
         }
     }
 
-    /**
-     * Undoes the open moves, which can still be withdrawn, and gives even an empty partition a cost. A scale-out that is
-     * reverted thus takes away the node that it added.
-     */
-    private Snapshot asItStands(Snapshot fleet) {
+    /** Gives even an empty partition a cost. A scale-out that is reverted thus takes away the node that it added. */
+    private static Snapshot withCosts(Snapshot fleet) {
         List<PartitionView> partitions = new ArrayList<>();
         for (PartitionView it : fleet.partitions()) {
-            partitions.add(
-                    new PartitionView(draft.route(partitions.size()), it.bytes() + 1, it.traffic(), it.operations()));
+            partitions.add(new PartitionView(it.route(), it.bytes() + 1, it.traffic(), it.operations()));
         }
         return fleet.withPartitions(partitions);
     }

@@ -14,6 +14,7 @@ import java.util.Set;
  * @param starting the wanted instances that are not members yet
  * @param dismissals instances that hold nothing and are to be stopped
  * @param unfilled the pools that wait for an instance to start or to join
+ * @param lacking whether a pool has fewer members than it should
  * @param whole whether every pool serves with up-to-date nodes, and no fewer than it has had
  * @param work the first thing that is still to be done
  */
@@ -24,6 +25,7 @@ record Lineup(
         List<Vacancy> vacancies,
         List<Dismissal> dismissals,
         Set<String> unfilled,
+        boolean lacking,
         boolean whole,
         Optional<Cause> work) {
 

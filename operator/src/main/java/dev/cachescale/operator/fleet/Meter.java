@@ -23,8 +23,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the nodes' counters into rates, and those into the snapshots that plans start from. */
@@ -40,12 +42,19 @@ final class Meter {
         static final Measured NOTHING = new Measured(0, 0, 0, 0, 0);
     }
 
+    /** When a node last sent its partitions' loads, with the table and the {@link Usage#grownBytes} that it had then. */
+    private record LoadReport(long at, long tableVersion, long grown) {
+        static final LoadReport NEVER = new LoadReport(Nanos.LONG_AGO, 0, 0);
+    }
+
     private final Map<String, Series<Usage>> usage = new HashMap<>();
     private final Map<String, ReadCounts> curves = new HashMap<>();
     private final Map<String, List<HotKey>> hotKeys = new HashMap<>();
-    private final Map<String, Long> loadsAt = new HashMap<>();
+    private final Map<String, LoadReport> loadReports = new HashMap<>();
     private final Map<Integer, Series<PartitionLoad>> loads = new HashMap<>();
     private final Map<Integer, Measured> measured = new HashMap<>();
+    private boolean hurried;
+    private long staleBelow;
     private long staleBefore = Nanos.LONG_AGO;
 
     void take(NodeReport report, boolean withLoads, FleetSpec spec, long now) {
@@ -60,7 +69,9 @@ final class Meter {
             return;
         }
         hotKeys.put(report.nodeId(), report.hotKeys());
-        loadsAt.put(report.nodeId(), now);
+        loadReports.put(
+                report.nodeId(),
+                new LoadReport(now, report.tableVersion(), report.usage().grownBytes()));
         curves.compute(report.nodeId(), (id, last) -> ReadCounts.of(report));
         for (PartitionLoad load : report.loads()) {
             Series<PartitionLoad> series = loads.get(load.partition());
@@ -89,7 +100,7 @@ final class Meter {
         usage.keySet().retainAll(ids);
         curves.keySet().retainAll(ids);
         hotKeys.keySet().retainAll(ids);
-        loadsAt.keySet().retainAll(ids);
+        loadReports.keySet().retainAll(ids);
     }
 
     /** Asks every node for its loads now, because a plan is to be made. */
@@ -97,9 +108,15 @@ final class Meter {
         staleBefore = now;
     }
 
+    /** Asks every node for its loads once it has this table, because that gives partitions new owners. */
+    void refreshAt(long tableVersion) {
+        staleBelow = tableVersion;
+    }
+
     /** Whether a node has sent no loads since the last {@link #refresh}. */
     boolean stale(String id) {
-        return loadsAt.getOrDefault(id, Nanos.LONG_AGO) <= staleBefore;
+        LoadReport last = loadReports.getOrDefault(id, LoadReport.NEVER);
+        return last.at() <= staleBefore || last.tableVersion() < staleBelow;
     }
 
     /** Whether every member that answers has sent its loads since the last {@link #refresh}. */
@@ -114,8 +131,41 @@ final class Meter {
                 spec.autoscaling() == null
                         ? Long.MAX_VALUE
                         : spec.autoscaling().window().toNanos());
-        return stale(id)
-                || now - loadsAt.getOrDefault(id, Nanos.LONG_AGO) >= Math.min(window / 3, LOADS_AT_LEAST_EVERY);
+        long every = Math.min(window / 3, hurried ? SECOND / 2 : LOADS_AT_LEAST_EVERY);
+        return stale(id) || now - loadReports.getOrDefault(id, LoadReport.NEVER).at() >= every;
+    }
+
+    /** Says whether sizes are needed often, as they are while the fleet's growth is limited. */
+    void hurry(boolean on) {
+        hurried = on;
+    }
+
+    /** The size of each partition; 0 for one that was never measured. */
+    long[] sizes(int partitions) {
+        return IntStream.range(0, partitions)
+                .mapToLong(p -> partition(p).bytes())
+                .toArray();
+    }
+
+    /** Whether every member has sent its partitions' sizes at some time. */
+    boolean measuredAll(Draft draft) {
+        return draft.holders().stream().allMatch(member -> loadReports.containsKey(member.id()));
+    }
+
+    /** A node's {@link Usage#grownBytes} when it last sent the sizes of its partitions. */
+    Optional<Long> grown(String id) {
+        return Optional.ofNullable(loadReports.get(id)).map(LoadReport::grown);
+    }
+
+    Optional<Usage> usage(String id) {
+        return Optional.ofNullable(usage.get(id)).map(Series::latest);
+    }
+
+    /** Whether any member has evicted since it started, which marks the fleet as a cache that runs full. */
+    boolean hasEvicted(Draft draft) {
+        return draft.holders().stream()
+                .anyMatch(member ->
+                        usage(member.id()).filter(it -> it.evictions() > 0).isPresent());
     }
 
     List<HotKey> hotKeys(String id) {
@@ -174,6 +224,14 @@ final class Meter {
         }
         return new Snapshot(
                 nodes, partitions, storage(scene.spec(), draft.progress().backups()), window);
+    }
+
+    /** As {@link #snapshot}, but with each partition where it is now: an open move can still be withdrawn. */
+    Snapshot standing(Scene scene, Draft draft, Map<String, Role> roles) {
+        Snapshot fleet = snapshot(scene, draft, roles, scene.spec().window());
+        return fleet.withPartitions(IntStream.range(0, draft.partitions())
+                .mapToObj(p -> fleet.partitions().get(p).on(draft.route(p)))
+                .toList());
     }
 
     /** What clients ask of a node, which leaves out what moves cost it. Null until it has reported for long enough. */

@@ -7,6 +7,7 @@ import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.balance.BalancePlan;
 import dev.cachescale.operator.plan.balance.Balancer;
 import dev.cachescale.operator.plan.balance.PlannedMove;
+import dev.cachescale.operator.plan.balance.Trades;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
@@ -63,8 +64,11 @@ final class Mover {
         this.onFilled = onFilled;
     }
 
-    /** @param mayRebalance whether there is nothing more pressing than evening out the load */
-    void step(Scene scene, Draft draft, Lineup lineup, boolean mayRebalance) {
+    /**
+     * @param mayRebalance whether there is nothing more pressing than evening out the load
+     * @param trimming whether nodes are evicting down to a smaller size, so that a plan had better wait for that room
+     */
+    void step(Scene scene, Draft draft, Lineup lineup, boolean mayRebalance, boolean trimming) {
         FleetSpec spec = scene.spec();
         Premise next = new Premise(
                 lineup.roles(),
@@ -88,7 +92,7 @@ final class Mover {
             }
         }
         setbacks = transfers.setbacks();
-        if (due && mayPlan(scene, draft, lineup)) {
+        if (due && (!trimming || !lineup.stopping().isEmpty()) && mayPlan(scene, draft, lineup)) {
             plan(scene, draft, lineup);
         }
         markLeavers(draft, lineup);
@@ -227,11 +231,19 @@ final class Mover {
         draft.moves().forEach(move -> open.merge(move.source(), 1, Integer::sum));
         long admission = draft.lastAdmission();
         boolean evicts = Meter.storage(scene.spec(), false).evicts();
+        Set<PlannedMove> waiting = queue.stream().anyMatch(PlannedMove::waitsForRoom)
+                ? Trades.waiting(meter.standing(scene, draft, lineup.roles()), draft.moves(), queue)
+                : Set.of();
+        if (waiting.size() == queue.size() && !draft.moving()) {
+            // No move is left that could free the room. The next plan starts from what this one has achieved.
+            queue.clear();
+            return;
+        }
         Set<PlannedMove> opened = new HashSet<>();
         for (PlannedMove move : queue) {
             int p = move.partition();
             Route route = draft.route(p);
-            if (draft.moveOf(p) != null) {
+            if (draft.moveOf(p) != null || waiting.contains(move)) {
                 continue;
             }
             if (!route.owner().equals(move.source()) || !lineup.roles().containsKey(move.target())) {

@@ -38,6 +38,8 @@ final class Reign {
     private final Membership membership;
     private final Sizing sizing;
     private final Consolidation consolidation;
+    private final ShrinkGuard shrink;
+    private final Quotas quotas;
     private final Roster roster;
     private final Mover mover;
     private final BackupKeeper backups;
@@ -55,6 +57,7 @@ final class Reign {
     private boolean misled;
     private boolean settled;
     private boolean startsFail;
+    private @Nullable Scene decidedOn;
     private @Nullable Scene shown;
     private @Nullable FleetStatus status;
 
@@ -68,12 +71,14 @@ final class Reign {
         membership = new Membership(meter, journal);
         sizing = new Sizing(meter, journal, seams.time());
         consolidation = new Consolidation(meter, seams, journal);
+        shrink = new ShrinkGuard(meter, journal);
+        quotas = new Quotas(meter, journal);
         roster = new Roster(meter, launcher);
         mover = new Mover(meter, launcher, transfers, journal, sizing::filled);
         backups = new BackupKeeper(meter, transfers, journal);
         evictions = new EvictionBudget(meter, seams.platform(), journal);
         focuser = new Focuser(journal);
-        caller = new Caller(uid, seams, meter, focuser);
+        caller = new Caller(uid, seams, meter, focuser, quotas);
         reporter = new Reporter(mover, sizing, journal);
         overviews = new Overviews(meter, transfers, mover, sizing, journal, seams.time());
         begun = now;
@@ -89,7 +94,7 @@ final class Reign {
         }
         long sleep;
         try {
-            if (writable && (news || now - decidedAt >= IDLE_STEP || !scene.sameAs(shown))) {
+            if (writable && (news || now - decidedAt >= IDLE_STEP || !scene.sameAs(decidedOn))) {
                 news = false;
                 decidedAt = now;
                 decide(scene);
@@ -157,7 +162,8 @@ final class Reign {
         return scene;
     }
 
-    private void decide(Scene scene) {
+    private void decide(Scene asked) {
+        Scene scene = shrink.apply(asked);
         Draft draft = new Draft(ledger.state());
         Set<String> out = fencing.step(scene, draft);
         transfers.step(scene, draft, out);
@@ -166,13 +172,18 @@ final class Reign {
             membership.admit(
                     scene,
                     draft,
-                    instance -> launcher.joined(instance, scene.now()).ifPresent(sizing::started));
+                    instance -> launcher.joined(instance, asked.now()).ifPresent(sizing::started));
         }
         failover.step(scene, draft, out);
-        Lineup lineup;
+        Lineup lineup = null;
         boolean stored;
         try {
-            lineup = warm ? shape(scene, draft) : null;
+            if (warm && size(asked, draft)) {
+                scene = shrink.apply(asked);
+                lineup = shape(scene, draft);
+            } else {
+                quotas.step(scene, draft, false);
+            }
         } finally {
             // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
             fencing.trimHistory(scene, draft);
@@ -185,6 +196,7 @@ final class Reign {
             focuser.step(scene, ledger.state().table());
             act(scene, draft, lineup);
             report(scene, lineup);
+            decidedOn = asked;
         }
     }
 
@@ -194,20 +206,30 @@ final class Reign {
                 && draft.holders().stream().allMatch(scene::serves);
     }
 
+    /** Decides how large the fleet is to be. Returns false if that takes another step. */
+    private boolean size(Scene asked, Draft draft) {
+        sizing.step(asked, draft, settled, shrink.held().or(mover::held).isPresent());
+        return shrink.step(asked, draft, sizing.mayEvict(), mover.held());
+    }
+
     private Lineup shape(Scene scene, Draft draft) {
-        sizing.step(scene, draft, settled, mover.held().isPresent());
         backups.followSpec(scene, draft, settled);
+        quotas.step(scene, draft, true);
         var relocation = consolidation.step(scene, draft, settled, startsFail);
-        Lineup lineup = roster.decide(scene, draft, relocation, sizing.mayEvict());
+        Lineup lineup = roster.decide(scene, draft, relocation, shrink.evicts());
         if (draft.formed()) {
-            mover.step(scene, draft, lineup, backups.done());
-            if (!mover.running() && !draft.moving() && (!mover.due() || !draft.anyIn(Member.State.LEAVING))) {
+            mover.step(scene, draft, lineup, backups.done(), quotas.trimming());
+            if (quotas.trimming() && draft.progress().backups()) {
+                backups.awaitRoom();
+            } else if (!mover.running() && !draft.moving() && (!mover.due() || !draft.anyIn(Member.State.LEAVING))) {
                 backups.step(scene, draft, lineup);
             }
             membership.dismiss(scene, draft);
         }
         settled = draft.formed() && lineup.work().isEmpty() && !mover.owes() && !mover.running() && backups.done();
         if (settled
+                && shrink.held().isEmpty()
+                && scene.heldNodes().isEmpty()
                 && !draft.tableChanged()
                 && draft.progress().generation() != scene.spec().generation()
                 && Reporter.applied(scene, ledger.state())
@@ -246,7 +268,8 @@ final class Reign {
                 .or(transfers::trouble)
                 .or(() -> lineup.starting().isEmpty() && lineup.vacancies().isEmpty()
                         ? backups.trouble()
-                        : Optional.empty());
+                        : Optional.empty())
+                .or(() -> shrink.held().map(why -> new Cause("NoRoom", why)));
         shown = scene;
         status = reporter.status(scene, ledger.state(), lineup, trouble);
     }

@@ -23,8 +23,11 @@ import org.jspecify.annotations.Nullable;
  * it makes the new instance the outdated one.
  */
 final class Roster {
-    /** How long a stopping node waits for its replacement before others evict to take its data. */
-    private static final long WAIT_FOR_REPLACEMENT = 10 * SECOND;
+    /**
+     * How long a stopping node waits for its replacement before others evict to take its data. Its grace period is a
+     * minute longer than the copying takes.
+     */
+    private static final long WAIT_FOR_REPLACEMENT = 50 * SECOND;
 
     /** How long an instance that is being deleted holds up the next replacement. Its host may never answer. */
     private static final long WAIT_FOR_DELETION = 15 * SECOND;
@@ -55,7 +58,7 @@ final class Roster {
         return Optional.empty();
     }
 
-    /** @param mayEvict whether the main pool shrinks even if its data does not fit */
+    /** @param mayEvict whether the fleet shrinks even if its data does not fit */
     Lineup decide(Scene scene, Draft draft, @Nullable Relocation relocation, boolean mayEvict) {
         Census census = Census.take(scene, draft);
         Headcount count = new Headcount(scene, draft, meter, leavers, relocation, mayEvict, calm(scene, draft, census));
@@ -67,7 +70,7 @@ final class Roster {
             long since = stoppingSince.computeIfAbsent(member.id(), id -> scene.now());
             boolean roomIsComing =
                     !count.unfilled.isEmpty() && !scene.spec().paused() && scene.now() - since < WAIT_FOR_REPLACEMENT;
-            count.roles.put(member.id(), roomIsComing ? Role.LEAVING : Role.MUST_LEAVE);
+            count.roles.put(member.id(), roomIsComing ? Role.STOPPING : Role.MUST_LEAVE);
             count.work("Replacing", "emptying " + member.name() + ", which is being deleted");
         }
         stoppingSince.keySet().retainAll(stopping);
@@ -85,6 +88,7 @@ final class Roster {
                 count.vacancies,
                 count.dismissals,
                 count.unfilled,
+                count.lacking,
                 count.whole,
                 Optional.ofNullable(count.work));
     }
@@ -112,6 +116,6 @@ final class Roster {
     }
 
     static int wanted(Scene scene, Draft draft, Group group) {
-        return scene.spec().pool(group.name()).map(draft.progress()::wanted).orElse(0);
+        return scene.wanted(draft.progress(), group.name());
     }
 }

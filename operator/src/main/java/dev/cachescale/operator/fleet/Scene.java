@@ -10,8 +10,19 @@ import org.jspecify.annotations.Nullable;
  *
  * @param now on the loop's clock
  * @param instances by name
+ * @param heldNodes by pool, the number of nodes that it keeps because a shrink has to wait
  */
-record Scene(long now, FleetSpec spec, Map<String, Instance> instances, Contacts contacts) {
+record Scene(
+        long now, FleetSpec spec, Map<String, Instance> instances, Contacts contacts, Map<String, Integer> heldNodes) {
+    Scene(long now, FleetSpec spec, Map<String, Instance> instances, Contacts contacts) {
+        this(now, spec, instances, contacts, Map.of());
+    }
+
+    /** The number of nodes that a pool should have now. */
+    int wanted(Progress progress, String pool) {
+        return heldNodes.getOrDefault(
+                pool, spec.pool(pool).map(progress::wanted).orElse(0));
+    }
     /** Whether neither the spec nor the platform has changed since an earlier scene. */
     boolean sameAs(@Nullable Scene earlier) {
         return earlier != null && spec.equals(earlier.spec) && instances.equals(earlier.instances);

@@ -96,6 +96,8 @@ final class Sizing {
         if (applies) {
             nodes = Math.max(policy.minNodes(), Math.min(policy.maxNodes(), nodes));
         }
+        // Only the autoscaler's own choice may evict, not a size that the spec imposes later.
+        mayEvict &= nodes == progress.mainNodes();
         if (draft.formed()
                 && !draft.holders().isEmpty()
                 && scene.now() - decidedAt >= Math.min(policy.window().toNanos() / 4, 2 * SECOND)) {

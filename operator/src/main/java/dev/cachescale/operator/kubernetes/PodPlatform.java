@@ -151,10 +151,8 @@ final class PodPlatform implements Platform {
 
     @Override
     public String start(FleetSpec.Pool wanted, Placement placement) {
-        NodePool pool = NodePool.of(spec, wanted.name());
-        if (!pool.revision(pods.operatorImage()).equals(wanted.revision())) {
-            throw new IllegalStateException("the spec has changed since this node was planned");
-        }
+        NodePool pool = NodePool.planned(spec, wanted, pods.operatorImage());
+
         // The spec may have been accepted under a laxer policy than today's.
         List<Problem> problems = around.settings().policy().check(pool.spec());
         if (!problems.isEmpty()) {

@@ -17,7 +17,6 @@ import dev.cachescale.operator.fleet.Seams;
 import dev.cachescale.operator.fleet.Time;
 import dev.cachescale.operator.spec.Certificate;
 import dev.cachescale.operator.spec.FleetSpecs;
-import dev.cachescale.operator.spec.NodePool;
 import dev.cachescale.protocol.NodeEnvironment;
 import dev.cachescale.protocol.NodeSettings;
 import dev.cachescale.protocol.spatial.SpatialSettings;
@@ -128,24 +127,18 @@ public final class LocalFleet implements AutoCloseable {
         String password = options.password();
         List<String> digests =
                 password == null || !wanted.auth().enabled() ? List.of() : List.of(NodeSettings.digest(password));
-        FleetSpec next = FleetSpecs.of(generation, wanted, digests, "");
-        Map<FleetSpec.Pool, Map<String, String>> environments = new HashMap<>();
-        for (FleetSpec.Pool pool : next.pools()) {
-            Map<String, String> environment =
-                    new HashMap<>(NodePool.of(wanted, pool.name()).environment());
-            environment.put(NodeEnvironment.CLUSTER_UID, uid);
-            environment.put(NodeEnvironment.TOKEN, token);
-            environment.put(NodeEnvironment.FLEET_TLS_DIR, fleetTls.toString());
-            if (wanted.tls() != null) {
-                environment.put(NodeEnvironment.TLS_DIR, tlsFolder().toString());
-            }
-            if (wanted.spatial() != null && options.spatialUri() != null) {
-                environment.put(SpatialSettings.URI_VARIABLE, options.spatialUri());
-            }
-            environments.put(pool, environment);
+        Map<String, String> environment = new HashMap<>();
+        environment.put(NodeEnvironment.CLUSTER_UID, uid);
+        environment.put(NodeEnvironment.TOKEN, token);
+        environment.put(NodeEnvironment.FLEET_TLS_DIR, fleetTls.toString());
+        if (wanted.tls() != null) {
+            environment.put(NodeEnvironment.TLS_DIR, tlsFolder().toString());
         }
-        platform.offer(environments);
-        return next;
+        if (wanted.spatial() != null && options.spatialUri() != null) {
+            environment.put(SpatialSettings.URI_VARIABLE, options.spatialUri());
+        }
+        platform.offer(wanted, environment);
+        return FleetSpecs.of(generation, wanted, digests, "");
     }
 
     private Path tlsFolder() {

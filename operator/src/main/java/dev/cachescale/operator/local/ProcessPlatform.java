@@ -1,17 +1,21 @@
 package dev.cachescale.operator.local;
 
+import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetSpec;
 import dev.cachescale.operator.fleet.Instance;
 import dev.cachescale.operator.fleet.Platform;
 import dev.cachescale.operator.plan.place.HostView;
+import dev.cachescale.operator.spec.NodePool;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a fleet's nodes as children of this process. Every site is simulated: a node is in the one it was asked for. */
 final class ProcessPlatform implements Platform, AutoCloseable {
@@ -20,7 +24,8 @@ final class ProcessPlatform implements Platform, AutoCloseable {
     private final WorkFolder folder;
     private final Consumer<Decision> onDecision;
     private final Map<String, NodeProcess> nodes = new LinkedHashMap<>();
-    private Map<FleetSpec.Pool, Map<String, String>> environments = Map.of();
+    private @Nullable CacheClusterSpec spec;
+    private Map<String, String> fleetEnvironment = Map.of();
     private volatile Runnable onNews = () -> {};
     private int started;
     private boolean closed;
@@ -32,9 +37,10 @@ final class ProcessPlatform implements Platform, AutoCloseable {
         this.onDecision = onDecision;
     }
 
-    /** The pools that may be started from now on, each with its environment. */
-    synchronized void offer(Map<FleetSpec.Pool, Map<String, String>> current) {
-        environments = Map.copyOf(current);
+    /** The spec that nodes are started by from now on, and the variables that all of them get. */
+    synchronized void offer(CacheClusterSpec current, Map<String, String> environment) {
+        spec = current;
+        fleetEnvironment = Map.copyOf(environment);
     }
 
     void onNews(Runnable listener) {
@@ -64,10 +70,12 @@ final class ProcessPlatform implements Platform, AutoCloseable {
 
     @Override
     public synchronized String start(FleetSpec.Pool pool, Placement placement) {
-        Map<String, String> environment = environments.get(pool);
-        if (closed || environment == null) {
-            throw new IllegalStateException(closed ? "the fleet is stopping" : "the spec has changed since");
+        if (closed || spec == null) {
+            throw new IllegalStateException("the fleet is not running");
         }
+        Map<String, String> environment =
+                new HashMap<>(NodePool.planned(spec, pool, "").environment());
+        environment.putAll(fleetEnvironment);
         String name = fleet + "-" + (pool.name().isEmpty() ? "" : pool.name() + "-") + ++started;
         try {
             NodeProcess node = new NodeProcess(

@@ -27,9 +27,11 @@ public record NodeView(
         STAYING,
         /** The fleet is shrinking. The node is emptied only if all of its data fits on the others. */
         LEAVING,
+        /** Its pod is being deleted, and a replacement is on its way. It gives away what fits on the others now. */
+        STOPPING,
         /**
-         * Emptied even if others must evict for it: a node that is no smaller replaces it, its pod is being deleted, or
-         * its memory buys too few hits.
+         * Emptied even if others must evict for it: a node that is no smaller replaces it, its pod is about to end, or
+         * the fleet shrinks and may evict.
          */
         MUST_LEAVE
     }

@@ -23,6 +23,13 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
         return partitions.stream().mapToLong(PartitionView::bytes).sum();
     }
 
+    /** The bytes that each node may own, in the order of {@link #nodes}. One that does not stay has no room. */
+    public long[] rooms() {
+        return storage.rooms(nodes.stream()
+                .mapToLong(node -> node.staying() ? node.capacity().memory() : 0)
+                .toArray());
+    }
+
     /** Each node's place in {@link #nodes}, by its id. */
     public Map<String, Integer> indexById() {
         Map<String, Integer> index = new HashMap<>();

@@ -47,6 +47,7 @@ public final class FleetSpecs {
                 autoscaling == null ? null : scaling(autoscaling, pools.get(0).capacity()),
                 spec.placement().strategy() == Placement.Strategy.CONSOLIDATE,
                 topology == null || topology.sites() == null ? List.of() : topology.sites(),
+                spec.shrink() == CacheClusterSpec.Shrink.EVICT,
                 spec.paused(),
                 spec.spatial() == null ? null : SpatialSpecs.policy(spec.spatial()));
     }
@@ -73,7 +74,27 @@ public final class FleetSpecs {
                         spec.backups(),
                         spec.autoscaling() != null && spec.autoscaling().sizeBy() == Autoscaling.SizeBy.HIT_RATIO,
                         hotKeys(spec)),
-                pool.revision(operatorImage));
+                pool.revision(operatorImage),
+                new PoolTemplate(pool, passwordDigests, operatorImage));
+    }
+
+    private record PoolTemplate(NodePool pool, List<String> passwordDigests, String operatorImage)
+            implements FleetSpec.Template {
+        @Override
+        public long memory() {
+            return pool.capacity().memoryBytes();
+        }
+
+        @Override
+        public FleetSpec.Pool withMemory(long memory) {
+            return FleetSpecs.pool(pool.withMemory(memory), passwordDigests, operatorImage);
+        }
+
+        /** Leaves out the spec and the digests, which do not belong in a log. */
+        @Override
+        public String toString() {
+            return "PoolTemplate[" + memory() + " bytes]";
+        }
     }
 
     private static HotKeys hotKeys(CacheClusterSpec spec) {

@@ -54,6 +54,23 @@ public record NodePool(
                 .orElseThrow(() -> new IllegalStateException("the spec no longer has the pool " + name));
     }
 
+    /**
+     * The pool that the loop wants a node of. While a smaller capacity is held, that has more memory than the spec says.
+     *
+     * @throws IllegalStateException if the loop planned by another spec
+     */
+    public static NodePool planned(CacheClusterSpec spec, FleetSpec.Pool wanted, String operatorImage) {
+        NodePool pool = of(spec, wanted.name()).withMemory(wanted.template().memory());
+        if (!pool.revision(operatorImage).equals(wanted.revision())) {
+            throw new IllegalStateException("the spec has changed since this node was planned");
+        }
+        return pool;
+    }
+
+    NodePool withMemory(long memory) {
+        return new NodePool(spec, name, nodes, capacity.withMemory(memory), template);
+    }
+
     /** The variables that follow from the spec. A platform adds identity, credentials and addresses. */
     public Map<String, String> environment() {
         Map<String, String> environment = new TreeMap<>(NodeRuntime.environment());

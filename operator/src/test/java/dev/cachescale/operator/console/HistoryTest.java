@@ -47,7 +47,7 @@ class HistoryTest {
     private static FleetOverview overview(long hits, long misses, List<Long> latencies) {
         FleetStatus.Condition no = new FleetStatus.Condition(false, "", "");
         FleetStatus.Condition yes = new FleetStatus.Condition(true, "", "");
-        Usage usage = new Usage(1, 2, 0, 0, 0, hits, 0, hits + misses, hits, misses, 0, 0, latencies);
+        Usage usage = new Usage(1, 2, 0, 0, 0, hits, 0, hits + misses, hits, misses, 0, 0, latencies, 0, 0);
         return new FleetOverview(
                 Instant.EPOCH,
                 new FleetStatus(1, yes, no, no, 1, 1, 1, 1, null, 1, 0, 0, null),

@@ -45,7 +45,10 @@ class LargeFleetTest {
             allSteps += took;
             largest =
                     Math.max(largest, store.read().map(it -> it.bytes().length).orElse(0));
-            if (loop.status().filter(status -> status.ready().holds()).isPresent()) {
+            if (loop.status()
+                    .filter(status -> status.observedGeneration() == spec.generation()
+                            && status.ready().holds())
+                    .isPresent()) {
                 return;
             }
         }

@@ -17,7 +17,7 @@ class MeterTest {
         long window = spec.window().toNanos();
         for (long s = 0; s <= spec.window().toSeconds(); s++) {
             Usage usage = new Usage(
-                    0, 1 << 30, 0, 9000 * s, 8000 * s, s * SECOND, s * SECOND * 3 / 4, 0, 0, 0, 0, 0, List.of());
+                    0, 1 << 30, 0, 9000 * s, 8000 * s, s * SECOND, s * SECOND * 3 / 4, 0, 0, 0, 0, 0, List.of(), 0, 0);
             meter.take(report(s * SECOND, usage), false, spec, s * SECOND);
         }
 

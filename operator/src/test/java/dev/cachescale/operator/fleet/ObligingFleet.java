@@ -93,7 +93,7 @@ final class ObligingFleet implements Platform, NodeCalls, Time {
                 false,
                 index.retiring().contains(node.id),
                 List.of(),
-                new Usage(0, node.memory, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, List.of()),
+                new Usage(0, node.memory, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, List.of(), 0, 0),
                 index.transfers().getOrDefault(node.id, List.of()),
                 loads,
                 null,

@@ -14,7 +14,8 @@ final class Specs {
     static FleetSpec of(int nodes, int partitions) {
         Capacity capacity = new Capacity(1L << 30, 125_000_000, 1);
         var settings = NodeSettings.DEFAULTS.withBackups(1);
-        var pool = new FleetSpec.Pool("", nodes, capacity, new HostView.Requests(0, 0), settings, "first");
+        var pool = new FleetSpec.Pool(
+                "", nodes, capacity, new HostView.Requests(0, 0), settings, "first", new FixedTemplate());
         var rebalance = new BalancePolicy(BalancePolicy.Strategy.HOTSPOT, 10);
         return new FleetSpec(
                 nodes,
@@ -26,6 +27,19 @@ final class Specs {
                 false,
                 List.of(),
                 false,
+                false,
                 null);
+    }
+
+    private record FixedTemplate() implements FleetSpec.Template {
+        @Override
+        public long memory() {
+            return 1L << 30;
+        }
+
+        @Override
+        public FleetSpec.Pool withMemory(long memory) {
+            throw new AssertionError("these fleets never change their capacity");
+        }
     }
 }

@@ -81,6 +81,20 @@ public final class TestFleet {
         return this;
     }
 
+    /** Removes a node whose partitions all have backups, and promotes those. */
+    public TestFleet failOver(String id) {
+        version++;
+        for (int p = 0; p < partitions.size(); p++) {
+            rebackup(p, backups -> backups.removeIf(backup -> backup.node().equals(id)));
+            reroute(
+                    p,
+                    route -> route.owner().equals(id)
+                            ? Route.promote(route.backups().get(0), version)
+                            : route);
+        }
+        return remove(id);
+    }
+
     public TestFleet measure(IntToDoubleFunction traffic, IntToDoubleFunction operations) {
         for (int p = 0; p < partitions.size(); p++) {
             PartitionView old = partitions.get(p);

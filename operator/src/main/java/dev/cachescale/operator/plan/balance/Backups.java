@@ -6,32 +6,63 @@ import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Backup;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
  * Plans each partition's backup: on another node than its owner, in another site or else on another host where one has
  * room, and spread by memory. A backup that is in sync is never dropped before its successor is, unless backups are
  * turned off or the fleet shrinks to one node.
+ *
+ * <p>In a full fleet the only free room may be on a partition's own owner. Other backups are then moved there, to make
+ * way for its backup elsewhere. Only if that fails too does a node evict for a backup.
  */
 public final class Backups {
+    /** While a node is missing, backups are rebuilt only if the data fills no more of the others' room than this. */
+    private static final double ROOMY = 0.95;
+
+    /** Nodes evict for backups only if the data fills no more of their room than this. Any more is trimmed first. */
+    private static final double TIGHT = 1.1;
+
+    /** Bounds on the search for backups that can make way: nodes tried for each partition, and partitions given up. */
+    private static final int NODES_TRIED = 4;
+
+    private static final int FAILURES = 8;
+
     private final Snapshot fleet;
     private final BackupRoom room;
     private final List<Assignment> missing = new ArrayList<>();
     private final List<Assignment> relocated = new ArrayList<>();
     private final List<Assignment> drop = new ArrayList<>();
-    private int homeless;
+    private final List<Integer> homeless = new ArrayList<>();
+    private final boolean nodeMissing;
+    private final boolean waits;
+    private final double fill;
+    private boolean building;
 
-    private Backups(Snapshot fleet) {
+    private Backups(Snapshot fleet, boolean nodeMissing) {
         this.fleet = fleet;
+        this.nodeMissing = nodeMissing;
         this.room = new BackupRoom(fleet);
+        fill = (double) fleet.storedBytes()
+                / Math.max(1, Arrays.stream(fleet.rooms()).sum());
+        waits = nodeMissing && fill > ROOMY;
     }
 
-    /** Partitions whose owner is not among the snapshot's nodes are left alone: their backup may be all there is. */
-    public static BackupPlan plan(Snapshot fleet) {
-        return new Backups(fleet).plan();
+    /**
+     * Partitions whose owner is not among the snapshot's nodes are left alone: their backup may be all there is.
+     *
+     * @param nodeMissing whether a node is still to come. Backups then wait for it, rather than fill the others up.
+     */
+    public static BackupPlan plan(Snapshot fleet, boolean nodeMissing) {
+        return new Backups(fleet, nodeMissing).plan();
     }
 
     private BackupPlan plan() {
@@ -47,8 +78,17 @@ public final class Backups {
                 settled.add(partition);
             }
         }
-        if (settled.size() == order.size()) {
-            settled.forEach(this::improve);
+        if (settled.size() == order.size() && !waits) {
+            relocate(settled, room::betterPlace);
+            if (relocated.isEmpty()) {
+                relocate(settled, room::placeWithinBudget);
+            }
+        } else if (!homeless.isEmpty() && !busy() && !waits && fill <= TIGHT) {
+            makeWay(settled);
+            if (relocated.isEmpty() && fleet.storage().evicts() && !nodeMissing) {
+                homeless.removeIf(
+                        index -> add(index, room.force(fleet.partitions().get(index))));
+            }
         }
         List<Assignment> add = new ArrayList<>(missing);
         add.addAll(relocated);
@@ -73,16 +113,15 @@ public final class Backups {
             return false;
         }
         if (kept.stream().allMatch(backup -> room.vacating(backup.node()))) {
-            room.place(partition)
-                    .ifPresentOrElse(
-                            node -> (kept.isEmpty() ? missing : relocated).add(new Assignment(index, node)),
-                            () -> homeless++);
+            if (waits || !add(index, room.place(partition))) {
+                homeless.add(index);
+            }
             return false;
         }
         kept.sort(Comparator.<Backup, Boolean>comparing(backup -> room.vacating(backup.node()))
-                .thenComparingInt(backup -> -room.separation(owner, backup.node()))
                 .thenComparingLong(backup -> -backup.id()));
         Backup best = kept.get(0);
+        building |= !best.inSync();
         for (Backup other : kept.subList(1, kept.size())) {
             if (best.inSync() || !other.inSync()) {
                 drop.add(new Assignment(index, other.node()));
@@ -91,8 +130,50 @@ public final class Backups {
         return best.inSync() && partition.route().backups().size() == 1;
     }
 
-    private void improve(int index) {
-        room.betterPlace(fleet.partitions().get(index)).ifPresent(node -> relocated.add(new Assignment(index, node)));
+    /** Plans the first backup of a partition, or one that replaces that of a leaving node, if a node was found. */
+    private boolean add(int index, Optional<String> node) {
+        boolean first = fleet.partitions().get(index).route().backups().stream()
+                .noneMatch(backup -> backup.inSync() && room.live(backup.node()));
+        node.ifPresent(id -> (first ? missing : relocated).add(new Assignment(index, id)));
+        return node.isPresent();
+    }
+
+    private void relocate(List<Integer> partitions, Function<PartitionView, Optional<String>> place) {
+        for (int index : partitions) {
+            place.apply(fleet.partitions().get(index)).ifPresent(node -> relocated.add(new Assignment(index, node)));
+        }
+    }
+
+    /** Relocates settled backups, so that a later plan finds room for those that have no node. */
+    private void makeWay(List<Integer> settled) {
+        Map<String, Map<Integer, PartitionView>> byNode = new HashMap<>();
+        for (int index : settled) {
+            PartitionView partition = fleet.partitions().get(index);
+            byNode.computeIfAbsent(partition.route().backups().get(0).node(), node -> new LinkedHashMap<>())
+                    .put(index, partition);
+        }
+        int failures = 0;
+        for (int i = 0; i < homeless.size() && failures < FAILURES; i++) {
+            failures += makeWayFor(fleet.partitions().get(homeless.get(i)), byNode) ? 0 : 1;
+        }
+    }
+
+    private boolean makeWayFor(PartitionView partition, Map<String, Map<Integer, PartitionView>> byNode) {
+        for (String node : room.nearestToFitting(partition, NODES_TRIED)) {
+            Map<Integer, PartitionView> movable = byNode.getOrDefault(node, new HashMap<>());
+            Optional<Map<Integer, String>> moved = room.clear(node, partition, movable);
+            if (moved.isPresent()) {
+                moved.get().forEach((index, to) -> relocated.add(new Assignment(index, to)));
+                movable.keySet().removeAll(moved.get().keySet());
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether backups are changing, so that the next plan may find room where this one finds none. */
+    private boolean busy() {
+        return building || !missing.isEmpty() || !relocated.isEmpty() || !drop.isEmpty();
     }
 
     private String reason() {
@@ -110,7 +191,7 @@ public final class Backups {
     }
 
     private Optional<String> held() {
-        if (homeless == 0) {
+        if (homeless.isEmpty() || busy()) {
             return Optional.empty();
         }
         List<NodeView> staying =
@@ -120,8 +201,9 @@ public final class Backups {
         }
         long memory =
                 staying.stream().mapToLong(node -> node.capacity().memory()).sum();
-        return Optional.of("cannot back up " + Words.count(homeless, "partition") + ": no other node has room, with "
-                + Words.bytes(fleet.storedBytes()) + " to keep twice in " + Words.bytes(memory)
-                + "; raise spec.nodes or spec.capacity.memory");
+        return Optional.of(
+                "cannot back up " + Words.count(homeless.size(), "partition") + ": no other node has room, with "
+                        + Words.bytes(fleet.storedBytes()) + " to keep twice in " + Words.bytes(memory)
+                        + "; raise spec.nodes or spec.capacity.memory");
     }
 }

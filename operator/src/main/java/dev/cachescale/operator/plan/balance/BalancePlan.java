@@ -4,7 +4,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The moves that a fleet needs. They fit in any order, but only all of them together balance it.
+ * The moves that a fleet needs. They fit in any order, apart from those that {@link PlannedMove#waitsForRoom}, but only
+ * all of them together balance it.
  *
  * @param moves at most one for a partition; sources take turns, so any stretch of the list is a good batch
  * @param reason why these moves, or why none

@@ -1,10 +1,13 @@
 package dev.cachescale.operator.plan.balance;
 
+import dev.cachescale.operator.plan.Fit;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.Snapshot;
+import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.operator.plan.Words;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -42,7 +45,7 @@ public final class Balancer {
         }
         Layout layout = new Layout(policy, fleet, false);
         boolean emptied = new Drain(layout).run();
-        if (shrinking && !(emptied && fleet.storedBytes() <= stayingRoom(fleet))) {
+        if (shrinking && !(emptied && fleet.storedBytes() <= stayingRoom(fleet) * (1 + Storage.PLANNED_OVERDRAFT))) {
             return withoutShrinking(policy, fleet, doesNotFit(fleet));
         }
 
@@ -61,7 +64,7 @@ public final class Balancer {
         }
         if (imbalance.overloaded() && fleet.storage().evicts()) {
             Layout crowded = new Layout(policy, fleet, true);
-            if (crowded.room().evicting() > layout.room().evicting() && rebalance(crowded, imbalance)) {
+            if (crowded.room().trading() > layout.room().trading() && rebalance(crowded, imbalance)) {
                 return planOf(crowded, List.of(imbalance.cause()), held);
             }
         }
@@ -124,29 +127,19 @@ public final class Balancer {
         return new BalancePlan(moves, reason, held);
     }
 
-    /** What the staying nodes can own. Each backup needs another node, which limits a fleet with one giant. */
     private static long stayingRoom(Snapshot fleet) {
-        List<NodeView> staying =
-                fleet.nodes().stream().filter(NodeView::staying).toList();
-        long room = staying.stream()
-                .mapToLong(node -> fleet.storage().room(node.capacity()))
-                .sum();
-        var memory =
-                staying.stream().mapToLong(node -> node.capacity().memory()).summaryStatistics();
-        return fleet.storage().backups() && staying.size() > 1
-                ? Math.min(room, memory.getSum() - memory.getMax())
-                : room;
+        return Arrays.stream(fleet.rooms()).sum();
     }
 
     private static String doesNotFit(Snapshot fleet) {
+        Fit fit = new Fit(fleet.storage(), fleet.storedBytes(), stayingRoom(fleet), false);
+        if (fleet.nodes().stream().noneMatch(node -> node.role() == Role.LEAVING)) {
+            return "cannot empty " + leavers(fleet) + ": " + fit.shortage()
+                    + "; raise spec.nodes or spec.capacity.memory";
+        }
         long staying = fleet.nodes().stream().filter(NodeView::staying).count();
-        boolean shrinking = fleet.nodes().stream().anyMatch(node -> node.role() == Role.LEAVING);
-        long room = stayingRoom(fleet);
-        return (shrinking ? "cannot shrink to " + Words.count(staying, "node") : "cannot empty " + leavers(fleet))
-                + ": " + Words.bytes(fleet.storedBytes()) + " is stored and " + Words.bytes(room) + " would remain"
-                + (fleet.storage().backups() ? " beside the backups" : "")
-                + (fleet.storedBytes() <= room ? ", but not every partition finds a node with room" : "")
-                + "; raise spec.nodes or spec.capacity.memory";
+        return "cannot shrink to " + Words.count(staying, "node") + ": " + fit.shortage() + "; "
+                + Fit.remedy(fleet.storage(), "spec.nodes");
     }
 
     private static String leavers(Snapshot fleet) {

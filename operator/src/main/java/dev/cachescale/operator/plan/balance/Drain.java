@@ -13,6 +13,7 @@ final class Drain {
     private final Layout layout;
     private final Room room;
     private final List<Integer> leaving;
+    private boolean forced;
 
     Drain(Layout layout) {
         this.layout = layout;
@@ -23,9 +24,27 @@ final class Drain {
                 .toList();
     }
 
-    /** Whether every partition found a node. If not, those that did are left where they were put. */
+    /**
+     * Whether every partition found a node. If not, those that did are left where they were put. Free room is tried first,
+     * then the overdraft, and only then may a node that must leave make others evict.
+     */
     boolean run() {
         int[] start = layout.owners();
+        if (attempt(start)) {
+            return true;
+        }
+        room.overdraw(true);
+        boolean placed = attempt(start);
+        room.overdraw(false);
+        if (placed) {
+            return true;
+        }
+        forced = true;
+        return attempt(start);
+    }
+
+    private boolean attempt(int[] start) {
+        layout.restore(start);
         if (spread()) {
             return true;
         }
@@ -82,15 +101,17 @@ final class Drain {
                 lowest = candidate;
             }
         }
-        if (best != NOWHERE
-                || !mustLeave(partition)
-                || !layout.fleet().storage().evicts()) {
-            return best;
-        }
+        return best == NOWHERE && forced && mustLeave(partition) ? lastResort(partition) : best;
+    }
+
+    /** The node of its backup, which has the data already; or else one that evicts for it. */
+    private int lastResort(int partition) {
+        boolean evicts = layout.fleet().storage().evicts();
         return IntStream.of(layout.staying())
-                .filter(node -> !layout.building(partition, node))
+                .filter(node -> !layout.building(partition, node) && (evicts || room.backsUp(partition, node)))
                 .boxed()
-                .min(Comparator.comparingDouble(node -> layout.burden(partition, node)))
+                .min(Comparator.<Integer, Boolean>comparing(node -> !room.backsUp(partition, node))
+                        .thenComparingDouble(node -> layout.burden(partition, node)))
                 .orElse(NOWHERE);
     }
 

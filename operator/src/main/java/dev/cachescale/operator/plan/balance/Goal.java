@@ -34,7 +34,7 @@ record Goal(List<Axis> axes, double tolerance, boolean idle) {
         if (policy.strategy() == BalancePolicy.Strategy.WEIGHTED) {
             return new Goal(List.of(byWeight(fleet, 1)), tolerance, false);
         }
-        double[] room = capacities(fleet, fleet.storage()::room);
+        double[] room = Arrays.stream(fleet.rooms()).asDoubleStream().toArray();
         double[] network = capacities(fleet, Capacity::network);
         double[] cpu = capacities(fleet, Capacity::cpu);
         double[] traffic = demands(fleet, PartitionView::traffic);

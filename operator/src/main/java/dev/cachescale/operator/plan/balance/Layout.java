@@ -180,8 +180,12 @@ final class Layout {
 
     /** Whether a rebalance may send the partition there, if it also sees to how full the node ends up. */
     boolean reaches(int partition, int node) {
-        return node == origin[partition]
-                || ((room.evicts(node) || room.fits(partition, node)) && !building(partition, node));
+        if (node == origin[partition]) {
+            return true;
+        }
+        boolean traded =
+                room.tradesFor(partition, node) && node(origin[partition]).staying();
+        return (traded || room.fits(partition, node)) && !building(partition, node);
     }
 
     /** Whether a rebalance may leave the partition there. */
@@ -256,7 +260,12 @@ final class Layout {
                 }
                 turns.get(turn[origin[p]]++)
                         .add(new PlannedMove(
-                                p, node(origin[p]).id(), node(owner[p]).id(), room.bytes(p), mayEvict(p)));
+                                p,
+                                node(origin[p]).id(),
+                                node(owner[p]).id(),
+                                room.bytes(p),
+                                mayEvict(p),
+                                waitsForRoom(p)));
             }
         }
         return turns.stream().flatMap(List::stream).toList();
@@ -268,9 +277,13 @@ final class Layout {
         return fleet.storage().evicts()
                 && switch (source.role()) {
                     case MUST_LEAVE -> true;
-                    case LEAVING -> false;
-                    case STAYING -> source.evicting() || room.evicts(owner[partition]);
+                    case LEAVING, STOPPING -> false;
+                    case STAYING -> source.evicting() || room.trades(owner[partition]);
                 };
+    }
+
+    private boolean waitsForRoom(int partition) {
+        return node(origin[partition]).staying() && room.trades(owner[partition]) && room.overbooked(owner[partition]);
     }
 
     private void add(int partition, int node) {

@@ -2,8 +2,13 @@ package dev.cachescale.operator.plan.balance;
 
 import dev.cachescale.protocol.Move;
 
-/** A {@link Move} that is not open yet. */
-public record PlannedMove(int partition, String source, String target, long bytes, boolean mayEvict) {
+/**
+ * A {@link Move} that is not open yet.
+ *
+ * @param waitsForRoom whether it is part of a trade between full nodes, and so fits only in its turn: see {@link Trades}
+ */
+public record PlannedMove(
+        int partition, String source, String target, long bytes, boolean mayEvict, boolean waitsForRoom) {
     public Move open(long epoch) {
         return new Move(partition, source, target, epoch, mayEvict, false);
     }

@@ -30,10 +30,11 @@ final class Weights {
                 .sorted(Comparator.comparingLong(n -> -nodes.get(n).capacity().network()))
                 .toList();
         double weightLeft = 0;
+        long[] rooms = fleet.rooms();
         double room = 0;
         for (int n : fastestFirst) {
             weightLeft += of(nodes.get(n));
-            room += fleet.storage().room(nodes.get(n).capacity());
+            room += rooms[n];
         }
         double stored = Math.max(1, fleet.storedBytes());
         double fill = Math.max(HIGHEST_FILL, stored / room);
@@ -41,7 +42,7 @@ final class Weights {
         double[] shares = new double[nodes.size()];
         for (int n : fastestFirst) {
             NodeView node = nodes.get(n);
-            double limit = fill * fleet.storage().room(node.capacity()) / stored;
+            double limit = fill * rooms[n] / stored;
             shares[n] = Math.min(limit, shareLeft * of(node) / weightLeft);
             shareLeft -= shares[n];
             weightLeft -= of(node);

@@ -8,12 +8,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
+import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.TestFleet;
 import dev.cachescale.operator.plan.balance.BalancePolicy.Strategy;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -74,22 +79,65 @@ class BackupsTest {
         TestFleet fleet = backedUp(3, 0.4).mark("n2", Role.LEAVING);
         step(HOTSPOT, fleet);
 
-        BackupPlan first = Backups.plan(fleet.snapshot());
+        BackupPlan first = Backups.plan(fleet.snapshot(), false);
         assertThat(first.add()).isNotEmpty();
         assertThat(first.drop()).isEmpty();
-        assertThat(Backups.plan(fleet.apply(first, false).snapshot()).isEmpty()).isTrue();
+        assertThat(Backups.plan(fleet.apply(first, false).snapshot(), false).isEmpty())
+                .isTrue();
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void aFullNodeWithBackupsIsReplacedByAnEqualEmptyOne(boolean evicts) {
-        TestFleet fleet = TestFleet.of(4, 256).storage(true, evicts).fill(evicts ? 1 : 0.98);
+        TestFleet fleet = TestFleet.of(4, 256).storage(true, evicts).fill(1);
         settle(HOTSPOT, fleet);
 
         settle(HOTSPOT, fleet.join(1, SMALL).mark("n0", Role.MUST_LEAVE));
 
         assertThat(fleet.snapshot().heldBytes()).doesNotContainKey("n0");
         assertApart(fleet, NodeView::host);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 0.5, 1})
+    void theLoneNodeOfASiteBacksUpNoMoreThanItsHalfWillHold(double fill) {
+        TestFleet fleet = unevenSites().fill(fill);
+
+        settle(HOTSPOT, fleet);
+
+        assertApart(fleet, NodeView::host);
+        assertThat(backupsByNode(fleet).get("n2")).isBetween(341L, 358L);
+    }
+
+    @Test
+    void aNodeThatBackupsHaveCrowdedOutGetsItsHalfBack() {
+        TestFleet fleet = unevenSites();
+        List<PartitionView> partitions = fleet.snapshot().partitions();
+        IntPredicate lone = p -> partitions.get(p).route().owner().equals("n2");
+        List<Assignment> acrossSites = IntStream.range(0, 1024)
+                .mapToObj(p -> new Assignment(p, lone.test(p) ? "n" + p % 2 : "n2"))
+                .toList();
+        fleet.bytes(p -> lone.test(p) ? 0 : TestFleet.GI / 683.0)
+                .apply(new BackupPlan(acrossSites, List.of(), "", Optional.empty()), true);
+
+        while (!stepBackups(fleet).isEmpty()) {
+            assertThat(fleet.snapshot().heldBytes().values()).allMatch(held -> held <= 1.03 * TestFleet.GI);
+        }
+
+        assertThat(backupsByNode(fleet).get("n2")).isBetween(341L, 372L);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 3, 5, 8})
+    void aFullFleetGetsAllItsBackupsBackAfterAFailoverWithoutEvicting(int nodes) {
+        TestFleet fleet = TestFleet.of(nodes, 1024).storage(true, false).fill(1);
+        settle(HOTSPOT, fleet);
+        fleet.failOver("n0");
+        assertThat(Backups.plan(fleet.snapshot(), true).add()).isEmpty();
+
+        settle(HOTSPOT, fleet.join(1, SMALL));
+
+        assertApart(fleet, NodeView::id);
     }
 
     @Test
@@ -115,6 +163,8 @@ class BackupsTest {
     void backupsThatDoNotFitAreHeldWithAReason() {
         TestFleet fleet = TestFleet.of(2, 256).fill(0.75).storage(true, true);
 
+        settle(HOTSPOT, fleet);
+
         assertThat(stepBackups(fleet).held().orElseThrow()).contains("1.5Gi to keep twice in 2Gi");
     }
 
@@ -127,7 +177,7 @@ class BackupsTest {
     void aDeadOwnersBackupsAreKeptAndPromoted() {
         Snapshot fleet = backedUp(3, 0.5).remove("n0").storage(false, true).snapshot();
 
-        assertThat(Backups.plan(fleet).drop())
+        assertThat(Backups.plan(fleet, false).drop())
                 .noneMatch(drop ->
                         fleet.partitions().get(drop.partition()).route().owner().equals("n0"));
         assertThat(Owners.adopt(fleet))
@@ -137,6 +187,15 @@ class BackupsTest {
                         .route()
                         .backupOn(heir.node())
                         .isPresent());
+    }
+
+    private static TestFleet unevenSites() {
+        return new TestFleet()
+                .storage(true, true)
+                .join(SMALL, "h0", "a")
+                .join(SMALL, "h1", "a")
+                .join(SMALL, "h2", "b")
+                .assign(1024);
     }
 
     private static TestFleet backedUp(int nodes, double fill) {

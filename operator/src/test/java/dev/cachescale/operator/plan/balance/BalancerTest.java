@@ -169,8 +169,9 @@ class BalancerTest {
 
         assertThat(plan.moves()).isEmpty();
         assertThat(plan.held())
-                .contains("cannot shrink to 2 nodes: 3.1Gi is stored and 2Gi would remain;"
-                        + " raise spec.nodes or spec.capacity.memory");
+                .contains(
+                        "cannot shrink to 2 nodes: 3.1Gi is stored and 2Gi would remain;"
+                                + " raise spec.nodes or spec.capacity.memory, or set spec.shrink to Evict to drop the coldest entries");
     }
 
     @Test

@@ -8,6 +8,7 @@ import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.TestFleet;
 import dev.cachescale.protocol.Backup;
+import dev.cachescale.protocol.Quota;
 import dev.cachescale.protocol.Route;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,9 @@ import java.util.stream.Collectors;
 /** The one judge of plans, for fixed and random fleets alike. It shares no arithmetic with the planners. */
 final class PlanVerifier {
     private static final int MOST_ROUNDS = 6;
+
+    /** In a full fleet, backups change places only as fast as the overdraft lets them pass each other. */
+    private static final int MOST_BACKUP_ROUNDS = 150;
 
     private PlanVerifier() {}
 
@@ -42,19 +46,23 @@ final class PlanVerifier {
 
     /** Carries out plans for owners and backups until neither wants a change. */
     static void settle(BalancePolicy policy, TestFleet fleet) {
-        for (int round = 0; round < 3 * MOST_ROUNDS; round++) {
-            if (step(policy, fleet).moves().isEmpty() && stepBackups(fleet).isEmpty()) {
+        int plansWithMoves = 0;
+        for (int round = 0; round < MOST_BACKUP_ROUNDS && plansWithMoves < 3 * MOST_ROUNDS; round++) {
+            if (!step(policy, fleet).moves().isEmpty()) {
+                plansWithMoves++;
+            } else if (stepBackups(fleet).isEmpty()) {
                 return;
             }
         }
+
         throw new AssertionError("the fleet never settles: "
                 + Balancer.plan(policy, fleet.snapshot()).reason() + "; "
-                + Backups.plan(fleet.snapshot()).reason());
+                + Backups.plan(fleet.snapshot(), false).reason());
     }
 
     static BackupPlan stepBackups(TestFleet fleet) {
         Snapshot before = fleet.snapshot();
-        BackupPlan plan = Backups.plan(before);
+        BackupPlan plan = Backups.plan(before, false);
         Snapshot after = fleet.apply(plan, true).snapshot();
         boolean mayLose = !before.storage().backups()
                 || before.nodes().stream().filter(NodeView::staying).count() < 2;
@@ -79,7 +87,7 @@ final class PlanVerifier {
                     .filter(node ->
                             plan.add().stream().anyMatch(add -> add.node().equals(node.id())))
                     .forEach(node -> assertThat(held.get(node.id()))
-                            .isLessThanOrEqualTo(node.capacity().memory()));
+                            .isLessThanOrEqualTo(node.capacity().memory() + overdraft(node)));
         }
         return plan;
     }
@@ -107,21 +115,31 @@ final class PlanVerifier {
                             .filter(partition -> partition.route().owner().equals(id))
                             .mapToLong(PartitionView::bytes)
                             .sum();
-                    long arriving = moves.stream().mapToLong(PlannedMove::bytes).sum();
+                    // A node that must leave may hand a partition to its backup whatever that node owns.
+                    long arriving = moves.stream()
+                            .filter(move -> backupOnTarget(move, before).isEmpty()
+                                    || nodes.get(move.source()).role() != Role.MUST_LEAVE)
+                            .mapToLong(PlannedMove::bytes)
+                            .sum();
                     long copied = moves.stream()
                             .filter(move -> backupOnTarget(move, before).isEmpty())
                             .mapToLong(PlannedMove::bytes)
                             .sum();
                     long memory = nodes.get(id).capacity().memory();
-                    assertThat(owned + arriving)
+                    assertThat(arriving == 0 ? 0 : owned + arriving)
                             .as("owned by " + id)
-                            .isLessThanOrEqualTo(before.storage().backups() ? memory / 2 : memory);
+                            .isLessThanOrEqualTo(
+                                    (before.storage().backups() ? memory / 2 : memory) + overdraft(nodes.get(id)));
                     if (copied > 0) {
                         assertThat(held.getOrDefault(id, 0L) + copied)
                                 .as("held by " + id)
-                                .isLessThanOrEqualTo(memory);
+                                .isLessThanOrEqualTo(memory + overdraft(nodes.get(id)));
                     }
                 });
+    }
+
+    private static long overdraft(NodeView node) {
+        return (long) (node.capacity().memory() * Quota.OVERDRAFT);
     }
 
     private static Optional<Backup> backupOnTarget(PlannedMove move, Snapshot fleet) {

@@ -1,0 +1,159 @@
+package dev.cachescale.operator.fleet;
+
+import static dev.cachescale.operator.fleet.Nanos.SECOND;
+
+import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.operator.plan.Words;
+import dev.cachescale.protocol.Backup;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.Quota;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides how much each node's own partitions may hold.
+ *
+ * <p>In a settled fleet that is the node's room. Three things change it:
+ *
+ * <ul>
+ *   <li>While partitions lack backups, as after a failover, a node's own may also fill the memory that is kept for those.
+ *   <li>While the fleet has more memory than it will keep, as during a replacement, it may grow only up to what it will
+ *       keep. Otherwise the last moves would find no room.
+ *   <li>If it holds more than that already, and may evict, every node evicts the same part of what it owns. Keys are
+ *       spread by hash, so each node's coldest entries are the fleet's coldest.
+ * </ul>
+ */
+final class Quotas {
+    /** The part of its capacity that a fleet may hold without being trimmed. The nodes' overdraft covers the excess. */
+    private static final double TOLERATED = 1.01;
+
+    /** A trim that frees nothing for this long is given up. Nodes of release 0.1.0 do not take part in one. */
+    private static final long TRIM_PATIENCE = 4 * SECOND;
+
+    /** What a trim is for. One that was given up is not begun again for the same. */
+    private record Goal(long capacity, List<String> members) {}
+
+    private final Meter meter;
+    private final Journal journal;
+    private final Map<String, Quota> quotas = new HashMap<>();
+
+    /** The growth limit of each node that is being trimmed. They stay fixed, since nodes report at different times. */
+    private final Map<String, Long> trims = new HashMap<>();
+
+    private long trimTo;
+    private long lowestStored;
+    private long loweredAt;
+    private @Nullable Goal givenUp;
+
+    Quotas(Meter meter, Journal journal) {
+        this.meter = meter;
+        this.journal = journal;
+    }
+
+    /** Null for a node that holds no data. */
+    @Nullable
+    Quota of(String id) {
+        return quotas.get(id);
+    }
+
+    /** Whether nodes are evicting down to a smaller size. */
+    boolean trimming() {
+        return !trims.isEmpty();
+    }
+
+    /** @param sized whether the scene's pools are known to be the ones that the fleet is to have */
+    void step(Scene scene, Draft draft, boolean sized) {
+        List<Member> members = draft.holders();
+        Storage storage = Meter.storage(scene.spec(), draft.progress().backups());
+        long[] memories = members.stream()
+                .mapToLong(member -> meter.capacity(scene, member).memory())
+                .toArray();
+        long[] rooms = storage.rooms(memories);
+        boolean unprotected = storage.backups()
+                && IntStream.range(0, draft.partitions())
+                        .anyMatch(p -> draft.route(p).backups().stream().noneMatch(Backup::inSync));
+        long present = Arrays.stream(rooms).sum();
+        long capacity = capacity(scene, draft, storage);
+        if (scene.spec().paused()) {
+            capacity = Math.max(capacity, present);
+        }
+        long stored = Arrays.stream(meter.sizes(draft.partitions())).sum();
+        boolean limited = sized && draft.formed() && (capacity < present || unprotected);
+        meter.hurry(limited && stored > capacity / 4);
+        boolean mayTrim = limited
+                && storage.evicts()
+                && !scene.spec().paused()
+                && (!unprotected || scene.spec().shrinkEvicts() || meter.hasEvicted(draft));
+        trim(scene, draft, mayTrim, stored, capacity);
+        quotas.clear();
+        for (int n = 0; n < members.size(); n++) {
+            String id = members.get(n).id();
+            Long trim = trims.get(id);
+            Optional<Long> grown = limited ? meter.grown(id) : Optional.empty();
+            // Each node may use all that is spare: one that owns little now may get most of the writes.
+            Long growth = grown.isEmpty() ? null : grown.get() + Math.max(0, capacity - stored);
+            quotas.put(
+                    id,
+                    trim != null
+                            ? new Quota(memories[n], trim, true)
+                            : new Quota(unprotected ? memories[n] : rooms[n], growth, false));
+        }
+    }
+
+    /** What the fleet can hold once it has the nodes that it should have. */
+    private long capacity(Scene scene, Draft draft, Storage storage) {
+        LongStream wanted = scene.spec().pools().stream()
+                .flatMapToLong(pool -> LongStream.generate(pool.capacity()::memory)
+                        .limit(scene.wanted(draft.progress(), pool.name())));
+        LongStream kept = draft.holders().stream()
+                .filter(member ->
+                        scene.spec().pool(scene.poolName(member.name())).isEmpty()
+                                && scene.heldNodes().containsKey(scene.poolName(member.name())))
+                .mapToLong(member -> meter.capacity(scene, member).memory());
+        return Arrays.stream(storage.rooms(LongStream.concat(wanted, kept).toArray()))
+                .sum();
+    }
+
+    private void trim(Scene scene, Draft draft, boolean mayTrim, long stored, long capacity) {
+        if (!mayTrim || stored <= TOLERATED * capacity || capacity != trimTo) {
+            trims.clear();
+        }
+        if (!mayTrim || stored <= TOLERATED * capacity) {
+            return;
+        }
+        Goal goal = new Goal(capacity, draft.holders().stream().map(Member::id).toList());
+        if (trims.isEmpty() && !goal.equals(givenUp)) {
+            begin(scene, draft, stored, capacity);
+        } else if (stored < lowestStored - capacity / 1000) {
+            lowestStored = stored;
+            loweredAt = scene.now();
+        } else if (trimming() && scene.now() - loweredAt >= TRIM_PATIENCE) {
+            trims.clear();
+            givenUp = goal;
+        }
+    }
+
+    private void begin(Scene scene, Draft draft, long stored, long capacity) {
+        Map<String, Long> owned = new HashMap<>();
+        for (int p = 0; p < draft.partitions(); p++) {
+            owned.merge(draft.route(p).owner(), meter.partition(p).bytes(), Long::sum);
+        }
+        double excess = 1 - (double) capacity / stored;
+        owned.forEach((id, bytes) ->
+                meter.grown(id).ifPresent(grown -> trims.put(id, grown - (long) (excess * bytes))));
+        trimTo = capacity;
+        lowestStored = stored;
+        loweredAt = scene.now();
+        journal.warn(
+                "Evicting",
+                "evicting the coldest " + Words.bytes(stored - capacity) + " of " + Words.bytes(stored)
+                        + ", since the fleet is to hold " + Words.bytes(capacity)
+                        + (draft.progress().backups() ? " beside the backups" : ""));
+    }
+}

@@ -1,0 +1,296 @@
+package dev.cachescale.operator.fleet;
+
+import static dev.cachescale.operator.fleet.Nanos.SECOND;
+
+import dev.cachescale.operator.fleet.FleetSpec.Pool;
+import dev.cachescale.operator.plan.Fit;
+import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.operator.plan.Words;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.Usage;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a smaller size or capacity goes ahead, before any node is started or emptied for it.
+ *
+ * <p>While a shrink is held, the rest of the loop sees a spec in which the pools keep their nodes and their memory. So
+ * updates, drains and repairs go on as if the shrink had not been asked for.
+ */
+final class ShrinkGuard {
+    /** How long a decision waits for fresh sizes. */
+    private static final long WAIT_FOR_SIZES = 3 * SECOND;
+
+    /** A shrink for which no plan was found is tried again when the data is down to this part of what it was. */
+    private static final double RETRY_AT = 0.98;
+
+    /**
+     * One pool as it is, and as it is to be.
+     *
+     * @param had the number of nodes that it has had, which a node that is being replaced or is lost does not change
+     * @param memories the bytes for keys on each of its members
+     */
+    private record PoolSize(String name, int had, List<Long> memories, int wanted, long wantedMemory) {
+        boolean fewer() {
+            return wanted < had;
+        }
+
+        boolean smaller() {
+            return wanted > 0 && memories.stream().anyMatch(memory -> memory > wantedMemory);
+        }
+
+        /** Its nodes' memory once the change is done. */
+        LongStream atEnd() {
+            return LongStream.generate(() -> wantedMemory).limit(wanted);
+        }
+
+        /** Its nodes' memory if the surplus ones went now, before any is added or replaced by a larger one. */
+        LongStream atOnce() {
+            return memories.stream()
+                    .mapToLong(memory -> Math.min(memory, wantedMemory))
+                    .sorted()
+                    .limit(wanted);
+        }
+    }
+
+    /** What a decision is about. */
+    private record Request(List<Long> sizes, Storage storage, boolean mayEvict) {}
+
+    /** The planner's word that the leaving nodes cannot be emptied. */
+    private record Refusal(String why, long stored, List<String> members) {}
+
+    private final Meter meter;
+    private final Journal journal;
+    private @Nullable Request request;
+    private long requestedAt;
+    private boolean begun;
+    private @Nullable Refusal refusal;
+    private @Nullable String held;
+    private Map<String, Integer> heldNodes = Map.of();
+    private Map<String, Pool> heldPools = Map.of();
+
+    ShrinkGuard(Meter meter, Journal journal) {
+        this.meter = meter;
+        this.journal = journal;
+    }
+
+    /**
+     * Returns false while it waits for the partitions' sizes, and nothing may be decided about the fleet's nodes.
+     *
+     * @param asked with the spec as the user wrote it
+     * @param autoscalerEvicts whether the autoscaler chose the main pool's size in the knowledge that it evicts
+     * @param unplanned why the leaving nodes cannot be emptied, if the last plan found so
+     */
+    boolean step(Scene asked, Draft draft, boolean autoscalerEvicts, Optional<String> unplanned) {
+        List<PoolSize> pools = pools(asked, draft);
+        if (!draft.formed() || pools.stream().noneMatch(pool -> pool.fewer() || pool.smaller())) {
+            reset(null);
+            hold(asked, draft, List.of(), false);
+            return true;
+        }
+        Request next = request(asked, draft, pools, autoscalerEvicts);
+        if (!next.equals(request)) {
+            reset(next);
+            requestedAt = asked.now();
+            meter.refresh(asked.now());
+        } else if (begun
+                && !next.mayEvict()
+                && unplanned.isPresent()
+                && draft.holders().stream().noneMatch(asked::stopping)) {
+            begun = false;
+            refusal = new Refusal(
+                    unplanned.get(),
+                    Arrays.stream(meter.sizes(draft.partitions())).sum(),
+                    ids(draft));
+        }
+        if (!begun && held == null && !meter.fresh(asked, draft) && asked.now() - requestedAt < WAIT_FOR_SIZES) {
+            return false;
+        }
+        decide(asked, draft, pools, next);
+        return true;
+    }
+
+    /** The scene as the rest of the loop is to see it. */
+    Scene apply(Scene asked) {
+        if (heldNodes.isEmpty() && heldPools.isEmpty()) {
+            return asked;
+        }
+        List<Pool> pools = asked.spec().pools().stream()
+                .map(pool -> heldPools.getOrDefault(pool.name(), pool))
+                .toList();
+        return new Scene(asked.now(), asked.spec().withPools(pools), asked.instances(), asked.contacts(), heldNodes);
+    }
+
+    /** Why the shrink waits, and what the user can do. */
+    Optional<String> held() {
+        return Optional.ofNullable(held);
+    }
+
+    /** Whether a shrink is under way that evicts what does not fit. */
+    boolean evicts() {
+        return begun && request != null && request.mayEvict();
+    }
+
+    private void reset(@Nullable Request next) {
+        request = next;
+        begun = false;
+        refusal = null;
+        held = null;
+    }
+
+    /** Once a shrink has begun, {@link Quotas} keeps the data from outgrowing it. */
+    private void decide(Scene asked, Draft draft, List<PoolSize> pools, Request wish) {
+        long[] sizes = meter.sizes(draft.partitions());
+        if (!begun) {
+            Optional<String> obstacle = wish.mayEvict()
+                    ? Optional.empty()
+                    : obstacle(asked, draft, pools, Fit.of(wish.storage(), sizes, memories(pools, PoolSize::atEnd)));
+            begun = obstacle.isEmpty();
+            if (begun || held == null) {
+                // The first figures stay, so that a held shrink causes no more writes to the status.
+                held = obstacle.orElse(null);
+                obstacle.ifPresent(why -> journal.warn("Held", why));
+            }
+        }
+        if (!begun) {
+            hold(asked, draft, pools, true);
+            return;
+        }
+        long[] atOnce = memories(pools, PoolSize::atOnce);
+        boolean roomIsComing = Arrays.stream(atOnce).sum()
+                < Arrays.stream(memories(pools, PoolSize::atEnd)).sum();
+        boolean defers = roomIsComing && !Fit.of(wish.storage(), sizes, atOnce).fits();
+        hold(asked, draft, defers ? pools : List.of(), false);
+    }
+
+    private Optional<String> obstacle(Scene asked, Draft draft, List<PoolSize> pools, Fit fit) {
+        if (!meter.measuredAll(draft)) {
+            return Optional.of("cannot shrink yet: a node has not said how much it holds");
+        }
+        if (!fit.fits()) {
+            String field = asked.spec().autoscaling() == null ? "spec.nodes" : "spec.autoscaling.maxNodes";
+            return Optional.of("cannot shrink to " + describe(pools) + ": " + fit.shortage() + "; "
+                    + Fit.remedy(fit.storage(), field));
+        }
+        // Undoing half of a change of capacity changes the members too, and that is no reason to try again.
+        Refusal last = refusal;
+        boolean stands = last != null
+                && fit.stored() > RETRY_AT * last.stored()
+                && (last.members().equals(ids(draft)) || pools.stream().anyMatch(PoolSize::smaller));
+        return stands && last != null ? Optional.of(last.why()) : Optional.empty();
+    }
+
+    /** Keeps these pools at their number of nodes and, if asked, at the memory of their largest member. */
+    private void hold(Scene asked, Draft draft, List<PoolSize> pools, boolean memoryToo) {
+        Map<String, Integer> nodes = new HashMap<>();
+        Map<String, Pool> kept = new HashMap<>();
+        for (PoolSize pool : pools) {
+            boolean inSpec = asked.spec().pool(pool.name()).isPresent();
+            if (pool.fewer()) {
+                nodes.put(pool.name(), inSpec ? pool.had() : pool.memories().size());
+            }
+            if (memoryToo && inSpec && pool.memories().stream().anyMatch(each -> each > pool.wantedMemory())) {
+                kept.put(
+                        pool.name(),
+                        withItsMemory(
+                                asked, draft, asked.spec().pool(pool.name()).orElseThrow()));
+            }
+        }
+        heldNodes = nodes;
+        heldPools = kept;
+    }
+
+    /** The pool with the memory of its largest member, and all else as the spec has it. */
+    private Pool withItsMemory(Scene asked, Draft draft, Pool pool) {
+        Member largest = members(asked, draft, pool.name())
+                .max(Comparator.comparingLong(
+                        member -> meter.capacity(asked, member).memory()))
+                .orElseThrow();
+        Usage usage = meter.usage(largest.id()).orElseThrow();
+        Pool resized = pool.template().withMemory(Math.max(usage.capacityMemory(), usage.maxMemory()));
+        if (resized.capacity().memory() >= usage.maxMemory()) {
+            return resized;
+        }
+        // A spatial cache is to take more of the same memory. No new node would do, so the members stay as they are.
+        String revision =
+                Objects.requireNonNull(asked.instances().get(largest.name())).revision();
+        return new Pool(
+                pool.name(),
+                pool.nodes(),
+                meter.capacity(asked, largest),
+                pool.requests(),
+                pool.settings(),
+                revision,
+                pool.template());
+    }
+
+    private List<PoolSize> pools(Scene asked, Draft draft) {
+        Set<String> names = new LinkedHashSet<>();
+        asked.spec().pools().forEach(pool -> names.add(pool.name()));
+        draft.holders().forEach(member -> names.add(asked.poolName(member.name())));
+        List<PoolSize> pools = new ArrayList<>();
+        for (String name : names) {
+            List<Long> memories = members(asked, draft, name)
+                    .map(member -> meter.capacity(asked, member).memory())
+                    .toList();
+            pools.add(new PoolSize(
+                    name,
+                    draft.progress().reached().getOrDefault(name, memories.size()),
+                    memories,
+                    asked.wanted(draft.progress(), name),
+                    asked.spec()
+                            .pool(name)
+                            .map(pool -> pool.capacity().memory())
+                            .orElse(0L)));
+        }
+        return pools;
+    }
+
+    /** The autoscaler's leave to evict covers the main pool's number of nodes, and nothing else. */
+    private static Request request(Scene asked, Draft draft, List<PoolSize> pools, boolean autoscalerEvicts) {
+        Storage storage = Meter.storage(asked.spec(), draft.progress().backups());
+        boolean onlyMain = pools.stream()
+                .noneMatch(
+                        pool -> pool.smaller() || (pool.fewer() && !pool.name().equals(Pool.MAIN)));
+        return new Request(
+                Arrays.stream(memories(pools, PoolSize::atEnd)).boxed().toList(),
+                storage,
+                storage.evicts() && (asked.spec().shrinkEvicts() || (autoscalerEvicts && onlyMain)));
+    }
+
+    private static String describe(List<PoolSize> pools) {
+        String nodes = Words.count(pools.stream().mapToInt(PoolSize::wanted).sum(), "node");
+        return pools.stream()
+                .filter(PoolSize::smaller)
+                .findFirst()
+                .map(pool -> nodes + (pools.size() == 1 ? " of " : ", some of ") + Words.bytes(pool.wantedMemory()))
+                .orElse(nodes);
+    }
+
+    private static long[] memories(List<PoolSize> pools, Function<PoolSize, LongStream> of) {
+        return pools.stream().flatMapToLong(of).toArray();
+    }
+
+    /** A member whose instance is gone is in no pool that is known. */
+    private static Stream<Member> members(Scene scene, Draft draft, String pool) {
+        return draft.holders().stream()
+                .filter(member -> scene.instances().containsKey(member.name())
+                        && scene.poolName(member.name()).equals(pool));
+    }
+
+    private static List<String> ids(Draft draft) {
+        return draft.holders().stream().map(Member::id).toList();
+    }
+}
