@@ -90,6 +90,7 @@ final class Connections implements AutoCloseable {
     }
 
     void paused(long nanos) {
+        lingeringSince += nanos;
         open.forEach(connection -> connection.paused(nanos));
     }
 
@@ -101,10 +102,10 @@ final class Connections implements AutoCloseable {
         List<Connection> all = List.copyOf(open);
         all.forEach(Connection::tick);
         long lingered = lingering ? router.turn().now() - lingeringSince : 0;
+        retiring |= lingered > LINGER_NANOS;
         if (lingered > LINGER_NANOS + CLOSING_NANOS) {
             List.copyOf(open).forEach(Connection::drop);
-        } else if (lingered > LINGER_NANOS) {
-            retiring = true;
+        } else if (retiring) {
             open.forEach(router.turn()::defer);
         }
         shed();

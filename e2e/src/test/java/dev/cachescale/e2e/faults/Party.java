@@ -1,5 +1,6 @@
 package dev.cachescale.e2e.faults;
 
+import dev.cachescale.node.runtime.Loop;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -13,6 +14,8 @@ final class Party {
     private final long origin;
     private final double rate;
     private final List<Runnable> missed = new ArrayList<>();
+    private final List<Runnable> waitingForShards = new ArrayList<>();
+    private boolean busy;
     private boolean frozen;
     private boolean dead;
 
@@ -28,8 +31,19 @@ final class Party {
         return origin + (long) ((double) time.now() * rate);
     }
 
-    /** Runs a task now; or on thawing, or never. */
+    /** Runs a task now; or on thawing or after a long command, or never. */
     void run(Runnable task) {
+        runControl(() -> {
+            if (busy) {
+                waitingForShards.add(task);
+            } else {
+                task.run();
+            }
+        });
+    }
+
+    /** As {@link #run}, for a task of a node that no shard has to run. */
+    void runControl(Runnable task) {
         if (frozen) {
             missed.add(task);
         } else if (!dead) {
@@ -39,11 +53,38 @@ final class Party {
 
     /** @param delay by its own clock */
     void after(long delay, Runnable task) {
-        time.after((long) Math.ceil((double) delay / rate), () -> run(task));
+        time.after(inWorldTime(delay), () -> run(task));
+    }
+
+    /** The thread of a node that answers the operator and its peers' requests for votes. */
+    Loop controlLoop() {
+        return new Loop() {
+            @Override
+            public void execute(Runnable task) {
+                schedule(task, 0);
+            }
+
+            @Override
+            public void schedule(Runnable task, long delayNanos) {
+                time.after(inWorldTime(delayNanos), () -> runControl(task));
+            }
+        };
+    }
+
+    private long inWorldTime(long delay) {
+        return (long) Math.ceil((double) delay / rate);
+    }
+
+    /** Begins or ends a long command on all of a node's shards. */
+    void busy(boolean on) {
+        busy = on;
+        List<Runnable> due = List.copyOf(waitingForShards);
+        waitingForShards.clear();
+        due.forEach(this::run);
     }
 
     boolean running() {
-        return !frozen && !dead;
+        return !frozen && !busy && !dead;
     }
 
     boolean dead() {
@@ -58,7 +99,7 @@ final class Party {
         frozen = false;
         List<Runnable> due = List.copyOf(missed);
         missed.clear();
-        due.forEach(this::run);
+        due.forEach(this::runControl);
     }
 
     void kill() {

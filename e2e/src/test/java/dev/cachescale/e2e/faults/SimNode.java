@@ -40,7 +40,7 @@ final class SimNode implements Clock, Loop {
                 (fromShard, peer, peerShard, onWritable) ->
                         new SimWire(world, this, fromShard, peer, peerShard, onWritable),
                 this::ask);
-        node.start();
+        node.start(party.controlLoop());
     }
 
     /** Fails unless each link between running nodes is soon empty at some moment. */
@@ -107,9 +107,10 @@ final class SimNode implements Clock, Loop {
             world.net.send(
                     party.host,
                     peer.party.host,
-                    () -> peer.party.run(() -> {
+                    () -> peer.party.runControl(() -> {
                         LeaseAnswer answer = peer.node.vote(request);
-                        world.net.send(peer.party.host, party.host, () -> party.run(() -> onAnswer.accept(answer)));
+                        world.net.send(
+                                peer.party.host, party.host, () -> party.runControl(() -> onAnswer.accept(answer)));
                     }));
         }
     }

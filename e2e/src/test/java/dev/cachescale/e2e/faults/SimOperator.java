@@ -97,7 +97,7 @@ final class SimOperator implements Time, TableStore, Platform {
         world.net.send(
                 party.host,
                 host,
-                () -> node.party.run(() -> {
+                () -> node.party.runControl(() -> {
                     var unused = node.node.sync(sync).whenComplete((report, failure) -> {
                         if (failure != null) {
                             world.fail(failure);
