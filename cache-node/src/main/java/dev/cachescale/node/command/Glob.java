@@ -7,12 +7,8 @@ import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Locale;
-import java.util.function.IntPredicate;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +21,8 @@ final class Glob {
 
     private static final int MISMATCH = -1;
 
-    /** About what it costs to compile the longest pattern. */
-    private static final int STEPS_BEFORE_COMPILING = 256 * MAX_BYTES;
+    /** About what it costs to compile a long pattern. */
+    private static final int STEPS_BEFORE_COMPILING = 16 * MAX_BYTES;
 
     private final byte[] pattern;
     private @Nullable GlobAutomaton automaton;
@@ -109,24 +105,29 @@ final class Glob {
     }
 
     GlobAutomaton compile() {
-        List<IntPredicate> accepts = new ArrayList<>();
-        List<Integer> starsAt = new ArrayList<>();
+        GlobAutomaton compiled = new GlobAutomaton(pattern.length);
         for (int at = 0; at < pattern.length; ) {
-            int element = at;
             if (pattern[at] == '*') {
-                starsAt.add(accepts.size());
+                compiled.addStar();
                 at++;
-            } else {
-                accepts.add(next -> step(element, (byte) next) != MISMATCH);
-                // An element that accepts no byte has no known end, and nothing after it matters.
-                at = IntStream.range(0, 256)
-                        .map(next -> step(element, (byte) next))
-                        .filter(after -> after != MISMATCH)
-                        .findFirst()
-                        .orElse(pattern.length);
+                continue;
             }
+            compiled.addElement();
+            boolean literal = pattern[at] != '[' && pattern[at] != '?' && pattern[at] != '\\';
+            int first = literal ? pattern[at] : Byte.MIN_VALUE;
+            int last = literal ? pattern[at] : Byte.MAX_VALUE;
+            // An element that accepts no byte has no known end, and nothing after it matters.
+            int end = pattern.length;
+            for (int next = first; next <= last; next++) {
+                int after = step(at, (byte) next);
+                if (after != MISMATCH) {
+                    compiled.accept((byte) next);
+                    end = after;
+                }
+            }
+            at = end;
         }
-        return new GlobAutomaton(accepts, starsAt);
+        return compiled;
     }
 
     /** Returns the position after the element at {@code at}, if that accepts the byte. */

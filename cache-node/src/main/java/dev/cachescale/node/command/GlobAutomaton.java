@@ -3,8 +3,6 @@ package dev.cachescale.node.command;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.Progress;
 import java.util.Arrays;
-import java.util.List;
-import java.util.function.IntPredicate;
 
 /**
  * Matches a {@link Glob} without going back in the text, by Shift-And (Baeza-Yates and Gonnet, CACM 1992).
@@ -15,9 +13,6 @@ import java.util.function.IntPredicate;
 final class GlobAutomaton {
     private static final int BYTES_BETWEEN_PROGRESS = 1 << 16;
 
-    private final int elements;
-    private final int words;
-
     /** For each byte, the states that it may enter from the state before. */
     private final long[] enters;
 
@@ -25,39 +20,41 @@ final class GlobAutomaton {
     private final long[] stars;
 
     private final long[] state;
+    private int elements;
 
-    /**
-     * @param accepts for each element other than a star, the bytes that it accepts
-     * @param starsAt for each star, the number of elements before it
-     */
-    GlobAutomaton(List<IntPredicate> accepts, List<Integer> starsAt) {
-        elements = accepts.size();
-        words = elements / Long.SIZE + 1;
-        enters = new long[256 * words];
-        stars = new long[words];
-        state = new long[words];
-        starsAt.forEach(at -> stars[at / Long.SIZE] |= 1L << at);
-        for (int to = 1; to <= elements; to++) {
-            for (int next = 0; next < 256; next++) {
-                if (accepts.get(to - 1).test(next)) {
-                    enters[next * words + to / Long.SIZE] |= 1L << to;
-                }
-            }
-        }
+    /** Starts with an empty pattern, which may grow to so many elements other than stars. */
+    GlobAutomaton(int mostElements) {
+        state = new long[mostElements / Long.SIZE + 1];
+        stars = new long[state.length];
+        enters = new long[256 * state.length];
+    }
+
+    void addStar() {
+        stars[elements / Long.SIZE] |= 1L << elements;
+    }
+
+    /** Adds an element that matches one byte, of those that it is then told to {@link #accept}. */
+    void addElement() {
+        elements++;
+    }
+
+    void accept(byte next) {
+        enters[row(next) + elements / Long.SIZE] |= 1L << elements;
     }
 
     int stepsPerByte() {
-        return words;
+        return elements / Long.SIZE + 1;
     }
 
     boolean matches(long text, int length) {
+        int words = stepsPerByte();
         Arrays.fill(state, 0);
         state[0] = 1;
         for (int i = 0; i < length; i++) {
             if (i % BYTES_BETWEEN_PROGRESS == 0) {
                 Progress.advance();
             }
-            int row = (Memory.getByte(text + i) & 0xff) * words;
+            int row = row(Memory.getByte(text + i));
             long carry = 0;
             for (int word = 0; word < words; word++) {
                 long before = state[word];
@@ -66,5 +63,9 @@ final class GlobAutomaton {
             }
         }
         return (state[elements / Long.SIZE] >>> elements & 1) != 0;
+    }
+
+    private int row(byte next) {
+        return Byte.toUnsignedInt(next) * state.length;
     }
 }

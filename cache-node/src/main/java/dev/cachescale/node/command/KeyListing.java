@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class KeyListing implements Errand {
     static final String NAME = "keys";
 
-    private static final int PARTITIONS_AT_ONCE = 64;
+    private static final int PARTITIONS_AT_ONCE = 32;
 
     private final Batches batches;
     private final Session session;

@@ -50,6 +50,7 @@ class AutoscalingIT {
     }
 
     @Test
+    @Tag("long")
     void coldSamplersShrinkNoFleetWhoseReadsAllHitAndUnreadDataIsStillGivenUp() throws IOException {
         try (TestFleet fleet = TestFleet.start("{nodes: 4, capacity: {memory: 64Mi}}")) {
             store(fleet, 200_000);

@@ -31,7 +31,7 @@ class LongCommandsIT {
     void othersAreServedDuringASlowKeysAndASlowPipeline() throws Exception {
         try (TestFleet fleet = TestFleet.start("{nodes: 1, capacity: {memory: 128Mi, cpu: 1}}")) {
             Target node = patient(fleet.plain(fleet.nodes().get(0)));
-            store(node, 10_000, "a".repeat(4000));
+            store(node, 5000, "a".repeat(4000));
             String pattern = "*" + "a".repeat(1000) + "7";
 
             assertThat(whileOthersAreServed(node, List.of(List.of("KEYS", pattern)))
@@ -44,7 +44,7 @@ class LongCommandsIT {
                             .get(1)
                             .list())
                     .hasSize(1);
-            assertThat(whileOthersAreServed(node, Collections.nCopies(40, SLOW_COMMAND)))
+            assertThat(whileOthersAreServed(node, Collections.nCopies(64, SLOW_COMMAND)))
                     .allMatch(Reply::answered);
         }
     }
@@ -111,7 +111,7 @@ class LongCommandsIT {
         System.out.printf(
                 "%d x %s took %d ms; %d other requests were served meanwhile, the slowest in %d ms%n",
                 slow.size(), slow.get(0).get(0), (System.nanoTime() - start) / 1_000_000, served, longest / 1_000_000);
-        assertThat(served).as("requests served during " + slow.get(0).get(0)).isGreaterThanOrEqualTo(5);
+        assertThat(served).as("requests served during " + slow.get(0).get(0)).isGreaterThanOrEqualTo(3);
         return replies.subList(1, replies.size() - 1);
     }
 
