@@ -204,8 +204,7 @@ final class Lender implements AutoCloseable {
             return;
         }
         long entry = find(loan);
-        Call call = shard.calls().take(granter);
-        call.origin = from;
+        Call call = shard.calls().takeFor(from, granter);
         call.originId = frame.id();
         call.partition = partition.index();
         call.answer.putLong(leaseNanos(partition.data(), entry)).putLong(loan.version);

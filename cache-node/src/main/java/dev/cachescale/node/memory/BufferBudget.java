@@ -31,9 +31,14 @@ public final class BufferBudget {
         return used.get() + bytes <= limit;
     }
 
-    /** Lets one taker at a time have room for the largest value, a quarter of the limit, although it does not fit. */
+    /** What the largest value, a quarter of the limit, takes in transit. */
+    public long oneValue() {
+        return limit / 4 + OVERHEAD;
+    }
+
+    /** Lets one taker at a time have room for {@link #oneValue}, although it does not fit. */
     public boolean beginOverdraft(long bytes) {
-        return bytes <= limit / 4 + OVERHEAD && overdrawn.compareAndSet(false, true);
+        return bytes <= oneValue() && overdrawn.compareAndSet(false, true);
     }
 
     public void endOverdraft() {

@@ -1,5 +1,6 @@
 package dev.cachescale.node.partition;
 
+import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.memory.BufferBudget;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -8,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A shard's calls, used again so that forwarding allocates nothing. */
 public final class CallPool implements AutoCloseable {
-    /** With this many in use, a connection that has a call under way starts no other. */
+    /** With this many in use by its own clients, a shard's connection that has a call under way starts no other. */
     private static final int CROWDED = 8192;
 
     private static final int KEPT_BYTES = 1024;
@@ -16,6 +17,7 @@ public final class CallPool implements AutoCloseable {
     private final BufferBudget budget;
     private final List<Call> all = new ArrayList<>();
     private final ArrayDeque<Call> free = new ArrayDeque<>();
+    private int takenForPeers;
     private boolean usedSinceTrim;
 
     public CallPool(BufferBudget budget) {
@@ -34,13 +36,22 @@ public final class CallPool implements AutoCloseable {
         return call;
     }
 
+    /** For a call that came by a link. Its sender limits those, and one that stops must not hold up clients here. */
+    public Call takeFor(Link origin, Call.Caller caller) {
+        Call call = take(caller);
+        call.origin = origin;
+        takenForPeers++;
+        return call;
+    }
+
     public void release(Call call) {
+        takenForPeers -= call.origin == null ? 0 : 1;
         call.reset(free.size() < CROWDED ? KEPT_BYTES : 0);
         free.add(call);
     }
 
     public boolean crowded() {
-        return all.size() - free.size() >= CROWDED;
+        return all.size() - free.size() - takenForPeers >= CROWDED;
     }
 
     public boolean idle() {

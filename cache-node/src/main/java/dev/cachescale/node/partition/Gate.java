@@ -27,7 +27,7 @@ import java.util.Map;
  */
 public final class Gate extends Chore {
     private static final String BUFFERS_FULL =
-            "TRYAGAIN other large requests fill the buffers of the key's owner; the command was not executed";
+            "OOM other large requests fill the buffers of the key's owner; try again, or raise spec.capacity.memory";
 
     /** Requests and answers up to this size are bounded by their number. */
     private static final int SMALL_BYTES = 4 << 10;
@@ -44,6 +44,9 @@ public final class Gate extends Chore {
 
     /** The bytes of the parked and delayed requests. */
     private long waitingBytes;
+
+    /** The bytes of the answers made since it last began to look at the waiting calls. */
+    private long answeredBytes;
 
     /** Whether forwarded calls have taken so long that other input comes first. */
     private boolean yielding;
@@ -125,6 +128,7 @@ public final class Gate extends Chore {
 
     @Override
     protected void run() {
+        answeredBytes = 0;
         int kept = 0;
         for (int i = 0; i < waitedOn.size(); i++) {
             Partition partition = waitedOn.get(i);
@@ -147,6 +151,11 @@ public final class Gate extends Chore {
 
     private void unpark(Partition partition) {
         while (!partition.parked.isEmpty()) {
+            if (answeredBytes > Link.CONGESTED_BYTES) {
+                // These replies leave the buffers before more are made.
+                turn.schedule(this::retry, 0);
+                return;
+            }
             Call call = partition.parked.remove();
             if ((behindDelayed(partition, call) || !endWait(partition, call)) && !delay(partition, call)) {
                 partition.parked.addFirst(call);
@@ -223,6 +232,7 @@ public final class Gate extends Chore {
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
             interpreter.runAll(partition.data(), address, length, reply.to(call.answer, call.protocol));
             partition.count(length + call.answer.length());
+            answeredBytes += call.answer.length();
             if (call.origin != null && turn.overran()) {
                 yielding = true;
                 turn.schedule(this::stopYielding, 0);

@@ -240,7 +240,7 @@ public final class Partition implements Journal {
     @Override
     public boolean hasRoom(long bytes) {
         BufferBudget budget = scratch.budget();
-        if (bytes <= budget.limit() / 4) {
+        if (bytes <= budget.oneValue()) {
             return true;
         }
         List<Link> links = streams.stream()

@@ -47,7 +47,7 @@ public final class Forwarder {
 
     static String noRoomFor(String node, long requestBytes) {
         return "OOM " + node + " has no room for a request of " + requestBytes
-                + " bytes now, so it was not executed; send less at once, or raise spec.capacity.memory";
+                + " bytes now; send less at once, or raise spec.capacity.memory";
     }
 
     /** Answers each request of a call with an error. An errand can then undo its earlier steps. */

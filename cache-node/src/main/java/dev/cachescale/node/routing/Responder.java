@@ -41,8 +41,7 @@ public final class Responder implements Call.Caller {
         Partition partition = partitions.of(frame);
         long epoch = frame.readLong();
         int protocol = frame.readByte();
-        Call call = calls.take(this);
-        call.origin = from;
+        Call call = calls.takeFor(from, this);
         call.originId = frame.id();
         call.partition = partition.index();
         call.epoch = epoch;

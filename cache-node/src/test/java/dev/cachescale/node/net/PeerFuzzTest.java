@@ -2,6 +2,7 @@ package dev.cachescale.node.net;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.peer.SinkWire;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
@@ -100,7 +101,7 @@ class PeerFuzzTest {
                 new Identity("uid", "self", "", 32 << 20, 2, 1),
                 loop,
                 List.of(loop),
-                (shard, peer, peerShard, onWritable) -> new Sink(),
+                (shard, peer, peerShard, onWritable) -> new SinkWire(),
                 (voter, request, onAnswer) -> {});
         RoutingTable table = new RoutingTable(
                 MOVE,
@@ -140,23 +141,4 @@ class PeerFuzzTest {
         return bytes;
     }
 
-    private static final class Sink implements Wire {
-        @Override
-        public State state() {
-            return State.OPEN;
-        }
-
-        @Override
-        public boolean writable() {
-            return true;
-        }
-
-        @Override
-        public void write(long address, int length) {
-            assertThat(Memory.getInt(address)).isGreaterThanOrEqualTo(length);
-        }
-
-        @Override
-        public void close() {}
-    }
 }

@@ -106,6 +106,47 @@ class LinksTest {
         assertThat(arrived).containsExactly(1L, 2L);
     }
 
+    @Test
+    void theTimeForWhichAShardDidNotRunIsNotItsPeersSilence() {
+        turn.onPause(ends.get("a")::paused);
+        loss = 1;
+        Link link = ends.get("a").to("b", 0);
+        link.send(FrameType.CALL, 0, 1);
+        tick(2);
+        loop.pass(90 * TICK);
+        tick(1);
+        assertThat(link.reachable()).isTrue();
+        tick(20);
+        assertThat(link.reachable()).isFalse();
+    }
+
+    @Test
+    void aSiblingThatDoesNotRunCongestsItsLinkUntilItDoes() {
+        ManualLoop siblingLoop = new ManualLoop();
+        Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
+        Network none = (shard, peer, peerShard, onWritable) -> new SinkWire();
+        Turn siblingTurn = new Turn(siblingLoop, siblingLoop, millis -> {});
+        try (Lanes lanes = new Lanes(2);
+                Links first = new Links("a", 0, lanes, none, turn, budget, traffic);
+                Links second = new Links("a", 1, lanes, none, siblingTurn, budget, traffic)) {
+            second.on(FrameType.ANSWER, (from, frame) -> arrived.add(frame.id()));
+            Link link = first.to("a", 1);
+            List<Boolean> congestedWhenWoken = new ArrayList<>();
+            first.onProgress(() -> congestedWhenWoken.add(link.congested()));
+            for (long id = 0; id < 5; id++) {
+                link.begin(FrameType.ANSWER, 1, id).extend(1 << 20);
+                link.end();
+                loop.pass(0);
+            }
+            assertThat(link.congested()).isTrue();
+
+            siblingLoop.pass(0);
+            loop.pass(0);
+            assertThat(arrived).hasSize(5);
+            assertThat(congestedWhenWoken).endsWith(false);
+        }
+    }
+
     private void tick(int times) {
         loop.pass(0);
         for (int i = 0; i < times; i++) {

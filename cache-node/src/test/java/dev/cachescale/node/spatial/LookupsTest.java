@@ -38,19 +38,16 @@ class LookupsTest {
     private final BufferBudget budget = new BufferBudget(1 << 20);
     private final Turn turn = new Turn(loop, loop, millis -> {});
     private final Map<String, Links> ends = new HashMap<>();
+    private final NodeView node = (NodeView) Proxy.newProxyInstance(
+                NodeView.class.getClassLoader(),
+                new Class<?>[] {NodeView.class},
+                (proxy, method, arguments) -> method.getName().equals("id") ? "a" : (Object) (1L << 20));
+    private final List<Outcome> outcomes = new ArrayList<>();
     private boolean frozen;
 
     @Test
     void aSlowNodeIsAwaitedAndOneThatFreezesAfterTakingTheQueryIsNot() {
-        NodeView node = (NodeView) Proxy.newProxyInstance(
-                NodeView.class.getClassLoader(),
-                new Class<?>[] {NodeView.class},
-                (proxy, method, arguments) -> method.getName().equals("id") ? "a" : (Object) (1L << 20));
-        SpatialSettings settings =
-                new SpatialSettings("places", "id", "geom", List.of(), Box.WORLD, 50, Duration.ofMinutes(1), 10);
-        List<Outcome> outcomes = new ArrayList<>();
-        try (SpatialNode spatial = new SpatialNode(new SpatialSetup(settings, new MemoryTable()), node, budget, loop);
-                Buffer out = new Buffer(budget)) {
+        try (SpatialNode spatial = spatial(); Buffer out = new Buffer(budget)) {
             Lookups lookups = new Lookups(node, spatial, 0, links("a", "b"), turn);
             Links slow = links("b", "a");
             slow.on(FrameType.BOX_GET, (from, frame) -> {});
@@ -64,6 +61,28 @@ class LookupsTest {
             pass(Duration.ofMillis(2300), lookups);
             assertThat(outcomes).containsExactly(Outcome.DECLINED);
         }
+    }
+
+    @Test
+    void anAnswerTooLargeForTheBuffersIsDeclinedAtOnce() {
+        try (SpatialNode spatial = spatial(); Buffer out = new Buffer(budget)) {
+            Lookups lookups = new Lookups(node, spatial, 0, links("a", "b"), turn);
+            links("b", "a").on(FrameType.BOX_GET, (from, frame) -> {
+                from.begin(FrameType.BOX_ANSWER, 0, frame.id()).putByte(Outcome.ANSWERED.code).extend(2 << 20);
+                from.end();
+            });
+            lookups.run("b", new Lookups.Attempt(new Query(0, 0, 1, 1), 2, true), out, outcomes::add);
+
+            pass(TICK, lookups);
+            assertThat(outcomes).containsExactly(Outcome.DECLINED);
+            assertThat(out.isEmpty()).isTrue();
+        }
+    }
+
+    private SpatialNode spatial() {
+        SpatialSettings settings =
+                new SpatialSettings("places", "id", "geom", List.of(), Box.WORLD, 50, Duration.ofMinutes(1), 10);
+        return new SpatialNode(new SpatialSetup(settings, new MemoryTable()), node, budget, loop);
     }
 
     private void pass(Duration time, Lookups lookups) {
@@ -87,12 +106,10 @@ class LookupsTest {
     }
 
     private final class FreezingWire implements Wire {
-        private final String from;
-        private final String to;
+        private final BatchReader reader;
 
         FreezingWire(String from, String to) {
-            this.from = from;
-            this.to = to;
+            reader = ends.get(to).accept(from, 0, new QuietSource());
         }
 
         @Override
@@ -110,8 +127,7 @@ class LookupsTest {
             byte[] batch = Memory.read(address, length);
             if (!frozen) {
                 loop.execute(() -> {
-                    try (Buffer bytes = new Buffer(budget).put(batch);
-                            BatchReader reader = ends.get(to).accept(from, 0, new QuietSource())) {
+                    try (Buffer bytes = new Buffer(budget).put(batch)) {
                         reader.feed(bytes.address(), bytes.length());
                     }
                 });

@@ -193,11 +193,11 @@ class LimitsIT {
         return keys;
     }
 
-    private static long info(Target port, String field) {
+    static long info(Target port, String field) {
         return Long.parseLong(Connection.fields(port, "INFO").get(field));
     }
 
-    private static void checkPeak(NodeProcess node, long memory, String after) throws IOException {
+    static void checkPeak(NodeProcess node, long memory, String after) throws IOException {
         Matcher found = Pattern.compile("VmHWM:\\s*(\\d+) kB")
                 .matcher(Files.readString(Path.of("/proc", "" + node.pid(), "status")));
         assertThat(found.find()).isTrue();
