@@ -1,6 +1,5 @@
 package dev.cachescale.node.memory;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -12,7 +11,7 @@ public final class BufferBudget {
     private static final int OVERHEAD = 1 << 20;
 
     private final long limit;
-    private final AtomicBoolean overdrawn = new AtomicBoolean();
+    private final AtomicLong overdraft = new AtomicLong();
     private final AtomicLong used = new AtomicLong();
 
     public BufferBudget(long limit) {
@@ -31,6 +30,11 @@ public final class BufferBudget {
         return used.get() + bytes <= limit;
     }
 
+    /** Whether more is in use than the limit and an overdraft allow. */
+    public boolean exceeded() {
+        return !fits(-overdraft.get());
+    }
+
     /** What the largest value, a quarter of the limit, takes in transit. */
     public long oneValue() {
         return limit / 4 + OVERHEAD;
@@ -38,11 +42,11 @@ public final class BufferBudget {
 
     /** Lets one taker at a time have room for {@link #oneValue}, although it does not fit. */
     public boolean beginOverdraft(long bytes) {
-        return bytes <= oneValue() && overdrawn.compareAndSet(false, true);
+        return bytes <= oneValue() && overdraft.compareAndSet(0, bytes);
     }
 
     public void endOverdraft() {
-        overdrawn.set(false);
+        overdraft.set(0);
     }
 
     void add(long bytes) {

@@ -1,7 +1,7 @@
 package dev.cachescale.node.partition;
 
-import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.peer.Link;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;

@@ -207,6 +207,11 @@ public final class Connection extends Chore {
         return (long) input.capacity() + out.capacity() + pipeline.footprint() + session.bytes();
     }
 
+    /** Whether a command is between two steps. It would run to its end, so dropping the client would free nothing. */
+    boolean midway() {
+        return pipeline.midway();
+    }
+
     /** Whether the client has not read its replies for this long. */
     boolean deafFor(long nanos) {
         return socketFull && turn.now() - progressAt > nanos;

@@ -133,7 +133,7 @@ final class Connections implements AutoCloseable {
                 .toList();
         long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / shared.shardCount;
         for (Connection connection : largestFirst) {
-            if ((excess > 0 && !budget.fits(0))
+            if ((excess > 0 && budget.exceeded() && !connection.midway())
                     || (!budget.fits(budget.limit() / 2) && connection.deafFor(DEAF_NANOS))) {
                 excess -= connection.footprint();
                 connection.drop();

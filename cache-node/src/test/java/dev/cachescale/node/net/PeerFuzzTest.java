@@ -2,17 +2,15 @@ package dev.cachescale.node.net;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.node.peer.SinkWire;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.MalformedFrameException;
 import dev.cachescale.node.peer.QuietSource;
-import dev.cachescale.node.peer.Wire;
+import dev.cachescale.node.peer.SinkWire;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
@@ -140,5 +138,4 @@ class PeerFuzzTest {
         batch.putInt(0, bytes.length).get(0, bytes);
         return bytes;
     }
-
 }

@@ -29,7 +29,12 @@ class BatchReaderTest {
     private final BufferBudget budget = new BufferBudget(8 * MIB);
     private final FrameHandlers handlers = new FrameHandlers();
     private final RemoteLink link = new RemoteLink(
-            "peer", turn, budget, new Traffic(new Bandwidth(0), new Counters(), turn), onWritable -> new SinkWire(), () -> {});
+            "peer",
+            turn,
+            budget,
+            new Traffic(new Bandwidth(0), new Counters(), turn),
+            onWritable -> new SinkWire(),
+            () -> {});
     private final Buffer stream = new Buffer(new BufferBudget(Long.MAX_VALUE));
     private final Buffer others = new Buffer(budget);
     private final List<BatchReader> readers = new ArrayList<>();
@@ -41,7 +46,8 @@ class BatchReaderTest {
     BatchReaderTest() {
         for (FrameType type : List.of(FrameType.CALL, FrameType.CHANGE)) {
             handlers.on(type, (from, frame) -> {
-                assertThat(Memory.getByte(frame.address() + frame.remaining() - 1)).isEqualTo((byte) frame.id());
+                assertThat(Memory.getByte(frame.address() + frame.remaining() - 1))
+                        .isEqualTo((byte) frame.id());
                 seen.add("took " + frame.id());
                 mostUsed = Math.max(mostUsed, budget.used());
             });
@@ -67,7 +73,8 @@ class BatchReaderTest {
             int[] sizes = random.ints(random.nextInt(6), 0, 6)
                     .map(kind -> new int[] {1, 100, 70_000, 600_000, 2 * MIB, 9 * MIB}[kind])
                     .toArray();
-            IntStream.of(sizes).forEach(size -> expected.add((size > 8 * MIB ? "rejected " : "took ") + expected.size()));
+            IntStream.of(sizes)
+                    .forEach(size -> expected.add((size > 8 * MIB ? "rejected " : "took ") + expected.size()));
             batch(random.nextBoolean() ? FrameType.CALL : FrameType.CHANGE, sizes);
         }
         for (int connection = 0; connection <= 5; connection++) {
@@ -164,7 +171,8 @@ class BatchReaderTest {
 
     /** Each frame's payload is filled with its id. */
     private void batch(FrameType type, int... payloads) {
-        stream.putInt(Frame.BATCH_HEADER + IntStream.of(payloads).map(size -> Frame.HEADER + size).sum());
+        stream.putInt(Frame.BATCH_HEADER
+                + IntStream.of(payloads).map(size -> Frame.HEADER + size).sum());
         stream.putLong(++batches).putLong(0);
         for (int size : payloads) {
             stream.putInt(Frame.HEADER + size).putByte(type.code()).putShort(0).putLong(frames);

@@ -39,15 +39,16 @@ class LookupsTest {
     private final Turn turn = new Turn(loop, loop, millis -> {});
     private final Map<String, Links> ends = new HashMap<>();
     private final NodeView node = (NodeView) Proxy.newProxyInstance(
-                NodeView.class.getClassLoader(),
-                new Class<?>[] {NodeView.class},
-                (proxy, method, arguments) -> method.getName().equals("id") ? "a" : (Object) (1L << 20));
+            NodeView.class.getClassLoader(),
+            new Class<?>[] {NodeView.class},
+            (proxy, method, arguments) -> method.getName().equals("id") ? "a" : (Object) (1L << 20));
     private final List<Outcome> outcomes = new ArrayList<>();
     private boolean frozen;
 
     @Test
     void aSlowNodeIsAwaitedAndOneThatFreezesAfterTakingTheQueryIsNot() {
-        try (SpatialNode spatial = spatial(); Buffer out = new Buffer(budget)) {
+        try (SpatialNode spatial = spatial();
+                Buffer out = new Buffer(budget)) {
             Lookups lookups = new Lookups(node, spatial, 0, links("a", "b"), turn);
             Links slow = links("b", "a");
             slow.on(FrameType.BOX_GET, (from, frame) -> {});
@@ -65,10 +66,13 @@ class LookupsTest {
 
     @Test
     void anAnswerTooLargeForTheBuffersIsDeclinedAtOnce() {
-        try (SpatialNode spatial = spatial(); Buffer out = new Buffer(budget)) {
+        try (SpatialNode spatial = spatial();
+                Buffer out = new Buffer(budget)) {
             Lookups lookups = new Lookups(node, spatial, 0, links("a", "b"), turn);
             links("b", "a").on(FrameType.BOX_GET, (from, frame) -> {
-                from.begin(FrameType.BOX_ANSWER, 0, frame.id()).putByte(Outcome.ANSWERED.code).extend(2 << 20);
+                from.begin(FrameType.BOX_ANSWER, 0, frame.id())
+                        .putByte(Outcome.ANSWERED.code)
+                        .extend(2 << 20);
                 from.end();
             });
             lookups.run("b", new Lookups.Attempt(new Query(0, 0, 1, 1), 2, true), out, outcomes::add);

@@ -11,11 +11,11 @@ import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Slots;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
@@ -81,7 +81,8 @@ class BoundedLinksTest extends Scenarios {
         through(large()).call("SET", key, value);
 
         assertThat(through(small()).call("GET", key)).isEqualTo(value.name());
-        assertThat(through(small()).call("RENAME", key, keyOn(large(), 1))).contains("too large for this node to carry");
+        assertThat(through(small()).call("RENAME", key, keyOn(large(), 1)))
+                .contains("too large for this node to carry");
     }
 
     @Test
@@ -177,7 +178,8 @@ class BoundedLinksTest extends Scenarios {
         }
         world.time.runFor(500 * MILLI);
 
-        assertThat(timeOf(through(owner), "EXISTS", keyOn(owner, 0), keyOn(owner, 1))).isLessThan(PROMPT);
+        assertThat(timeOf(through(owner), "EXISTS", keyOn(owner, 0), keyOn(owner, 1)))
+                .isLessThan(PROMPT);
         world.await("every reply", () -> replies.size() == 8500);
         assertThat(replies).containsOnly(":1");
     }
@@ -225,7 +227,9 @@ class BoundedLinksTest extends Scenarios {
         slow.readReplies(true);
         world.await("every reply", () -> replies.size() == 16);
         assertThat(replies.subList(0, 15)).containsOnly(value.name());
-        assertThat(replies.get(15)).as("a read behind reads that were made again").isEqualTo("new");
+        assertThat(replies.get(15))
+                .as("a read behind reads that were made again")
+                .isEqualTo("new");
     }
 
     @Test
@@ -233,7 +237,9 @@ class BoundedLinksTest extends Scenarios {
         givenFleet(spec -> spec.backups = 1);
         SimNode owner = ownerOf("{tag}");
         String backup = route("{tag}").backups().get(0).node();
-        String elsewhere = keys(route -> route.owner().equals(owner.id) && route.backupOn(backup).isEmpty()).get(0);
+        String elsewhere = keys(route ->
+                        route.owner().equals(owner.id) && route.backupOn(backup).isEmpty())
+                .get(0);
         through(owner).call("SET", "{tag}large", MEGABYTE);
         through(owner).call("SET", elsewhere, MEGABYTE);
         faults.freeze(node(it -> it.id.equals(backup)), 2 * SECOND);
@@ -345,7 +351,9 @@ class BoundedLinksTest extends Scenarios {
     private List<String> keys(Predicate<Route> which) {
         Map<Integer, String> byPartition = new TreeMap<>();
         IntStream.range(0, 200).forEach(i -> byPartition.putIfAbsent(partitionOf("k" + i), "k" + i));
-        return byPartition.values().stream().filter(key -> which.test(route(key))).toList();
+        return byPartition.values().stream()
+                .filter(key -> which.test(route(key)))
+                .toList();
     }
 
     private Route route(String key) {
@@ -353,6 +361,7 @@ class BoundedLinksTest extends Scenarios {
     }
 
     private int partitionOf(String key) {
-        return Slots.partitionOf(Slots.of(key.getBytes(StandardCharsets.US_ASCII)), world.spec().partitions());
+        return Slots.partitionOf(
+                Slots.of(key.getBytes(StandardCharsets.US_ASCII)), world.spec().partitions());
     }
 }

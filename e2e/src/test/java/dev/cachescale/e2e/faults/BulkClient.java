@@ -75,10 +75,13 @@ final class BulkClient implements Socket {
     void send(Consumer<String> then, Object... words) {
         List<byte[]> parts = new ArrayList<>(List.of(("*" + words.length + "\r\n").getBytes(ISO_8859_1)));
         for (Object word : words) {
-            byte[] bytes = word instanceof Value value ? value.bytes() : word.toString().getBytes(ISO_8859_1);
+            byte[] bytes = word instanceof Value value
+                    ? value.bytes()
+                    : word.toString().getBytes(ISO_8859_1);
             parts.addAll(List.of(("$" + bytes.length + "\r\n").getBytes(ISO_8859_1), bytes, new byte[] {'\r', '\n'}));
         }
-        ByteBuffer request = ByteBuffer.allocate(parts.stream().mapToInt(part -> part.length).sum());
+        ByteBuffer request =
+                ByteBuffer.allocate(parts.stream().mapToInt(part -> part.length).sum());
         parts.forEach(request::put);
         for (int at = 0; at < request.capacity(); at += READ) {
             unsent.add(Arrays.copyOfRange(request.array(), at, Math.min(at + READ, request.capacity())));
@@ -149,7 +152,9 @@ final class BulkClient implements Socket {
 
     private void sendSome() {
         if (connection == null) {
-            connection = node.node.shard(world.time.random.nextInt(node.node.shards())).connect(this, false, "bulk");
+            connection = node.node
+                    .shard(world.time.random.nextInt(node.node.shards()))
+                    .connect(this, false, "bulk");
         }
         for (int sent = 0; nodeReads && sent < READ && !unsent.isEmpty(); ) {
             byte[] bytes = unsent.remove();

@@ -24,12 +24,14 @@ class LinkSimulationTest {
     @Test
     void aReceiverThatTakesOnlyWholeBatchesIsCaught() {
         Optional<String> caught = LongStream.range(0, 30)
-                        .mapToObj(seed -> failure(seed, Planted.WHOLE_BATCHES_ONLY).orElse(""))
-                        .filter(failure -> failure.contains("a link does not drain")).findFirst();
+                .mapToObj(seed -> failure(seed, Planted.WHOLE_BATCHES_ONLY).orElse(""))
+                .filter(failure -> failure.contains("a link does not drain"))
+                .findFirst();
         assertThat(caught).isPresent();
     }
 
     private static Optional<String> failure(long seed, Planted planted) {
-        return Optional.ofNullable(catchThrowable(() -> LinkStory.run(seed, planted))).map(Throwable::getMessage);
+        return Optional.ofNullable(catchThrowable(() -> LinkStory.run(seed, planted)))
+                .map(Throwable::getMessage);
     }
 }

@@ -24,6 +24,7 @@ final class LinkStory {
     private final World world;
     private final Timeline time;
     private final List<String> keys = new ArrayList<>();
+    private final List<String> unsureRenames = new ArrayList<>();
     private long stamp;
     private long evictions;
     private int clientsAtWork;
@@ -96,6 +97,11 @@ final class LinkStory {
         faults.end();
         world.await("every large request to end", () -> clientsAtWork == 0);
         SimNode.awaitLinksDrained(world);
+        for (String exists : unsureRenames) {
+            if (world.clients.ask(exists).startsWith(":0") && !evicted()) {
+                throw new AssertionError("a rename lost its value: " + exists);
+            }
+        }
         // A value that no other node can hold would keep its backup or move from ever finishing.
         keys.forEach(key -> world.clients.ask("DEL " + key));
         world.settle();
@@ -104,7 +110,9 @@ final class LinkStory {
     }
 
     private boolean evicted() {
-        world.cluster.nodes().forEach(node -> evictions += node.node.view().stats().evictions());
+        world.cluster
+                .nodes()
+                .forEach(node -> evictions += node.node.view().stats().evictions());
         return evictions > 0;
     }
 
@@ -124,7 +132,8 @@ final class LinkStory {
             BulkClient client = new BulkClient(world, time.oneOf(ready));
             switch (expected.equals(BulkClient.NIL) ? 0 : time.random.nextInt(7)) {
                 case 0 -> {
-                    int limit = NodeRuntime.maxValueBytes(client.node.node.identity().memory());
+                    int limit = NodeRuntime.maxValueBytes(
+                            client.node.node.identity().memory());
                     Value value = new Value(++stamp, time.chance(0.6) ? limit : time.random.nextInt(1000, limit));
                     send(client, reply -> expected = value.name(), "SET", key, value);
                 }
@@ -148,6 +157,9 @@ final class LinkStory {
                         time.log("  " + Arrays.toString(words) + " on " + client.node.party.name + ": " + reply);
                         judge(reply, onSuccess);
                         if (reply.equals(Client.CLOSED)) {
+                            if (words[0].equals("RENAME") && !expected.equals(BulkClient.NIL)) {
+                                unsureRenames.add("EXISTS " + words[1] + " " + words[2]);
+                            }
                             // It may yet run, so the key says nothing any more.
                             key = newKey();
                             expected = BulkClient.NIL;

@@ -39,7 +39,9 @@ class LinksIT {
 
                 assertThat(viaLarge.call("SET", near, "small")).hasToString("+OK");
                 assertThat(viaSmall.call("STRLEN", far)).hasToString(":" + value.length());
-                assertThat(viaSmall.call("GETRANGE", far, "15000000", "-1").text().equals(value.substring(15_000_000)))
+                assertThat(viaSmall.call("GETRANGE", far, "15000000", "-1")
+                                .text()
+                                .equals(value.substring(15_000_000)))
                         .isTrue();
             }
             LimitsIT.checkPeak(small, 32 * MIB, "a 40 MB value of another node");
@@ -57,7 +59,8 @@ class LinksIT {
             List<Backup> backups = backupsOf(fleet, "{tag}");
             try (Wire wire = new Wire(fleet.plain(owner))) {
                 for (int field = 0; field < fields; field++) {
-                    assertThat(wire.call("HSET", "{tag}old", "f" + field, value)).hasToString(":1");
+                    assertThat(wire.call("HSET", "{tag}old", "f" + field, value))
+                            .hasToString(":1");
                 }
                 assertThat(wire.call("RENAME", "{tag}old", "{tag}new")).hasToString("+OK");
                 assertThat(wire.call("COPY", "{tag}new", "{tag}copy").text()).contains("too large to send");
@@ -68,7 +71,10 @@ class LinksIT {
 
             String dead = fleet.table().routes().get(fleet.partitionOf("{tag}")).owner();
             owner.kill();
-            fleet.await("the failover", () -> fleet.table().routes().stream().noneMatch(route -> route.owner().equals(dead)));
+            fleet.await(
+                    "the failover",
+                    () -> fleet.table().routes().stream()
+                            .noneMatch(route -> route.owner().equals(dead)));
             try (Wire wire = new Wire(fleet.plain(other))) {
                 assertThat(wire.call("HLEN", "{tag}new")).hasToString(":" + fields);
                 assertThat(wire.call("HGET", "{tag}new", "f7").text()).isEqualTo(value);
@@ -97,15 +103,20 @@ class LinksIT {
                 for (Wire reader : readers) {
                     reader.write("GET {tag}large\r\n");
                 }
-                fleet.await("the reads are forwarded", () -> LimitsIT.info(fleet.plain(forwarder), "cachescale_forwarded_commands") == before + 30);
+                fleet.await(
+                        "the reads are forwarded",
+                        () -> LimitsIT.info(fleet.plain(forwarder), "cachescale_forwarded_commands") == before + 30);
                 fleet.freeze(forwarder);
                 fleet.thaw(owner);
                 try {
                     fleet.await("the owner has begun", () -> LimitsIT.info(fleet.plain(owner), "keyspace_hits") > hits);
                     long start = System.nanoTime();
                     assertThat(own.call("SET", "{tag}other", "served")).hasToString("+OK");
-                    System.out.println("the owner's own client waited " + (System.nanoTime() - start) / 1000 + " microseconds");
-                    assertThat(LimitsIT.info(fleet.plain(owner), "keyspace_hits")).as("reads run so far").isLessThan(hits + 30);
+                    System.out.println(
+                            "the owner's own client waited " + (System.nanoTime() - start) / 1000 + " microseconds");
+                    assertThat(LimitsIT.info(fleet.plain(owner), "keyspace_hits"))
+                            .as("reads run so far")
+                            .isLessThan(hits + 30);
                 } finally {
                     fleet.thaw(forwarder);
                 }
@@ -126,7 +137,10 @@ class LinksIT {
     }
 
     private static NodeProcess otherThan(TestFleet fleet, NodeProcess node) {
-        return fleet.nodes().stream().filter(other -> other.pid() != node.pid()).findFirst().orElseThrow();
+        return fleet.nodes().stream()
+                .filter(other -> other.pid() != node.pid())
+                .findFirst()
+                .orElseThrow();
     }
 
     private static String keyOn(TestFleet fleet, NodeProcess owner) {
