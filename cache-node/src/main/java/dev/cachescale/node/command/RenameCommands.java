@@ -3,6 +3,7 @@ package dev.cachescale.node.command;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
 import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
@@ -18,9 +19,6 @@ final class RenameCommands {
     private static final String TOO_LARGE_TO_MIRROR = "OOM the value is too large to send to the partition's backup or"
             + " new owner in one step, so nothing was changed; try again when no partition is being copied, or write"
             + " the new key in parts";
-
-    /** The node that asked for a value holds it as an answer, in the next call, and on a link. */
-    private static final int COPIES_IN_TRANSIT = 3;
 
     private static final int SOURCE = 1;
     private static final int TARGET = 2;
@@ -113,7 +111,11 @@ final class RenameCommands {
         Keyspace data = keys.data();
         if (!keys.isHere(SOURCE)) {
             long value = Frames.content(keys.answer(SOURCE));
-            restore(data, args, TARGET, Frames.content(value), (int) Frames.number(value));
+            int length = (int) Frames.number(value);
+            if (!data.canMirrorRestore(Frames.content(value), length, args.length(TARGET))) {
+                throw new Refusal(TOO_LARGE_TO_MIRROR);
+            }
+            restore(data, args, TARGET, Frames.content(value), length);
         } else if (!data.canMirror(Entries.find(data, args, SOURCE), args.length(TARGET), moves)) {
             throw new Refusal(TOO_LARGE_TO_MIRROR);
         } else if (moves) {
@@ -132,7 +134,7 @@ final class RenameCommands {
             return;
         }
         Refusal.unlessFits(reply.buffer(), data.bytes(entry));
-        if (takes && data.bytes(entry) * COPIES_IN_TRANSIT > reply.buffer().ceiling()) {
+        if (takes && !couldPutBack(data, entry, args.length(1), reply.buffer())) {
             throw new Refusal("OOM the value is too large for this node to carry between partitions, so nothing was"
                     + " changed; give both keys one {hash tag}, or raise spec.capacity.memory");
         }
@@ -146,15 +148,23 @@ final class RenameCommands {
         reply.integer(data.version(args.address(1), args.length(1)));
     }
 
+    /**
+     * Putting a value back must never be refused, so a take is. The node that asked holds the value as an answer and in the
+     * next call, and once more if that call or its change goes over a link.
+     */
+    private static boolean couldPutBack(Keyspace data, long entry, int keyLength, Buffer answer) {
+        boolean overLink = answer.ceiling() < Long.MAX_VALUE;
+        long room = overLink ? answer.ceiling() : answer.budget().limit();
+        return data.bytes(entry) * (overLink || data.mirrored() ? 3 : 2) <= room
+                && data.canMirror(entry, keyLength, false);
+    }
+
     private static void restore(Keyspace data, Args args, Reply reply) {
         restore(data, args, 1, args.address(2), args.length(2));
         reply.ok();
     }
 
     private static void restore(Keyspace data, Args args, int key, long value, int length) {
-        if (!data.canMirrorRestore(value, length, args.length(key))) {
-            throw new Refusal(TOO_LARGE_TO_MIRROR);
-        }
         int outcome = data.restore(args.address(key), args.length(key), value, length);
         if (outcome == Keyspace.MALFORMED) {
             throw new Refusal("ERR this node cannot read the value that another node exported");

@@ -240,16 +240,15 @@ public final class Partition implements Journal {
     @Override
     public boolean hasRoom(long bytes) {
         BufferBudget budget = scratch.budget();
-        if (bytes <= budget.oneValue()) {
-            return true;
+        int copies = 0;
+        for (int i = 0; i < streams.size(); i++) {
+            Stream stream = streams.get(i);
+            if (stream.mirrors() && bytes > stream.link.largestFrame()) {
+                return false;
+            }
+            copies += stream.mirrors() ? 1 : 0;
         }
-        List<Link> links = streams.stream()
-                .filter(Stream::mirrors)
-                .map(stream -> stream.link)
-                .toList();
-        return bytes <= LARGEST_BACKLOG / 2
-                && budget.fits(bytes * Math.max(links.size(), 1))
-                && links.stream().allMatch(link -> bytes <= link.largestFrame());
+        return bytes <= budget.oneValue() || (bytes <= LARGEST_BACKLOG / 2 && budget.fits(bytes * Math.max(copies, 1)));
     }
 
     @Override

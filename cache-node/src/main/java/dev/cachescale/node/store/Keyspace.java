@@ -218,6 +218,11 @@ public final class Keyspace {
         return store.values.copy(this, key, keyLength, to, toLength, false);
     }
 
+    /** Whether its changes go to a backup, a move or the holder of a copy. */
+    public boolean mirrored() {
+        return table.journal != null;
+    }
+
     /** Whether backups and moves can be told of a {@link #rename} or {@link #copy} to a key of this length. */
     public boolean canMirror(long entry, int toLength, boolean rename) {
         return store.values.canMirror(table, entry, toLength, rename);

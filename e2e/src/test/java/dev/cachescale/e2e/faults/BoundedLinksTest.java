@@ -86,16 +86,34 @@ class BoundedLinksTest extends Scenarios {
     }
 
     @Test
-    void aBackupThatCannotTakeAValueIsDroppedAndTheWriteSucceeds() {
+    void aRenameThatCouldNotBeUndoneIsNotBegun() {
         givenSmallAndLarge(1, false);
-        String key = keyOn(large(), 0);
-        BulkClient client = through(large());
+        String key = keyOn(small(), 0);
+        Value value = new Value(3, 14_000_000);
+        assertThat(through(large()).call("SET", key, value)).isEqualTo("+OK");
 
-        assertThat(client.call("SET", key, HUGE)).isEqualTo("+OK");
-        assertThat(route(key).backups()).noneMatch(Backup::inSync);
-        assertThat(client.call("GET", key)).isEqualTo(HUGE.name());
-        client.call("DEL", key);
+        assertThat(through(small()).call("RENAME", key, keyOn(large(), 0)))
+                .contains("too large for this node to carry");
+        assertThat(through(large()).call("GET", key)).isEqualTo(value.name());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aChangeTooLargeForASmallBackupIsRefusedOrGetsTheBackupBuiltAgain(boolean released) {
+        givenSmallAndLarge(1, released);
+        String key = keyOn(large(), 0);
+        String copy = LONG_KEY.replace("tag", key);
+        List<Backup> backups = route(key).backups();
+        BulkClient client = through(large());
+        client.call(sadd(key));
+
+        assertThat(client.call("COPY", key, copy)).startsWith(released ? ":1" : "-OOM the value is too large to send");
         world.settle();
+        assertThat(route(key).backups().equals(backups)).isEqualTo(!released);
+        faults.crash(client.node);
+        world.await("the failover", () -> !route(key).owner().equals(client.node.id));
+        assertThat(through(small()).call("SCARD", copy)).isEqualTo(released ? ":20000" : ":0");
+        through(small()).call("DEL", copy);
     }
 
     @Test
