@@ -475,13 +475,13 @@ spec:
                 properties:
                   busyPercent:
                     default: 80
-                    description: A move slows down while its source uses more than this share of its network.
+                    description: Moves slow down while their source or their target uses more than this share of its network.
                     maximum: 100.0
                     minimum: 1.0
                     type: integer
                   floorPercent:
                     default: 8
-                    description: The share of the slower node's network that a move always gets.
+                    description: "The share of its network that a node always gives to its moves together, sent and received."
                     maximum: 100.0
                     minimum: 1.0
                     type: integer

@@ -120,10 +120,15 @@ public final class Target {
         counters.moveBytes += frame.remaining();
         pacer.exemptReceived(frame.remaining(), turn.now());
         long began = turn.clock().nanos();
+        long expected = 0;
         if (takes(partition, frame.id())) {
+            expected = partition.data().bytes() + frame.remaining();
             partition.release(last == 1 ? Long.MAX_VALUE : frame.remaining());
         }
         if (apply(from, partition, frame, true)) {
+            // Entries may take more room than their records, and that part of the reservation is used up too.
+            partition.release(Math.max(0, partition.data().bytes() - expected));
+
             from.begin(FrameType.COPIED, partition.index(), frame.id()).putByte(last);
             from.end();
         }

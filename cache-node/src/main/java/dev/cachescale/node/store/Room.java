@@ -53,6 +53,11 @@ final class Room {
         copying = on;
     }
 
+    /** Counts bytes that are in dropped tables from now on or, if negative, were freed there. */
+    void dropped(long bytes) {
+        budget.dropped.addAndGet(bytes);
+    }
+
     /** Counts a table that has become active or, with negative bytes, passive. */
     void adopt(long bytes) {
         budget.adopt(owned, bytes);
@@ -110,8 +115,8 @@ final class Room {
     }
 
     boolean reserve(long gross, boolean mayEvict) {
-        long need = StoreBudget.net(gross);
-        long most = budget.mostTotal() + store.reaper.droppedBytes();
+        long need = StoreBudget.net(reservedGross + gross) - StoreBudget.net(reservedGross);
+        long most = budget.mostTotal();
         synchronized (budget.total) {
             total.settle();
             if (total.all() + need - most > (mayEvict && evicts() ? owned.all() : 0)) {

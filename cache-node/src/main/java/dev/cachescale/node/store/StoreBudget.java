@@ -23,6 +23,9 @@ public final class StoreBudget {
     /** The part of {@link #total} that is promised to incoming moves. */
     final AtomicLong reserved = new AtomicLong();
 
+    /** The part of {@link #total} that is in dropped keyspaces, and about to be freed. */
+    final AtomicLong dropped = new AtomicLong();
+
     /** Bytes taken from the system, gaps and all. */
     final AtomicLong allocated = new AtomicLong();
 
@@ -79,7 +82,7 @@ public final class StoreBudget {
 
     /** The net bytes up to which {@link #total} may be raised. */
     long mostTotal() {
-        return (long) (net(limit) * (1 + Quota.OVERDRAFT));
+        return (long) (net(limit) * (1 + Quota.OVERDRAFT)) + dropped.get();
     }
 
     /** The net bytes up to which a write may raise {@link #owned}: the quota without its limit on growth. */

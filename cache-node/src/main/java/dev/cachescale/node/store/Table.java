@@ -72,6 +72,7 @@ final class Table {
         }
         dropped = true;
         journal = null;
+        store.room.dropped(bytes);
     }
 
     /**
@@ -299,6 +300,8 @@ final class Table {
         store.room.total.add(delta);
         if (!passive) {
             store.room.owned.add(delta);
+        } else if (dropped) {
+            store.room.dropped(delta);
         }
     }
 }

@@ -42,6 +42,14 @@ final class Ballast {
         return stored.values().stream().mapToLong(size -> size).sum();
     }
 
+    /** So many keys apart, those that are there as far as the last count knew. */
+    List<String> everyNth(int step) {
+        List<String> names = List.copyOf(stored.keySet());
+        return IntStream.range(0, names.size() / step)
+                .mapToObj(i -> names.get(i * step))
+                .toList();
+    }
+
     /** The bytes of all values that were sent. */
     long written() {
         return written;
@@ -76,17 +84,16 @@ final class Ballast {
         awaitReplies();
     }
 
-    /** Asks a settled fleet for every value, forgets those that are gone, and returns their bytes. */
+    /** Looks for every key in a settled fleet, which counts as no use. Forgets those that are gone, and returns their bytes. */
     long countLost() {
         long before = storedBytes();
         List<String> names = List.copyOf(stored.keySet());
-        ask(names.stream().map(key -> "STRLEN " + key).toList(), (index, reply) -> {
+        ask(names.stream().map(key -> "EXISTS " + key).toList(), (index, reply) -> {
             String key = names.get(index);
             if (reply.equals(":0")) {
                 stored.remove(key);
-            } else if (!reply.equals(":" + stored.get(key))) {
-                world.fail(new AssertionError(
-                        key + " was written with " + stored.get(key) + " bytes, and STRLEN got " + reply));
+            } else if (!reply.equals(":1")) {
+                world.fail(new AssertionError("EXISTS " + key + " got " + reply));
             }
         });
         awaitReplies();

@@ -52,6 +52,9 @@ final class Cluster implements Platform {
 
     final List<Decision> decisions = new ArrayList<>();
     final Set<String> cordoned = new HashSet<>();
+    /** How much longer than usual a new pod takes to start. */
+    long startDelay;
+
     boolean evictionAllowed;
     int writes;
     int mostPods;
@@ -143,7 +146,7 @@ final class Cluster implements Platform {
                         .thenComparing(host -> !host.equals(placement.host()))
                         .thenComparing(this::podsOn))
                 .orElseThrow();
-        pod.startAt = time.now() + time.between(200 * MILLI, 1500 * MILLI);
+        pod.startAt = time.now() + startDelay + time.between(200 * MILLI, 1500 * MILLI);
         pods.add(pod);
         mostPods = Math.max(mostPods, pods.size());
         report(pod);

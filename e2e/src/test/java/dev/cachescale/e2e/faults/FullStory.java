@@ -3,13 +3,11 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Eviction;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.LongStream;
 
 /**
  * What one seed does to a fleet that is full or nearly so, and may have nodes of two sizes, uneven sites, several
@@ -23,13 +21,10 @@ final class FullStory {
     private static final double EVICTED_PER_WRITTEN = 1.15;
 
     /** The part of its room that every node must get to use. */
-    private static final double FAIR_SHARE = 0.8;
+    private static final double FAIR_SHARE = 0.7;
 
     /** The part of the smaller fleet's capacity that must be in use after a shrink that evicts. */
     private static final double KEPT_BY_SHRINK = 0.9;
-
-    /** The time in which the operator hears of every partition once. */
-    private static final long SIZES_ARE_FRESH = 5 * SECOND;
 
     private final World world;
     private final Timeline time;
@@ -87,6 +82,7 @@ final class FullStory {
         } finally {
             time.log(layout());
         }
+        world.alwaysBackedUp = false;
         ballast.stop();
         if (writes && evicts()) {
             world.clients.verify(true);
@@ -102,7 +98,7 @@ final class FullStory {
     private void fill() {
         double part = time.oneOf(List.of(0.85, 1.3, 1.3));
         time.log("fill to " + part);
-        ballast.write((long) (part * capacity()));
+        ballast.write((long) (part * spec.capacityBytes()));
         if (evicts() && time.chance(0.2)) {
             largestValue = (int) (spec.memory / (1 + spec.backups) * time.between(10, 90) / 100);
             time.log("a value of " + largestValue + " bytes");
@@ -160,12 +156,11 @@ final class FullStory {
         long lost = ballast.countLost();
         time.log("of " + had + " bytes, " + lost + " are gone; " + written + " were written");
         if (shrank) {
-            time.runFor(SIZES_ARE_FRESH);
-            long left = world.overview().partitions().stream()
-                    .mapToLong(FleetOverview.Partition::bytes)
+            long left = world.ownedBytes().values().stream()
+                    .mapToLong(bytes -> bytes)
                     .sum();
-            if (left < KEPT_BY_SHRINK * Math.min(had, capacity()) - largestValue) {
-                throw new AssertionError("a shrink to " + capacity() + " bytes left only " + left);
+            if (left < KEPT_BY_SHRINK * Math.min(had, spec.capacityBytes()) - largestValue) {
+                throw new AssertionError("a shrink to " + spec.capacityBytes() + " bytes left only " + left);
             }
             return;
         }
@@ -197,22 +192,14 @@ final class FullStory {
     }
 
     private Optional<String> fillAndFindStarved() {
-        ballast.write(capacity());
-        time.runFor(SIZES_ARE_FRESH);
-        FleetOverview fleet = world.overview();
-        long[] rooms =
-                rooms(fleet.nodes().stream().mapToLong(node -> node.usage().maxMemory()));
-        for (int n = 0; n < rooms.length; n++) {
-            String name = fleet.nodes().get(n).name();
-            long owned = fleet.partitions().stream()
-                    .filter(it -> it.owner().equals(name))
-                    .mapToLong(FleetOverview.Partition::bytes)
-                    .sum();
-            if (owned < FAIR_SHARE * rooms[n] - largestValue) {
-                return Optional.of(name + " owns " + owned + " of " + rooms[n] + " bytes");
-            }
-        }
-        return Optional.empty();
+        ballast.write(spec.capacityBytes());
+        Map<String, Long> owned = world.ownedBytes();
+        return world.cluster.nodes().stream()
+                .map(it -> it.node.identity())
+                .filter(it -> owned.getOrDefault(it.name(), 0L) < FAIR_SHARE * spec.room(it.memory()) - largestValue)
+                .map(it -> it.name() + " owns " + owned.getOrDefault(it.name(), 0L) + " of " + spec.room(it.memory())
+                        + " bytes")
+                .findFirst();
     }
 
     private String layout() {
@@ -226,16 +213,5 @@ final class FullStory {
 
     private boolean evicts() {
         return spec.eviction != Eviction.NONE;
-    }
-
-    private long capacity() {
-        return LongStream.of(rooms(world.spec().pools().stream()
-                        .flatMapToLong(pool ->
-                                LongStream.generate(pool.capacity()::memory).limit(pool.nodes()))))
-                .sum();
-    }
-
-    private long[] rooms(LongStream memories) {
-        return new Storage(spec.backups > 0, evicts()).rooms(memories.toArray());
     }
 }

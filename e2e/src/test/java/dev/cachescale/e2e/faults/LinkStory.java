@@ -36,14 +36,7 @@ final class LinkStory {
 
     /** A failure names the seed, and carries the log. */
     static void run(long seed, Planted planted) {
-        try (World world = new World(seed, planted, LinkStory::setUp)) {
-            try {
-                new LinkStory(world).play();
-            } catch (AssertionError | RuntimeException e) {
-                throw new AssertionError(
-                        "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", world.time.log()), e);
-            }
-        }
+        World.play("seed " + seed, seed, planted, LinkStory::setUp, world -> new LinkStory(world).play());
     }
 
     /** From now on, fails once a node's buffers pass their budget by more than a value in and a value out. */

@@ -3,6 +3,7 @@ package dev.cachescale.e2e.faults;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.protocol.Quota;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -24,13 +25,20 @@ enum Planted {
     /** A holder confirms each recall, and keeps its copy. */
     NO_RECALL,
     /** A node does not say what it can take, and ends the connection on a large batch that its buffers do not fit. */
-    WHOLE_BATCHES_ONLY;
+    WHOLE_BATCHES_ONLY,
+    /** A node evicts down to half of its memory whenever it has backups, so promoted ones count against that cap. */
+    FIXED_OWNED_CAP;
 
     private static final int CHANGE_HEADER = Frame.HEADER + Long.BYTES;
     private static final int DELETE_RECORD = 2;
 
     boolean endsConnection(int batchBytes, BufferBudget receiver) {
         return this == WHOLE_BATCHES_ONLY && batchBytes > 1 << 20 && !receiver.fits(batchBytes);
+    }
+
+    /** The quota as a node with so much memory gets it. */
+    Quota tamper(Quota quota, long memory, int backups) {
+        return this == FIXED_OWNED_CAP ? new Quota(memory / (1 + backups), null, true) : quota;
     }
 
     /** The batch as the receiver gets it. {@code heldBack} is the wire's own memory, by partition. */

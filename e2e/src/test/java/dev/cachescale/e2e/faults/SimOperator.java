@@ -82,7 +82,7 @@ final class SimOperator implements Time, TableStore, Platform {
     }
 
     private CompletableFuture<NodeReport> sync(Endpoint endpoint, Sync wanted) {
-        Sync sync = unnoticed == unnoticedAtRenewal ? wanted : withoutGrant(wanted);
+
         CompletableFuture<NodeReport> answer = new CompletableFuture<>();
         SimNode node = world.cluster.at(endpoint);
         if (party.dead()) {
@@ -92,6 +92,7 @@ final class SimOperator implements Time, TableStore, Platform {
             party.after(world.net.delay(), () -> answer.completeExceptionally(new ConnectException("refused")));
             return answer;
         }
+        Sync sync = asDelivered(wanted, node);
         world.told(sync.table());
         String host = node.party.host;
         world.net.send(
@@ -108,18 +109,19 @@ final class SimOperator implements Time, TableStore, Platform {
         return answer;
     }
 
-    private static Sync withoutGrant(Sync it) {
+    private Sync asDelivered(Sync it, SimNode node) {
         return new Sync(
                 it.clusterUid(),
                 it.nodeId(),
                 it.term(),
                 it.table(),
                 it.settings(),
-                null,
+                unnoticed == unnoticedAtRenewal ? it.grant() : null,
                 it.wantLoads(),
                 it.wantTable(),
                 it.spatial(),
-                it.quota());
+                world.planted.tamper(it.quota(), node.node.identity().memory(), world.fields().backups),
+                it.fleetDeleted());
     }
 
     private boolean connected() {

@@ -22,6 +22,9 @@ final class Spec {
     int shards = 1;
     int backups;
     long memory = 8 * MIB;
+    /** The part of the memory that is for keys, as if a spatial cache had the rest. */
+    double keyShare = 1;
+
     long network = 125_000_000;
     boolean enforceNetwork;
     String revision = "first";
@@ -38,6 +41,16 @@ final class Spec {
         return new Capacity(memory, network, shards);
     }
 
+    /** The bytes that a node with so much memory may own in this fleet. */
+    long room(long nodeMemory) {
+        long others = nodes * memory + largeNodes * largeTimes * memory - nodeMemory;
+        return backups == 0 ? nodeMemory : Math.min(nodeMemory, others) / 2;
+    }
+
+    long capacityBytes() {
+        return nodes * room(memory) + largeNodes * room(largeTimes * memory);
+    }
+
     FleetSpec resolve(long generation) {
         NodeSettings settings = new NodeSettings(
                 List.of(),
@@ -49,8 +62,9 @@ final class Spec {
                 backups,
                 sampleKeys,
                 new HotKeys(true, 1000, 2000, HotKeys.Placement.NEAREST, List.of()));
-        var main = new Template("", nodes, capacity(), settings, revision).withMemory(memory);
-        var large = new Template("large", largeNodes, capacity(), settings, revision).withMemory(largeTimes * memory);
+        var main = new Template("", nodes, capacity(), settings, revision, keyShare).withMemory(memory);
+        var large = new Template("large", largeNodes, capacity(), settings, revision, keyShare)
+                .withMemory(largeTimes * memory);
 
         return new FleetSpec(
                 generation,
@@ -71,7 +85,8 @@ final class Spec {
         return ((Template) pool.template()).image();
     }
 
-    private record Template(String name, int nodes, Capacity capacity, NodeSettings settings, String image)
+    private record Template(
+            String name, int nodes, Capacity capacity, NodeSettings settings, String image, double keyShare)
             implements FleetSpec.Template {
         @Override
         public long memory() {
@@ -84,11 +99,11 @@ final class Spec {
             return new FleetSpec.Pool(
                     name,
                     nodes,
-                    resized,
+                    new Capacity((long) (keyShare * memory), capacity.network(), capacity.cpu()),
                     new HostView.Requests(memory, 0.1),
                     settings,
-                    image + "/" + memory + "/" + capacity.cpu(),
-                    new Template(name, nodes, resized, settings, image));
+                    image + "/" + memory + "/" + capacity.cpu() + "/" + keyShare,
+                    new Template(name, nodes, resized, settings, image, keyShare));
         }
     }
 }

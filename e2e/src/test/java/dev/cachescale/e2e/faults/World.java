@@ -21,6 +21,7 @@ import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /** One fleet with its two operators and its clients, and all that they run on. */
 final class World implements AutoCloseable {
@@ -115,6 +116,14 @@ final class World implements AutoCloseable {
 
     FleetOverview overview() {
         return leading().flatMap(leader -> leader.loop.overview()).orElseThrow();
+    }
+
+    /** The bytes of each node's own partitions, by its name, once the operator has had the time to hear of them all. */
+    Map<String, Long> ownedBytes() {
+        time.runFor(5 * SECOND);
+        return overview().partitions().stream()
+                .collect(Collectors.groupingBy(
+                        FleetOverview.Partition::owner, Collectors.summingLong(FleetOverview.Partition::bytes)));
     }
 
     /** The newest table that any node was sent. */

@@ -124,7 +124,7 @@ final class BackupKeeper {
             }
             announced = false;
         } else if (!plan.isEmpty() && !frozen) {
-            apply(scene, draft, plan);
+            apply(scene, draft, nodeMissing ? withinFreeMemory(draft, plan) : plan);
         }
     }
 
@@ -179,6 +179,30 @@ final class BackupKeeper {
             announced = true;
             draft.then(() -> journal.note("Backups", plan.reason()));
         }
+    }
+
+    /**
+     * Leaves out the new backups that their nodes' own reports have no room for. The sizes of a silent node's partitions
+     * are out of date, so a plan may see room where their backups have grown.
+     */
+    private BackupPlan withinFreeMemory(Draft draft, BackupPlan plan) {
+        Map<String, Long> free = new HashMap<>();
+        draft.holders()
+                .forEach(member -> meter.usage(member.id())
+                        .ifPresent(usage -> free.put(member.id(), usage.maxMemory() - usage.usedMemory())));
+        for (int p = 0; p < draft.partitions(); p++) {
+            for (Backup backup : draft.route(p).backups()) {
+                free.merge(
+                        backup.node(), backup.inSync() ? 0 : -meter.partition(p).bytes(), Long::sum);
+            }
+        }
+        List<Assignment> add = new ArrayList<>();
+        for (Assignment each : plan.add()) {
+            if (free.merge(each.node(), -meter.partition(each.partition()).bytes(), Long::sum) >= 0) {
+                add.add(each);
+            }
+        }
+        return new BackupPlan(add, plan.drop(), plan.reason(), plan.held());
     }
 
     private static boolean ready(Scene scene, Member member, long version) {

@@ -25,10 +25,11 @@ import org.jspecify.annotations.Nullable;
  * own partitions may not fill. Another site or host counts only among the nodes that are within their budget.
  */
 final class BackupRoom {
-    /** A node takes backups up to this part of its budget, and sheds them above the second. */
-    private static final double TAKES = 1.04;
+    /** A node takes backups up to this part of its budget. */
+    private static final double TAKES = 1.03;
 
-    private static final double SHEDS = 1.08;
+    /** It sheds them above this part, which its overdraft still covers when its own partitions are full. */
+    private static final double SHEDS = 1.055;
 
     /** A backup changes node for evenness only if that narrows the gap between the two by this part of a budget. */
     private static final double UNEVEN = 0.04;

@@ -41,7 +41,12 @@ public final class Backups {
     private final List<Assignment> missing = new ArrayList<>();
     private final List<Assignment> relocated = new ArrayList<>();
     private final List<Assignment> drop = new ArrayList<>();
+    /** The partitions that have their one backup; those that need a new one; and those of the latter that get none. */
+    private final List<Integer> settled = new ArrayList<>();
+
+    private final List<Integer> wanting = new ArrayList<>();
     private final List<Integer> homeless = new ArrayList<>();
+    private final Map<String, Map<Integer, PartitionView>> settledByNode = new HashMap<>();
     private final boolean nodeMissing;
     private final boolean waits;
     private final double fill;
@@ -72,30 +77,54 @@ public final class Backups {
                 .boxed()
                 .sorted(Comparator.comparingInt(Integer::reverse))
                 .toList();
-        List<Integer> settled = new ArrayList<>();
         for (int partition : order) {
             if (mend(partition)) {
                 settled.add(partition);
             }
         }
-        if (settled.size() == order.size() && !waits) {
-            relocate(settled, room::betterPlace);
+        if (waits) {
+            homeless.addAll(wanting);
+        } else if (settled.size() == order.size()) {
+            relocate(room::betterPlace);
             if (relocated.isEmpty()) {
-                relocate(settled, room::placeWithinBudget);
+                relocate(room::placeWithinBudget);
             }
-        } else if (!homeless.isEmpty() && !busy() && !waits && fill <= TIGHT) {
-            makeWay(settled);
-            if (relocated.isEmpty() && fleet.storage().evicts() && !nodeMissing) {
-                homeless.removeIf(
-                        index -> add(index, room.force(fleet.partitions().get(index))));
-            }
+        } else {
+            placeWanting();
         }
         List<Assignment> add = new ArrayList<>(missing);
         add.addAll(relocated);
         return new BackupPlan(add, drop, reason(), held());
     }
 
-    /** Sees to it that the partition has, or will have, one backup on a node that stays. True if it has already. */
+    /** Large partitions go first, and the others wait while way is made for one: they would take up its room. */
+    private void placeWanting() {
+        long large = 2 * fleet.storedBytes() / fleet.partitions().size();
+        wanting.sort(Comparator.comparingLong(
+                p -> -Math.max(large, fleet.partitions().get(p).bytes())));
+        boolean changing = busy();
+        for (int index : wanting) {
+            PartitionView partition = fleet.partitions().get(index);
+            if (!add(index, room.place(partition))) {
+                if (partition.bytes() > large && fill <= TIGHT && (changing || makeWayFor(partition))) {
+                    return;
+                }
+                homeless.add(index);
+            }
+        }
+        if (busy() || fill > TIGHT) {
+            return;
+        }
+        int failures = 0;
+        for (int i = 0; i < homeless.size() && failures < FAILURES; i++) {
+            failures += makeWayFor(fleet.partitions().get(homeless.get(i))) ? 0 : 1;
+        }
+        if (relocated.isEmpty() && fleet.storage().evicts() && !nodeMissing) {
+            homeless.removeIf(index -> add(index, room.force(fleet.partitions().get(index))));
+        }
+    }
+
+    /** Drops the backups that a partition has no use for, and notes if it wants a new one. True if it has just its one. */
     private boolean mend(int index) {
         PartitionView partition = fleet.partitions().get(index);
         String owner = partition.route().owner();
@@ -113,9 +142,7 @@ public final class Backups {
             return false;
         }
         if (kept.stream().allMatch(backup -> room.vacating(backup.node()))) {
-            if (waits || !add(index, room.place(partition))) {
-                homeless.add(index);
-            }
+            wanting.add(index);
             return false;
         }
         kept.sort(Comparator.<Backup, Boolean>comparing(backup -> room.vacating(backup.node()))
@@ -138,29 +165,25 @@ public final class Backups {
         return node.isPresent();
     }
 
-    private void relocate(List<Integer> partitions, Function<PartitionView, Optional<String>> place) {
-        for (int index : partitions) {
+    private void relocate(Function<PartitionView, Optional<String>> place) {
+        for (int index : settled) {
             place.apply(fleet.partitions().get(index)).ifPresent(node -> relocated.add(new Assignment(index, node)));
         }
     }
 
-    /** Relocates settled backups, so that a later plan finds room for those that have no node. */
-    private void makeWay(List<Integer> settled) {
-        Map<String, Map<Integer, PartitionView>> byNode = new HashMap<>();
-        for (int index : settled) {
-            PartitionView partition = fleet.partitions().get(index);
-            byNode.computeIfAbsent(partition.route().backups().get(0).node(), node -> new LinkedHashMap<>())
-                    .put(index, partition);
+    /** Relocates settled backups, so that a later plan finds room for this partition's. False if that cannot be done. */
+    private boolean makeWayFor(PartitionView partition) {
+        if (settledByNode.isEmpty()) {
+            for (int index : settled) {
+                PartitionView backedUp = fleet.partitions().get(index);
+                settledByNode
+                        .computeIfAbsent(backedUp.route().backups().get(0).node(), node -> new LinkedHashMap<>())
+                        .put(index, backedUp);
+            }
         }
-        int failures = 0;
-        for (int i = 0; i < homeless.size() && failures < FAILURES; i++) {
-            failures += makeWayFor(fleet.partitions().get(homeless.get(i)), byNode) ? 0 : 1;
-        }
-    }
 
-    private boolean makeWayFor(PartitionView partition, Map<String, Map<Integer, PartitionView>> byNode) {
         for (String node : room.nearestToFitting(partition, NODES_TRIED)) {
-            Map<Integer, PartitionView> movable = byNode.getOrDefault(node, new HashMap<>());
+            Map<Integer, PartitionView> movable = settledByNode.getOrDefault(node, new HashMap<>());
             Optional<Map<Integer, String>> moved = room.clear(node, partition, movable);
             if (moved.isPresent()) {
                 moved.get().forEach((index, to) -> relocated.add(new Assignment(index, to)));

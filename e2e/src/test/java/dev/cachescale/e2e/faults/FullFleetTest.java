@@ -1,0 +1,290 @@
+package dev.cachescale.e2e.faults;
+
+import static dev.cachescale.e2e.faults.Timeline.MILLI;
+import static dev.cachescale.e2e.faults.Timeline.SECOND;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cachescale.operator.plan.scale.ScalingPolicy;
+import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.Route;
+import dev.cachescale.protocol.Slots;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What each kind of change does to a fleet that is full, with real nodes in simulated time. */
+class FullFleetTest extends Scenarios {
+    private static final long MEMORY = 2 * Spec.MIB;
+
+    private Ballast ballast;
+
+    @ParameterizedTest
+    @EnumSource(names = {"S3FIFO", "NONE"})
+    void aFailoverOfAFullFleetEvictsNothing(Eviction eviction) {
+        givenFull(spec -> {
+            spec.nodes = 2;
+            spec.backups = 1;
+            spec.eviction = eviction;
+        });
+
+        faults.crash(world.cluster.nodes().get(0));
+        world.time.runFor(SECOND);
+
+        settlesWithAllItsData();
+        assertThat(reasons()).contains("FailedOver").doesNotContain("Held", "Evicting");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 3})
+    void theSurvivorsOfAFailoverTakeWritesWhileNoReplacementComes(int nodes) {
+        givenFilled(0.7, spec -> {
+            spec.nodes = nodes;
+            spec.backups = 1;
+            spec.eviction = Eviction.NONE;
+        });
+        world.edit(spec -> spec.revision = Cluster.UNSCHEDULABLE);
+        world.cluster.deleteByForce(world.cluster.pods().get(0), 0);
+        world.await("the failover", () -> reasons().contains("FailedOver"));
+        world.time.runFor(10 * SECOND);
+
+        ballast.write(nodes * MEMORY / 20);
+
+        assertThat(ballast.refused()).isZero();
+        assertThat(ballast.countLost()).isZero();
+    }
+
+    @Test
+    void theLoneNodeOfASiteKeepsItsShare() {
+        givenFull(spec -> {
+            spec.backups = 1;
+            spec.sites = List.of("site-0", "site-1");
+        });
+
+        assertThat(ballast.refused()).isZero();
+        assertThat(world.ownedBytes().values()).hasSize(3).allMatch(owned -> owned > 0.85 * MEMORY / 2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, 0", "false, 0", "true, 1", "false, 1"})
+    void aHeldShrinkStartsNothingAndBlocksNeitherAnUpdateNorADrain(boolean fewerNodes, int backups) {
+        givenFull(spec -> spec.backups = backups);
+        world.edit(spec -> shrink(spec, fewerNodes));
+
+        assertThat(awaitStalled().message()).contains("cannot shrink to", "spec.shrink");
+        world.time.runFor(30 * SECOND);
+        assertThat(world.cluster.mostPods).isEqualTo(3);
+
+        world.edit(spec -> spec.revision = "second");
+        world.await("the update", () -> podNames().equals(List.of("pod-4", "pod-5", "pod-6")));
+        world.cluster.cordoned.add(world.cluster.pods().get(0).host);
+        world.await("the drain", () -> podNames().equals(List.of("pod-5", "pod-6", "pod-7")));
+
+        assertThat(world.cluster.nodes()).allMatch(it -> it.node.identity().memory() == MEMORY);
+        assertThat(awaitStalled().reason()).isEqualTo("NoRoom");
+        assertThat(ballast.countLost()).isZero();
+
+        world.time.runFor(30 * SECOND);
+        long writes = world.control.store.writes() + world.cluster.writes;
+        ballast.write(MEMORY);
+        world.time.runFor(5 * SECOND);
+        assertThat(world.control.store.writes() + world.cluster.writes).isEqualTo(writes);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aHeldShrinkGoesAheadOnceTheDataFits(boolean fewerNodes) {
+        givenFull(spec -> {});
+        world.edit(spec -> shrink(spec, fewerNodes));
+        awaitStalled();
+
+        world.clients.ask("FLUSHALL");
+
+        world.settle();
+        assertThat(reasons()).doesNotContain("Evicting");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aShrinkThatFitsAtFirstFinishesThoughWritesGoOn(boolean fewerNodes) {
+        givenFilled(0.4, spec -> {});
+        ballast.trickle(10 * MILLI);
+
+        world.edit(spec -> shrink(spec, fewerNodes));
+        world.settle();
+
+        assertThat(reasons()).doesNotContain("Held");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, 0", "false, 0", "true, 1", "false, 1"})
+    void aShrinkThatMayEvictKeepsTheHotEntriesOfEveryNode(boolean fewerNodes, int backups) {
+        givenFull(spec -> spec.backups = backups);
+        List<String> hot = ballast.everyNth(5);
+        for (int round = 0; round < 3; round++) {
+            hot.forEach(key -> world.clients.ask("GETRANGE " + key + " 0 0"));
+        }
+
+        world.edit(spec -> {
+            shrink(spec, fewerNodes);
+            spec.shrinkEvicts = true;
+        });
+        world.settle();
+
+        assertThat(hot).allMatch(key -> world.clients.ask("EXISTS " + key).startsWith(":1"));
+        assertThat(reasons()).contains("Evicting").doesNotContain("Held");
+        assertThat(storedBytes()).isGreaterThan((long) (0.93 * capacity()));
+    }
+
+    @Test
+    void aLowerMaxNodesIsHeldUntilItMayEvict() {
+        givenFull(spec -> {});
+        world.edit(spec -> spec.autoscaling = new ScalingPolicy(
+                spec.capacity(),
+                1,
+                2,
+                80,
+                70,
+                70,
+                Duration.ofSeconds(2),
+                Duration.ofSeconds(5),
+                ScalingPolicy.SizeBy.USAGE,
+                1,
+                ScalingPolicy.Mode.APPLY,
+                List.of()));
+
+        assertThat(awaitStalled().message()).contains("spec.autoscaling.maxNodes", "spec.shrink");
+        assertThat(ballast.countLost()).isZero();
+
+        world.edit(spec -> spec.shrinkEvicts = true);
+        world.settle();
+        assertThat(podNames()).hasSize(2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"2, 2.0, true", "2, 2.0, false", "6, 0.5, true", "6, 0.5, false"})
+    void tradingNodesForMemoryEvictsNothing(int nodes, double times, boolean shrinkEvicts) {
+        givenFull(spec -> {});
+
+        world.edit(spec -> {
+            spec.nodes = nodes;
+            spec.memory = (long) (times * MEMORY);
+            spec.shrinkEvicts = shrinkEvicts;
+        });
+
+        settlesWithAllItsData();
+    }
+
+    @Test
+    void aPoolThatLeavesTheSpecIsKeptWhileItsDataFitsNowhereElse() {
+        givenFull(spec -> spec.largeNodes = 1);
+
+        world.edit(spec -> spec.largeNodes = 0);
+        assertThat(awaitStalled().message()).contains("cannot shrink to 3 nodes");
+        world.edit(spec -> spec.nodes = 6);
+
+        settlesWithAllItsData();
+    }
+
+    @Test
+    void aLargerSpatialShareIsHeldLikeAnySmallerCapacity() {
+        givenFull(spec -> {});
+
+        world.edit(spec -> spec.keyShare = 0.5);
+
+        assertThat(awaitStalled().message()).contains("cannot shrink to 3 nodes of 1Mi");
+        world.time.runFor(30 * SECOND);
+        assertThat(world.cluster.mostPods).isEqualTo(3);
+        assertThat(ballast.countLost()).isZero();
+    }
+
+    @Test
+    void backupsComeOnInAFullFleetWithoutAStallAndEvictOnlyHalf() {
+        givenFull(spec -> {});
+        world.time.runFor(60 * SECOND);
+
+        faults.toggleBackups();
+        world.await("the backups", () -> {
+            assertThat(status().stalled().holds())
+                    .as(status().stalled().message())
+                    .isFalse();
+            return world.settled();
+        });
+
+        assertThat(storedBytes()).isGreaterThan((long) (0.95 * capacity()));
+    }
+
+    @Test
+    void aDeletedPodWaitsForASlowReplacementRatherThanMakeOthersEvict() {
+        givenFull(spec -> {});
+        world.cluster.startDelay = 40 * SECOND;
+
+        faults.deletePod();
+        world.time.runFor(SECOND);
+
+        settlesWithAllItsData();
+    }
+
+    @Test
+    void fullNodesTradeHotPartitionsForColdOnesWithoutEvicting() {
+        givenFull(spec -> spec.network = 100_000);
+        List<String> keys = ballast.everyNth(1).stream()
+                .filter(key -> Slots.partitionOf(Slots.of(key.getBytes(StandardCharsets.US_ASCII)), 256) < 24)
+                .toList();
+
+        for (int i = 0; i < 6000 && !reasons().contains("Rebalancing"); i++) {
+            world.clients.ask("GETRANGE " + keys.get(i % keys.size()) + " 0 200");
+        }
+        assertThat(reasons()).contains("Rebalancing");
+        world.time.runFor(SECOND);
+
+        settlesWithAllItsData();
+        assertThat(world.table().routes().subList(0, 24).stream()
+                        .map(Route::owner)
+                        .distinct())
+                .hasSize(3);
+    }
+
+    private void givenFull(Consumer<Spec> setUp) {
+        givenFilled(1.5, setUp);
+    }
+
+    /** @param part how much is written, as a part of the fleet's capacity */
+    private void givenFilled(double part, Consumer<Spec> setUp) {
+        given(spec -> {
+            spec.partitions = 256;
+            spec.memory = MEMORY;
+            setUp.accept(spec);
+        });
+        world.clients.stop();
+        world.time.runFor(SECOND);
+        ballast = new Ballast(world, 4 << 10);
+        ballast.write((long) (part * capacity()));
+        world.time.runFor(SECOND);
+        world.settle();
+        ballast.countLost();
+    }
+
+    private static void shrink(Spec spec, boolean fewerNodes) {
+        spec.nodes -= fewerNodes ? 1 : 0;
+        spec.memory /= fewerNodes ? 1 : 2;
+    }
+
+    private void settlesWithAllItsData() {
+        world.settle();
+        assertThat(ballast.countLost()).as("bytes lost").isZero();
+    }
+
+    private long capacity() {
+        return world.fields().capacityBytes();
+    }
+
+    private long storedBytes() {
+        return world.ownedBytes().values().stream().mapToLong(bytes -> bytes).sum();
+    }
+}

@@ -1,0 +1,52 @@
+package dev.cachescale.e2e.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+/** {@code -Dseed=N} runs one {@link FullStory}; {@code -Dseed=N -Dseeds=M} runs M from there. */
+class FullSimulationTest {
+    @Test
+    void aFullFleetEvictsNoMoreThanWritesCallForAndStarvesNoNode() {
+        long first = Long.getLong("seed", 0);
+        long count = Long.getLong("seeds", Long.getLong("seed") == null ? 100 : 1);
+        List<String> failures = LongStream.range(first, first + count)
+                .parallel()
+                .mapToObj(seed -> failure(seed, Planted.NOTHING))
+                .flatMap(Optional::stream)
+                .toList();
+
+        failures.forEach(
+                failure -> System.err.println(failure.lines().findFirst().orElseThrow()));
+        assertThat(failures.stream().findFirst())
+                .as("the first of %d seeds that failed", failures.size())
+                .isEmpty();
+    }
+
+    @Test
+    void aSeedAlwaysTellsTheSameStory() {
+        for (long seed = 10; seed < 13; seed++) {
+            assertThat(FullStory.run(seed, Planted.NOTHING)).isEqualTo(FullStory.run(seed, Planted.NOTHING));
+        }
+    }
+
+    @Test
+    void promotedBackupsThatCountAgainstTheCapAreCaught() {
+        Optional<String> caught = LongStream.range(0, 100)
+                .mapToObj(seed -> failure(seed, Planted.FIXED_OWNED_CAP).orElse(""))
+                .filter(failure ->
+                        failure.contains("more was evicted than new writes call for") && failure.contains("FailedOver"))
+                .findFirst();
+
+        assertThat(caught).isPresent();
+    }
+
+    private static Optional<String> failure(long seed, Planted planted) {
+        return Optional.ofNullable(catchThrowable(() -> FullStory.run(seed, planted)))
+                .map(Throwable::getMessage);
+    }
+}
