@@ -32,13 +32,16 @@ public final class Backups {
     private final Copier copier;
     private final Source source;
     private final Gate gate;
+    private final Backpressure backpressure;
 
-    public Backups(Partitions partitions, Links links, Copier copier, Source source, Gate gate) {
+    public Backups(
+            Partitions partitions, Links links, Copier copier, Source source, Gate gate, Backpressure backpressure) {
         this.partitions = partitions;
         this.links = links;
         this.copier = copier;
         this.source = source;
         this.gate = gate;
+        this.backpressure = backpressure;
     }
 
     public void listen() {
@@ -59,6 +62,7 @@ public final class Backups {
                 start(new Stream(partition, link, backup.id(), null, null), backup);
             }
         }
+        backpressure.follow(partition);
     }
 
     /** Adds how each backup fares that is unfinished or has failed. */

@@ -31,6 +31,7 @@ public final class Target {
     private final Counters counters;
     private final Turn turn;
     private final Consumer<Partition> onAccepted;
+    private final Consumer<Link> onChanged;
 
     public Target(
             NodeView node,
@@ -39,7 +40,8 @@ public final class Target {
             Pacer pacer,
             Counters counters,
             Turn turn,
-            Consumer<Partition> onAccepted) {
+            Consumer<Partition> onAccepted,
+            Consumer<Link> onChanged) {
         this.node = node;
         this.partitions = partitions;
         this.owners = owners;
@@ -47,6 +49,7 @@ public final class Target {
         this.counters = counters;
         this.turn = turn;
         this.onAccepted = onAccepted;
+        this.onChanged = onChanged;
     }
 
     public void listen(Links links) {
@@ -120,13 +123,14 @@ public final class Target {
         counters.moveBytes += frame.remaining();
         pacer.exemptReceived(frame.remaining(), turn.now());
         long began = turn.clock().nanos();
+        // Entries take more room than their records: about an eighth, which is released first, and the rest afterwards.
+        long released = frame.remaining() + frame.remaining() / 8L;
         long expected = 0;
         if (takes(partition, frame.id())) {
-            expected = partition.data().bytes() + frame.remaining();
-            partition.release(last == 1 ? Long.MAX_VALUE : frame.remaining());
+            expected = partition.data().bytes() + released;
+            partition.release(last == 1 ? Long.MAX_VALUE : released);
         }
         if (apply(from, partition, frame, true)) {
-            // Entries may take more room than their records, and that part of the reservation is used up too.
             partition.release(Math.max(0, partition.data().bytes() - expected));
 
             from.begin(FrameType.COPIED, partition.index(), frame.id()).putByte(last);
@@ -141,6 +145,7 @@ public final class Target {
         if (apply(from, partition, frame, false) && position != 0) {
             from.send(FrameType.CONFIRM, partition.index(), frame.id(), position);
         }
+        onChanged.accept(from);
     }
 
     /** A backup that runs out of room keeps what it has: that is every write that was acknowledged. */

@@ -32,6 +32,8 @@ public enum FrameType {
     FAILED(14),
     /** id: the sender's format level. The largest frame that it can take (8). First on a link; 0.1.0 sends none. */
     HELLO(15),
+    /** id: 1 if the sender has no room for its backups to grow, and 0 once it has again. 0.1.0 sends none. */
+    FULL(20),
     /** id: the bytes of the slice that follows, for the receiver to pace. A sender that must hurry leaves it out. */
     PACE(24),
     /** id: for how many nanoseconds from now no slice is to be sent on this link. */

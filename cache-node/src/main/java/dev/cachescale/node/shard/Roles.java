@@ -1,5 +1,6 @@
 package dev.cachescale.node.shard;
 
+import dev.cachescale.node.backup.Backpressure;
 import dev.cachescale.node.backup.Backups;
 import dev.cachescale.node.copies.Copies;
 import dev.cachescale.node.migration.Copier;
@@ -12,6 +13,7 @@ import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.partition.Role;
 import dev.cachescale.node.partition.Stream;
 import dev.cachescale.node.routing.Router;
+import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Transfer;
@@ -27,19 +29,29 @@ final class Roles {
     private final Source source;
     private final Target target;
     private final Backups backups;
+    private final Backpressure backpressure;
     private final Copies copies;
 
-    Roles(Router router, Copier copier, Pacer pacer) {
+    Roles(Router router, Copier copier, Pacer pacer, Store store) {
         copies = router.copies();
         self = router.node().id();
         partitions = router.partitions();
         gate = router.gate();
         source = new Source(self, partitions, router.owners(), router.links(), copier, gate, copies);
-        backups = new Backups(partitions, router.links(), copier, source, gate);
+        backpressure = new Backpressure(partitions, store);
+        backups = new Backups(partitions, router.links(), copier, source, gate, backpressure);
         target = new Target(
-                router.node(), partitions, router.owners(), pacer, router.counters(), router.turn(), this::accepted);
+                router.node(),
+                partitions,
+                router.owners(),
+                pacer,
+                router.counters(),
+                router.turn(),
+                this::accepted,
+                backpressure::applied);
         source.listen();
         backups.listen();
+        backpressure.listen(router.links());
         target.listen(router.links());
         copier.listen(router.links(), this::live);
         copies.listen(this::recalled);
@@ -67,6 +79,7 @@ final class Roles {
 
     /** Looks for streams that are stuck. */
     void tick() {
+        backpressure.tick();
         for (int i = 0; i < partitions.all().size(); i++) {
             Partition partition = partitions.all().get(i);
             for (int s = 0; s < partition.streams().size(); s++) {

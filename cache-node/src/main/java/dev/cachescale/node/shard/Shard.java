@@ -60,7 +60,7 @@ public final class Shard {
         router = assemble(index, links, traffic);
         copier = new Copier(
                 router.partitions(), shared.pacer, turn, counters, new Buffer(shared.buffers), () -> shared.stopping);
-        roles = new Roles(router, copier, shared.pacer);
+        roles = new Roles(router, copier, shared.pacer, store);
         Lookahead lookahead = new Lookahead(router.partitions(), shared.identity.partitions(), new Prefetch(store));
         connections = new Connections(shared, router, traffic, lookahead);
         router.links().preview(lookahead::frames);

@@ -295,6 +295,11 @@ public final class Keyspace {
         }
     }
 
+    /** While it may not, a write that takes more room finds none. That holds only while it is not passive. */
+    public void mayGrow(boolean may) {
+        table.mayGrow = may;
+    }
+
     public void journal(@Nullable Journal journal) {
         table.journal = table.dropped ? null : journal;
     }
@@ -344,6 +349,7 @@ public final class Keyspace {
         table = store.tables.add();
         table.passive(old.passive());
         table.journal = old.journal;
+        table.mayGrow = old.mayGrow;
         store.reaper.drop(old);
     }
 

@@ -70,11 +70,11 @@ final class Room {
      * @param written how many bytes will be appended to a log
      */
     boolean make(Table table, long guard, long need, long written) {
-        if (table.dropped) {
+        boolean owns = !table.passive();
+        if (table.dropped || (owns && need > 0 && !table.mayGrow)) {
             return false;
         }
         this.guard = guard;
-        boolean owns = !table.passive();
         boolean made = need <= 0 || fits(owns, need) || (!owns && overdraws(need)) || free(owns, need);
         if (guardPassed) {
             guardPassed = false;
@@ -108,6 +108,9 @@ final class Room {
     /** Whether {@link #make} could succeed, without evicting anything. */
     boolean couldMake(Table table, long need) {
         boolean owns = !table.passive();
+        if (owns && !table.mayGrow) {
+            return false;
+        }
         if (fits(owns, need)) {
             return true;
         }

@@ -130,6 +130,11 @@ public final class Store implements AutoCloseable {
         return more;
     }
 
+    /** Whether the node holds more than its memory, and cannot evict. */
+    public boolean overfull() {
+        return evictor.policy() == Eviction.NONE && budget.overdrawn();
+    }
+
     public long hits() {
         return hits;
     }

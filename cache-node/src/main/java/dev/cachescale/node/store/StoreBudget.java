@@ -80,6 +80,10 @@ public final class StoreBudget {
         return net(limit) - usable(limit);
     }
 
+    boolean overdrawn() {
+        return total.count.get() - dropped.get() > usable(limit);
+    }
+
     /** The net bytes up to which {@link #total} may be raised. */
     long mostTotal() {
         return (long) (net(limit) * (1 + Quota.OVERDRAFT)) + dropped.get();

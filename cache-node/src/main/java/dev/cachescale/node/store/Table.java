@@ -26,6 +26,7 @@ final class Table {
 
     boolean watched;
     boolean dropped;
+    boolean mayGrow = true;
 
     private final Store store;
     private final Arena arena;

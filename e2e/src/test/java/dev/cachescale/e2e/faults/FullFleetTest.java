@@ -12,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -57,6 +58,40 @@ class FullFleetTest extends Scenarios {
 
         assertThat(ballast.refused()).isZero();
         assertThat(ballast.countLost()).isZero();
+    }
+
+    @Test
+    void withoutEvictionAFullBackupNodeMakesOwnersRefuseWritesAndKeepsItsBackups() {
+        givenFilled(0, spec -> {
+            spec.backups = 1;
+            spec.eviction = Eviction.NONE;
+            spec.window = Duration.ofHours(1);
+        });
+        world.alwaysBackedUp = true;
+        String crowded = world.table().members().get(0).id();
+        List<String> keys = IntStream.range(0, 2000)
+                .mapToObj(i -> "key-" + i)
+                .filter(key -> {
+                    Route route = world.table().routes().get(partitionOf(key));
+                    return route.owner().equals(crowded)
+                            || route.backupOn(crowded).isPresent();
+                })
+                .toList();
+
+        assertThat(keys.stream()
+                        .map(key -> world.clients.ask("SETRANGE " + key + " 4000 x"))
+                        .toList())
+                .last()
+                .asString()
+                .startsWith("-OOM");
+        world.time.runFor(5 * SECOND);
+        assertThat(reasons()).doesNotContain("BackupFailed");
+
+        keys.subList(0, 200).forEach(key -> world.clients.ask("DEL " + key));
+        world.time.runFor(SECOND);
+        assertThat(keys.subList(0, 100))
+                .allMatch(
+                        key -> world.clients.ask("SETRANGE " + key + " 4000 x").startsWith(":"));
     }
 
     @Test
@@ -234,7 +269,7 @@ class FullFleetTest extends Scenarios {
     void fullNodesTradeHotPartitionsForColdOnesWithoutEvicting() {
         givenFull(spec -> spec.network = 100_000);
         List<String> keys = ballast.everyNth(1).stream()
-                .filter(key -> Slots.partitionOf(Slots.of(key.getBytes(StandardCharsets.US_ASCII)), 256) < 24)
+                .filter(key -> partitionOf(key) < 24)
                 .toList();
 
         for (int i = 0; i < 6000 && !reasons().contains("Rebalancing"); i++) {
@@ -268,6 +303,10 @@ class FullFleetTest extends Scenarios {
         world.time.runFor(SECOND);
         world.settle();
         ballast.countLost();
+    }
+
+    private static int partitionOf(String key) {
+        return Slots.partitionOf(Slots.of(key.getBytes(StandardCharsets.US_ASCII)), 256);
     }
 
     private static void shrink(Spec spec, boolean fewerNodes) {

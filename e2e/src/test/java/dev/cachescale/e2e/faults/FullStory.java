@@ -82,7 +82,7 @@ final class FullStory {
         } finally {
             time.log(layout());
         }
-        world.alwaysBackedUp = false;
+        world.alwaysBackedUp = spec.backups > 0;
         ballast.stop();
         if (writes && evicts()) {
             world.clients.verify(true);

@@ -7,11 +7,15 @@ import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Quota;
+import dev.cachescale.protocol.Route;
+import dev.cachescale.protocol.Versions;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>In a settled fleet that is the node's room. Three things change it:
  *
  * <ul>
- *   <li>While partitions lack backups, as after a failover, a node's own may also fill the memory that is kept for those.
+ *   <li>After a failover, and until the backups are rebuilt, a node that took partitions over may fill all its memory.
  *   <li>While the fleet has more memory than it will keep, as during a replacement, it may grow only up to what it will
  *       keep. Otherwise the last moves would find no room.
  *   <li>If it holds more than that already, and may evict, every node evicts the same part of what it owns. Keys are
@@ -91,6 +95,7 @@ final class Quotas {
                 && !scene.spec().paused()
                 && (!unprotected || scene.spec().shrinkEvicts() || meter.hasEvicted(draft));
         trim(scene, draft, mayTrim, stored, capacity);
+        Set<String> heirs = unprotected ? heirs(draft) : Set.of();
         quotas.clear();
         for (int n = 0; n < members.size(); n++) {
             String id = members.get(n).id();
@@ -102,8 +107,17 @@ final class Quotas {
                     id,
                     trim != null
                             ? new Quota(memories[n], trim, true)
-                            : new Quota(unprotected ? memories[n] : rooms[n], growth, false));
+                            : new Quota(heirs.contains(id) ? memories[n] : rooms[n], growth, false));
         }
+    }
+
+    /** The nodes that own a partition which they used to back up. */
+    private static Set<String> heirs(Draft draft) {
+        return IntStream.range(0, draft.partitions())
+                .mapToObj(draft::route)
+                .filter(route -> route.promoted() != Versions.NONE)
+                .map(Route::owner)
+                .collect(Collectors.toSet());
     }
 
     /** What the fleet can hold once it has the nodes that it should have. */
