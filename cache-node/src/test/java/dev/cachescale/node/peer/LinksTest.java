@@ -160,7 +160,7 @@ class LinksTest {
         return new Member(id, id, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE);
     }
 
-    private final class LossyWire implements Wire {
+    private final class LossyWire extends SinkWire {
         private final String from;
         private final String to;
         private boolean dead;
@@ -172,16 +172,6 @@ class LinksTest {
         }
 
         @Override
-        public State state() {
-            return State.OPEN;
-        }
-
-        @Override
-        public boolean writable() {
-            return true;
-        }
-
-        @Override
         public void write(long address, int length) {
             byte[] batch = Memory.read(address, length);
             int copies = dead || random.nextDouble() < loss ? 0 : 1 + random.nextInt(2);
@@ -189,9 +179,6 @@ class LinksTest {
                 loop.schedule(() -> deliver(batch), loss == 0 ? 0 : random.nextLong(TICK));
             }
         }
-
-        @Override
-        public void close() {}
 
         private void deliver(byte[] batch) {
             try (Buffer bytes = new Buffer(budget).put(batch);

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.memory.Memory;
 
-/** An open wire whose bytes go nowhere. */
-public final class SinkWire implements Wire {
+/** An open wire whose bytes go nowhere, unless a subclass delivers them. */
+public class SinkWire implements Wire {
     @Override
     public State state() {
         return State.OPEN;

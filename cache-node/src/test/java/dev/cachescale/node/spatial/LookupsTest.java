@@ -12,7 +12,7 @@ import dev.cachescale.node.peer.Lanes;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.Network;
 import dev.cachescale.node.peer.QuietSource;
-import dev.cachescale.node.peer.Wire;
+import dev.cachescale.node.peer.SinkWire;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
@@ -109,21 +109,11 @@ class LookupsTest {
         return links;
     }
 
-    private final class FreezingWire implements Wire {
+    private final class FreezingWire extends SinkWire {
         private final BatchReader reader;
 
         FreezingWire(String from, String to) {
             reader = ends.get(to).accept(from, 0, new QuietSource());
-        }
-
-        @Override
-        public State state() {
-            return State.OPEN;
-        }
-
-        @Override
-        public boolean writable() {
-            return true;
         }
 
         @Override
@@ -137,8 +127,5 @@ class LookupsTest {
                 });
             }
         }
-
-        @Override
-        public void close() {}
     }
 }

@@ -86,6 +86,17 @@ class BoundedLinksTest extends Scenarios {
     }
 
     @Test
+    void aValueLargerThanASmallNodesBuffersSurvivesAnUpdate() {
+        givenSmallAndLarge(0, false);
+        String key = keyOn(large(), 0);
+        through(large()).call("SET", key, HUGE);
+
+        world.edit(spec -> spec.revision = "second");
+        world.settle();
+        assertThat(through(large()).call("GET", key)).isEqualTo(HUGE.name());
+    }
+
+    @Test
     void aRenameThatCouldNotBeUndoneIsNotBegun() {
         givenSmallAndLarge(1, false);
         String key = keyOn(small(), 0);
