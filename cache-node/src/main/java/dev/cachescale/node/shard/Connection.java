@@ -49,6 +49,9 @@ public final class Connection extends Chore {
     /** Whether its requests have taken so long that other input comes first. */
     private boolean yielding;
 
+    /** Whether the last requests were left in the input because too many replies were unwritten. */
+    private boolean outputFull;
+
     private boolean reading = true;
     private boolean incomplete;
     private boolean needsRoom;
@@ -164,7 +167,7 @@ public final class Connection extends Chore {
             disconnected();
             return;
         }
-        if (pipeline.resumable()) {
+        if (pipeline.resumable() || (outputFull && out.isEmpty())) {
             turn.defer(this);
         } else if (pipeline.stranded() || needsRoom) {
             all.wakeOnChange(this);
@@ -242,12 +245,17 @@ public final class Connection extends Chore {
     }
 
     private int consume(long address, int length) {
+        outputFull = false;
         if (yielding || !all.traffic.admits(this)) {
             return 0;
         }
         int used = 0;
         int skimmed = 0;
-        while (used < length && !finishing && pipeline.accepts() && hasRoomForReplies()) {
+        while (used < length && !finishing && pipeline.accepts()) {
+            if (!hasRoomForReplies()) {
+                outputFull = true;
+                break;
+            }
             int size = parser.parse(address + used, length - used, session.authenticated(), all.args);
             if (size == RequestParser.INCOMPLETE) {
                 incomplete = true;

@@ -69,6 +69,23 @@ class ClientLimitsTest {
         assertThat(trafficOfOneSecond()).isGreaterThan(10L * NETWORK);
     }
 
+    @Test
+    void aPipelineOfLargeRepliesIsServedToItsEndWhileOthersHoldHalfOfTheBuffers() {
+        configure(false);
+        List<Client> clients = List.of(new Client(0), new Client(1));
+        clients.get(0).send("SETRANGE k 29999 x");
+        loop.pass(0);
+        try (Buffer others = new Buffer(node.buffers())) {
+            others.reserve(20 << 20);
+            for (Client client : clients) {
+                client.send("GET k\r\n".repeat(5) + "PING");
+                loop.pass(0);
+                assertThat(client.replies.length()).isGreaterThan(5 * 30_000);
+                assertThat(client.replies).endsWith("+PONG\r\n");
+            }
+        }
+    }
+
     /** A client on each shard sends its next request a millisecond after the last reply. */
     private long trafficOfOneSecond() {
         List<Client> clients = List.of(new Client(0), new Client(1));
