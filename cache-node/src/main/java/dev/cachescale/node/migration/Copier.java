@@ -183,8 +183,20 @@ public final class Copier extends Chore implements AutoCloseable {
         return unpaced.getAsBoolean() ? 0 : Math.max(pausedUntil - now, line.window.waitNanos(now));
     }
 
+    /**
+     * A slice may hold a value of a quarter of the node's buffers, so once half are in use, slices go one at a time. A
+     * receiver that has gone silent is not waited for.
+     */
+    private boolean shortOfBuffers() {
+        return !slice.budget().fits(slice.budget().limit() / 2)
+                && lines.stream().anyMatch(line -> line.unconfirmed() > 0 && line.link.reachable());
+    }
+
     /** Sends a slice on the line that has gone longest without one, of those that may. */
     private boolean sendNext(long now) {
+        if (shortOfBuffers()) {
+            return false;
+        }
         long soonest = Long.MAX_VALUE;
         for (Line line : lines) {
             Stream stream = line.current();

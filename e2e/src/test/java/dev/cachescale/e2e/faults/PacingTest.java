@@ -4,7 +4,13 @@ import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.protocol.Slots;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -96,6 +102,37 @@ class PacingTest extends Scenarios {
         world.time.runFor(SECOND);
         assertThat(atTarget.longestSilence()).isLessThan(200 * MILLI);
         assertThat(atSource.longestSilence()).isLessThan(200 * MILLI);
+    }
+
+    @Test
+    void aSourceWithManyTargetsSendsLargeValuesOneAtATimeOnceHalfItsBuffersAreInUse() {
+        given(spec -> {
+            spec.nodes = 7;
+            spec.partitions = 64;
+            spec.memory = 32 * Spec.MIB;
+        });
+        world.clients.stop();
+        SimNode source = node("pod-1");
+        IntStream.range(0, 1000)
+                .mapToObj(i -> "large-" + i)
+                .filter(key ->
+                        world.table().routes().get(partitionOf(key)).owner().equals(source.id))
+                .collect(Collectors.toMap(this::partitionOf, key -> key, (first, next) -> first, TreeMap::new))
+                .values()
+                .stream()
+                .limit(4)
+                .forEach(key -> world.clients.ask("SETRANGE " + key + " 7000000 x"));
+        BufferBudget buffers = source.node.buffers();
+        long[] most = {0};
+        world.time.every(MILLI, () -> most[0] = Math.max(most[0], buffers.used()));
+        world.cluster.stop("pod-1");
+        world.await("the pod to end", () -> source.party.dead());
+        assertThat(most[0]).isBetween(7_000_000L, buffers.limit() * 3 / 4);
+    }
+
+    private int partitionOf(String key) {
+        return Slots.partitionOf(
+                Slots.of(key.getBytes(StandardCharsets.US_ASCII)), world.spec().partitions());
     }
 
     private void givenAnEnforcedNetwork(int nodes, int shards) {
