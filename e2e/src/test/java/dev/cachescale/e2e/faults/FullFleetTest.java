@@ -4,7 +4,9 @@ import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
+import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Slots;
@@ -56,6 +58,31 @@ class FullFleetTest extends Scenarios {
 
         ballast.write(nodes * MEMORY / 20);
 
+        assertThat(ballast.refused()).isZero();
+        assertThat(ballast.countLost()).isZero();
+    }
+
+    @Test
+    void theSurvivorsOfAFailoverTakeWritesUntilTheyHaveHandedPartitionsOn() {
+        givenFilled(0.72, spec -> {
+            spec.backups = 1;
+            spec.eviction = Eviction.NONE;
+        });
+        world.onNext(FrameType.OPEN, (source, target) -> faults.crash(source));
+        world.edit(spec -> spec.nodes = 4);
+        // The fourth node has room for the lost backups, so they are rebuilt before the slow replacement has started.
+        world.await("the backups to be rebuilt", () -> {
+            boolean grown = reasons().contains("Moving");
+            world.cluster.pods().stream()
+                    .filter(pod -> grown && pod.node == null)
+                    .forEach(pod -> pod.startAt = world.time.now() + 2 * SECOND);
+            return reasons().contains("FailedOver")
+                    && world.table().routes().stream()
+                            .allMatch(route -> route.backups().stream().anyMatch(Backup::inSync));
+        });
+        world.time.runFor(SECOND);
+        ballast.write(MEMORY / 50);
+        world.settle();
         assertThat(ballast.refused()).isZero();
         assertThat(ballast.countLost()).isZero();
     }

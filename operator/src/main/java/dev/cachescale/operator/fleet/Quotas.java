@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>In a settled fleet that is the node's room. Three things change it:
  *
  * <ul>
- *   <li>After a failover, and until the backups are rebuilt, a node that took partitions over may fill all its memory.
+ *   <li>After a failover, and until the fleet has settled, a node that took partitions over may fill all its memory.
  *   <li>While the fleet has more memory than it will keep, as during a replacement, it may grow only up to what it will
  *       keep. Otherwise the last moves would find no room.
  *   <li>If it holds more than that already, and may evict, every node evicts the same part of what it owns. Keys are
@@ -71,8 +71,13 @@ final class Quotas {
         return !trims.isEmpty();
     }
 
-    /** @param sized whether the scene's pools are known to be the ones that the fleet is to have */
-    void step(Scene scene, Draft draft, boolean sized) {
+    /**
+     * Works the quotas out anew.
+     *
+     * @param sized whether the scene's pools are known to be the ones that the fleet is to have
+     * @param settled whether the fleet has its nodes, and they their partitions
+     */
+    void step(Scene scene, Draft draft, boolean sized, boolean settled) {
         List<Member> members = draft.holders();
         Storage storage = Meter.storage(scene.spec(), draft.progress().backups());
         long[] memories = members.stream()
@@ -88,14 +93,16 @@ final class Quotas {
             capacity = Math.max(capacity, present);
         }
         long stored = Arrays.stream(meter.sizes(draft.partitions())).sum();
-        boolean limited = sized && draft.formed() && (capacity < present || unprotected);
+        // The backups may be rebuilt before the replacement has come, while the heirs still own more than their room.
+        Set<String> heirs = unprotected || (storage.backups() && !settled) ? heirs(draft) : Set.of();
+        boolean tight = sized && draft.formed() && (capacity < present || unprotected);
+        boolean limited = tight || (sized && !heirs.isEmpty());
         meter.hurry(limited && stored > capacity / 4);
-        boolean mayTrim = limited
+        boolean mayTrim = tight
                 && storage.evicts()
                 && !scene.spec().paused()
                 && (!unprotected || scene.spec().shrinkEvicts() || meter.hasEvicted(draft));
         trim(scene, draft, mayTrim, stored, capacity);
-        Set<String> heirs = unprotected ? heirs(draft) : Set.of();
         quotas.clear();
         for (int n = 0; n < members.size(); n++) {
             String id = members.get(n).id();

@@ -182,7 +182,7 @@ final class Reign {
                 scene = shrink.apply(asked);
                 lineup = shape(scene, draft);
             } else {
-                quotas.step(scene, draft, false);
+                quotas.step(scene, draft, false, settled);
             }
         } finally {
             // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
@@ -214,7 +214,7 @@ final class Reign {
 
     private Lineup shape(Scene scene, Draft draft) {
         backups.followSpec(scene, draft, settled);
-        quotas.step(scene, draft, true);
+        quotas.step(scene, draft, true, settled);
         var relocation = consolidation.step(scene, draft, settled, startsFail);
         Lineup lineup = roster.decide(scene, draft, relocation, shrink.evicts());
         if (draft.formed()) {
