@@ -228,7 +228,10 @@ final class ManagedFleet implements AutoCloseable {
     }
 
     private void stopLoop() {
-        Optional.ofNullable(loop).ifPresent(running -> running.runner.close());
+        Optional.ofNullable(loop).ifPresent(running -> {
+            running.platform.closing();
+            running.runner.close();
+        });
         loop = null;
     }
 }

@@ -36,6 +36,7 @@ final class PodPlatform implements Platform {
     private final NodePods pods;
     private final Runnable onChange;
     private volatile boolean fleetDeleted;
+    private volatile boolean closing;
     private volatile CacheClusterSpec spec;
     private volatile @Nullable Boolean evictionAllowed;
 
@@ -54,6 +55,11 @@ final class PodPlatform implements Platform {
     /** Whether an attempt to start a pod has shown that the CacheCluster or its namespace is deleted. */
     boolean fleetDeleted() {
         return fleetDeleted;
+    }
+
+    /** Says that the loop is about to be interrupted. What fails because of that is no news to the user. */
+    void closing() {
+        closing = true;
     }
 
     /** Empty until the loop has said. */
@@ -208,7 +214,9 @@ final class PodPlatform implements Platform {
 
     @Override
     public void announce(Decision decision) {
-        around.events().publish(owner, decision);
+        if (!decision.warning() || !(closing || fleetDeleted)) {
+            around.events().publish(owner, decision);
+        }
     }
 
     private PodResource pod(String name) {
