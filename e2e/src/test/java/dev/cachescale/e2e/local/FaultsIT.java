@@ -10,12 +10,19 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Crashes, freezes and splits of real processes, under clients on both ports whose histories must be linearizable. */
+/** Crashes, freezes and splits of real processes that are 90% full, under clients on both ports whose histories must be linearizable. */
 class FaultsIT {
     @Test
     @Tag("local")
     void withBackupsACrashAFreezeAndASplitLoseNothing() {
-        survive(1, all -> List.of("kill an owner", "kill the source: sealed", "freeze", "split outgoing"));
+        survive(
+                1,
+                all -> List.of(
+                        "kill an owner",
+                        "kill the source: sealed",
+                        "kill the target: copying",
+                        "freeze",
+                        "split outgoing"));
     }
 
     @Test

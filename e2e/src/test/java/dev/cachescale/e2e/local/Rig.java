@@ -19,14 +19,21 @@ import java.util.stream.IntStream;
 /**
  * A fleet of three or four nodes under both checks. The checker runs throughout. Each trial has contenders of its own,
  * on the Service and on every node directly, so that a node that should be silent has clients who would hear it.
+ *
+ * <p>Each trial begins with nine tenths of the fleet's memory in use, at either size. A scale-in begins with what will
+ * fill nine tenths of the nodes that stay.
  */
 final class Rig implements AutoCloseable {
     /** Short, so that a frozen node wakes to requests that were sent after it lost its partitions. */
     private static final Duration IMPATIENT = Duration.ofSeconds(1);
 
+    private static final double FULLNESS = 0.9;
+
     final TestFleet fleet;
     private final Promise promise;
     private final Checker checker;
+    private final Filling filling;
+    private final long fillingOfThreeNodes;
     private final SplittableRandom random = new SplittableRandom(1);
     private int nodes = 3;
     private Contenders racing;
@@ -35,12 +42,15 @@ final class Rig implements AutoCloseable {
         this.promise = promise;
         // The network is slow enough for a copy to last until the operator has seen it.
         this.fleet = TestFleet.start(
-                "{nodes: 3, partitions: 32, capacity: {memory: 64Mi, network: 1M}, migration: {floorPercent: 50},"
+                "{nodes: 3, partitions: 128, capacity: {memory: 32Mi, network: 40M}, migration: {floorPercent: 50},"
                         + " rebalance: {strategy: Weighted}, backups: " + backups + "}",
                 TestFleet.lightOptions().withHosts(hosts));
         try {
             this.checker = Checker.start(fleet.plain(), fleet.cluster(), promise, 10_000);
             checker.rate(500);
+            this.filling = new Filling(fleet, 1000);
+            filling.fillTo(FULLNESS);
+            this.fillingOfThreeNodes = filling.keys();
         } catch (RuntimeException e) {
             fleet.close();
             throw e;
@@ -53,6 +63,7 @@ final class Rig implements AutoCloseable {
 
     /** Runs a fault, lets the fleet settle, and judges all that the clients saw. */
     Verdict trial(String name, Runnable fault) {
+        double fullness = refill();
         try (Contenders contenders = new Contenders(promise, 200)) {
             racing = contenders.join(fleet.plain()).join(fleet.cluster());
             Duration timeout = promise == Promise.PLANNED_CHANGE ? fleet.plain().timeout() : IMPATIENT;
@@ -67,14 +78,37 @@ final class Rig implements AutoCloseable {
             fleet.awaitStable();
             awaitTraffic();
             Verdict verdict = contenders.finish(fleet.plain());
-            System.out.printf("%s: settled after %.1f s; %s%n", name, (System.nanoTime() - start) / 1e9, verdict);
+            System.out.printf(
+                    "%s, at %.0f%% full: settled after %.1f s; %s%n",
+                    name, 100 * fullness, (System.nanoTime() - start) / 1e9, verdict);
             assertThat(verdict.violations())
                     .as(() -> name + "\n" + fleet.story())
                     .isEmpty();
             assertThat(checker.soFar().violations())
                     .as(() -> name + "\n" + fleet.story())
                     .isEmpty();
+            checkFilling(name, filling.present());
             return verdict;
+        }
+    }
+
+    /** Returns the share of the memory that is then in use. */
+    private double refill() {
+        if (promise == Promise.NEVER_STALE) {
+            // The partitions that a crash has emptied may lie unevenly, so a node may be full before the fleet is.
+            filling.resize(fillingOfThreeNodes * nodes / 3);
+            filling.rewrite();
+        } else {
+            filling.fillTo(FULLNESS);
+        }
+        return filling.fullness();
+    }
+
+    private void checkFilling(String when, long found) {
+        if (promise != Promise.NEVER_STALE) {
+            assertThat(found)
+                    .as(() -> "the filling's keys after " + when + "\n" + fleet.story())
+                    .isEqualTo(filling.keys());
         }
     }
 
@@ -95,17 +129,21 @@ final class Rig implements AutoCloseable {
         });
     }
 
-    /** Reads back every key of the checker. */
+    /** Reads back every key of the checker and of the filling. */
     Verdict finish() {
         Verdict verdict = checker.finish();
         System.out.println("every key: " + verdict);
         assertThat(verdict.violations()).as(fleet::story).isEmpty();
+        checkFilling("all trials", filling.intact());
         return verdict;
     }
 
     /** Asks for the other size. */
     void resize() {
         nodes = nodes == 3 ? 4 : 3;
+        if (filling.keys() > fillingOfThreeNodes) {
+            filling.resize(fillingOfThreeNodes);
+        }
         fleet.edit("nodes: " + nodes);
     }
 
