@@ -1,12 +1,12 @@
 package dev.cachescale.e2e.bench;
 
+import dev.cachescale.e2e.harness.Programs;
 import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.operator.local.Host;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import java.io.File;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -17,7 +17,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Cores, programs and processes, as Linux shows them. */
 final class Machine {
@@ -96,7 +95,7 @@ final class Machine {
     }
 
     static long residentBytes(long pid) {
-        return 1024 * Long.parseLong(status(pid, "VmRSS").replace(" kB", ""));
+        return 1024 * Long.parseLong(Programs.status(pid, "VmRSS").replace(" kB", ""));
     }
 
     static void rest(double seconds) {
@@ -122,8 +121,8 @@ final class Machine {
 
     private static List<Integer> cores() {
         List<Integer> cores = new ArrayList<>();
-        for (String range :
-                status(ProcessHandle.current().pid(), "Cpus_allowed_list").split(",", -1)) {
+        for (String range : Programs.status(ProcessHandle.current().pid(), "Cpus_allowed_list")
+                .split(",", -1)) {
             String[] ends = range.split("-", -1);
             IntStream.rangeClosed(Integer.parseInt(ends[0]), Integer.parseInt(ends[ends.length - 1]))
                     .forEach(cores::add);
@@ -132,17 +131,5 @@ final class Machine {
             throw new IllegalStateException("server and load need a core each, and there is only one");
         }
         return cores;
-    }
-
-    private static String status(long pid, String field) {
-        Path file = Path.of("/proc", Long.toString(pid), "status");
-        try (Stream<String> lines = Files.lines(file)) {
-            return lines.filter(line -> line.startsWith(field + ":"))
-                    .map(line -> line.substring(field.length() + 1).strip())
-                    .findFirst()
-                    .orElseThrow(() -> new IllegalStateException(file + " has no " + field));
-        } catch (IOException e) {
-            throw new UncheckedIOException("cannot read " + file + "; the benchmarks need Linux", e);
-        }
     }
 }

@@ -3,6 +3,7 @@ package dev.cachescale.e2e.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.cachescale.e2e.harness.Programs;
 import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.e2e.wire.Connection;
 import dev.cachescale.e2e.wire.Target;
@@ -10,16 +11,12 @@ import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeRuntime;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -198,10 +195,7 @@ class LimitsIT {
     }
 
     static void checkPeak(NodeProcess node, long memory, String after) throws IOException {
-        Matcher found = Pattern.compile("VmHWM:\\s*(\\d+) kB")
-                .matcher(Files.readString(Path.of("/proc", "" + node.pid(), "status")));
-        assertThat(found.find()).isTrue();
-        long peak = Long.parseLong(found.group(1)) << 10;
+        long peak = Programs.peakResidentBytes(node.pid());
         long limit = NodeRuntime.containerBytes(memory, 1);
         System.out.println("peak resident memory after " + after + ": " + peak / MIB + " of " + limit / MIB + " MiB");
         assertThat(peak).as("peak resident memory after %s", after).isLessThan(limit);
