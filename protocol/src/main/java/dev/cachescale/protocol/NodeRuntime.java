@@ -86,6 +86,6 @@ public final class NodeRuntime {
     /** In whole MiB. A shard has its key sampler, its versions of watched keys, and two queues to each sibling. */
     private static long extraHeapBytes(long memory, int shards) {
         long store = storeHeapBytes(Math.max(memory - SMALL_MEMORY, 0));
-        return store / MIB * MIB + Math.max(shards - FEW_SHARDS, 0) * 2 * MIB;
+        return store / MIB * MIB + 2 * MIB * Math.max(shards - FEW_SHARDS, 0);
     }
 }

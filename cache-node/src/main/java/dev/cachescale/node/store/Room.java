@@ -75,7 +75,7 @@ final class Room {
             return false;
         }
         this.guard = guard;
-        boolean made = need <= 0 || fits(owns, need) || (!owns && overdraws(need)) || free(owns, need);
+        boolean made = need <= 0 || fits(owns, need) || free(owns, need);
         if (guardPassed) {
             guardPassed = false;
             table.requeue(this.guard, table.homeOf(this.guard));
@@ -165,7 +165,7 @@ final class Room {
 
     private boolean free(boolean owns, long need) {
         long enough = total.held() - need;
-        if (evicts()) {
+        if (evicts() && !copying) {
             store.evictor.prepare();
         }
         long evictions = store.evictions;
@@ -173,6 +173,9 @@ final class Room {
         while (!fits(owns, need) && total.held() > enough) {
             if (store.reaper.freeChunks() || (!total.secure(need) && store.reaper.freeKeys())) {
                 continue;
+            }
+            if (!owns && overdraws(need)) {
+                return true;
             }
             if (!evicts()) {
                 if (sweeps++ > need / 64 + 4 || !store.expirer.step()) {
@@ -201,7 +204,10 @@ final class Room {
         return total.secure(need) && (!owns || owned.secure(need)) && !store.arena.exhausted();
     }
 
-    /** Mirrored writes take the overdraft only where nothing can be evicted for them, so that it stays free for copies. */
+    /**
+     * Mirrored writes take the overdraft only where nothing can be evicted for them, so that it stays free for copies.
+     *
+     */
     private boolean overdraws(long need) {
         return (copying || !evicts() || hopeless(false, need, 0))
                 && !store.arena.exhausted()

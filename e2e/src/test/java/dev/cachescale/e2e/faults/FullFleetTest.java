@@ -5,6 +5,7 @@ import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Eviction;
@@ -206,19 +207,7 @@ class FullFleetTest extends Scenarios {
     @Test
     void aLowerMaxNodesIsHeldUntilItMayEvict() {
         givenFull(spec -> {});
-        world.edit(spec -> spec.autoscaling = new ScalingPolicy(
-                spec.capacity(),
-                1,
-                2,
-                80,
-                70,
-                70,
-                Duration.ofSeconds(2),
-                Duration.ofSeconds(5),
-                ScalingPolicy.SizeBy.USAGE,
-                1,
-                ScalingPolicy.Mode.APPLY,
-                List.of()));
+        world.edit(spec -> spec.autoscaling = autoscaling(spec, ScalingPolicy.SizeBy.USAGE, 1, 2));
 
         assertThat(awaitStalled().message()).contains("spec.autoscaling.maxNodes", "spec.shrink");
         assertThat(ballast.countLost()).isZero();
@@ -251,6 +240,82 @@ class FullFleetTest extends Scenarios {
         world.edit(spec -> spec.nodes = 6);
 
         settlesWithAllItsData();
+    }
+
+    @Test
+    void aShrinkThatFittedWhilePausedIsJudgedAgainOnResuming() {
+        givenFilled(0.3, spec -> {});
+        world.edit(spec -> {
+            spec.paused = true;
+            spec.nodes = 2;
+        });
+        world.time.runFor(5 * SECOND);
+        ballast.write(4 * MEMORY);
+        world.time.runFor(SECOND);
+        ballast.countLost();
+
+        world.edit(spec -> spec.paused = false);
+
+        assertThat(awaitStalled().message()).contains("cannot shrink to 2 nodes");
+        assertThat(ballast.countLost()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"nodes", "memory", "pool"})
+    void aFailoverUnderANewLeaderDoesNotReleaseAHeldShrink(String smaller) {
+        givenFull(spec -> {
+            spec.nodes = 4;
+            spec.backups = 1;
+            spec.largeNodes = smaller.equals("nodes") ? 0 : 1;
+        });
+        world.edit(spec -> {
+            switch (smaller) {
+                case "nodes" -> spec.nodes = 3;
+                case "memory" -> spec.largeTimes = 1;
+                default -> spec.largeNodes = 0;
+            }
+        });
+        awaitStalled();
+
+        faults.freeze(world.cluster.nodes().get(world.cluster.nodes().size() - 1), 40 * SECOND);
+        if (smaller.equals("nodes")) {
+            replaceLeader();
+        }
+        world.time.runFor(60 * SECOND);
+
+        assertThat(reasons()).contains("FailedOver").doesNotContain("Evicting");
+        assertThat(ballast.countLost()).isZero();
+        assertThat(status().stalled().holds()).isTrue();
+    }
+
+    @Test
+    void aFleetThatGetsFewerButLargerNodesDoesNotOutgrowThemMeanwhile() {
+        givenFull(spec -> spec.nodes = 4);
+        ballast.trickle(5 * MILLI);
+
+        world.edit(spec -> {
+            spec.nodes = 2;
+            spec.memory = MEMORY * 5 / 2;
+        });
+        world.await("the change", () -> {
+            assertThat(world.overview().partitions().stream()
+                            .mapToLong(FleetOverview.Partition::bytes)
+                            .sum())
+                    .isLessThan(MEMORY * 6);
+            return world.settled();
+        });
+    }
+
+    @Test
+    void aHeldCapacityDoesNotMakeTheAutoscalerKeepTheNodesOfAnUpdate() {
+        givenFull(spec -> {});
+        world.edit(spec -> {
+            spec.memory /= 2;
+            spec.autoscaling = autoscaling(spec, ScalingPolicy.SizeBy.HIT_RATIO, 3, 8);
+            spec.revision = "second";
+        });
+
+        world.await("the update", () -> podNames().equals(List.of("pod-4", "pod-5", "pod-6")));
     }
 
     @Test
@@ -330,6 +395,22 @@ class FullFleetTest extends Scenarios {
         world.time.runFor(SECOND);
         world.settle();
         ballast.countLost();
+    }
+
+    private static ScalingPolicy autoscaling(Spec spec, ScalingPolicy.SizeBy sizeBy, int minNodes, int maxNodes) {
+        return new ScalingPolicy(
+                spec.capacity(),
+                minNodes,
+                maxNodes,
+                80,
+                70,
+                70,
+                Duration.ofSeconds(2),
+                Duration.ofSeconds(5),
+                sizeBy,
+                1,
+                ScalingPolicy.Mode.APPLY,
+                List.of());
     }
 
     private static int partitionOf(String key) {

@@ -81,7 +81,7 @@ class SizingTest extends Scenarios {
             spec.nodes = 4;
             spec.partitions = 64;
             spec.backups = backups;
-            spec.memory = (1 + backups) * 2 * Spec.MIB;
+            spec.memory = 2 * Spec.MIB * (1 + backups);
         });
         world.clients.stop();
         store(0, VALUES);

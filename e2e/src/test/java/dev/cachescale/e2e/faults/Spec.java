@@ -43,7 +43,7 @@ final class Spec {
 
     /** The bytes that a node with so much memory may own in this fleet. */
     long room(long nodeMemory) {
-        long others = nodes * memory + largeNodes * largeTimes * memory - nodeMemory;
+        long others = memory * nodes + memory * largeTimes * largeNodes - nodeMemory;
         return backups == 0 ? nodeMemory : Math.min(nodeMemory, others) / 2;
     }
 

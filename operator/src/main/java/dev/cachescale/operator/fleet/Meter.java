@@ -147,9 +147,9 @@ final class Meter {
                 .toArray();
     }
 
-    /** Whether every member has sent its partitions' sizes at some time. */
-    boolean measuredAll(Draft draft) {
-        return draft.holders().stream().allMatch(member -> loadReports.containsKey(member.id()));
+    /** Whether the size of every partition is known, and has an owner that keeps it up to date. */
+    boolean measuredAll(Scene scene, Draft draft) {
+        return measured.size() >= draft.partitions() && !draft.anyIn(Member.State.FENCED) && fresh(scene, draft);
     }
 
     /** A node's {@link Usage#grownBytes} when it last sent the sizes of its partitions. */

@@ -14,10 +14,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,7 +40,9 @@ final class Quotas {
     /** A trim that frees nothing for this long is given up. Nodes of release 0.1.0 do not take part in one. */
     private static final long TRIM_PATIENCE = 4 * SECOND;
 
-    /** What a trim is for. One that was given up is not begun again for the same. */
+    /** How long a trim that was given up is not begun again for the same goal. */
+    private static final long TRIM_AGAIN = 30 * SECOND;
+
     private record Goal(long capacity, List<String> members) {}
 
     private final Meter meter;
@@ -50,10 +52,12 @@ final class Quotas {
     /** The growth limit of each node that is being trimmed. They stay fixed, since nodes report at different times. */
     private final Map<String, Long> trims = new HashMap<>();
 
+    private boolean backupsAreNew;
     private long trimTo;
     private long lowestStored;
     private long loweredAt;
     private @Nullable Goal givenUp;
+    private long givenUpAt;
 
     Quotas(Meter meter, Journal journal) {
         this.meter = meter;
@@ -74,10 +78,11 @@ final class Quotas {
     /**
      * Works the quotas out anew.
      *
-     * @param sized whether the scene's pools are known to be the ones that the fleet is to have
+     * @param planned what the fleet can hold once it has the nodes that it should have; empty while that is undecided
+     * @param held whether a shrink is held. The data is then trimmed only for backups that were turned on since.
      * @param settled whether the fleet has its nodes, and they their partitions
      */
-    void step(Scene scene, Draft draft, boolean sized, boolean settled) {
+    void step(Scene scene, Draft draft, OptionalLong planned, boolean held, boolean settled) {
         List<Member> members = draft.holders();
         Storage storage = Meter.storage(scene.spec(), draft.progress().backups());
         long[] memories = members.stream()
@@ -88,17 +93,20 @@ final class Quotas {
                 && IntStream.range(0, draft.partitions())
                         .anyMatch(p -> draft.route(p).backups().stream().noneMatch(Backup::inSync));
         long present = Arrays.stream(rooms).sum();
-        long capacity = capacity(scene, draft, storage);
+        long capacity = planned.orElse(present);
         if (scene.spec().paused()) {
             capacity = Math.max(capacity, present);
         }
         long stored = Arrays.stream(meter.sizes(draft.partitions())).sum();
         // The backups may be rebuilt before the replacement has come, while the heirs still own more than their room.
         Set<String> heirs = unprotected || (storage.backups() && !settled) ? heirs(draft) : Set.of();
-        boolean tight = sized && draft.formed() && (capacity < present || unprotected);
-        boolean limited = tight || (sized && !heirs.isEmpty());
+        boolean tight = planned.isPresent() && draft.formed() && (capacity < present || unprotected);
+        boolean limited = tight || (planned.isPresent() && !heirs.isEmpty());
         meter.hurry(limited && stored > capacity / 4);
+        backupsAreNew =
+                unprotected && (backupsAreNew || !draft.base().progress().backups());
         boolean mayTrim = tight
+                && (!held || backupsAreNew)
                 && storage.evicts()
                 && !scene.spec().paused()
                 && (!unprotected || scene.spec().shrinkEvicts() || meter.hasEvicted(draft));
@@ -127,20 +135,6 @@ final class Quotas {
                 .collect(Collectors.toSet());
     }
 
-    /** What the fleet can hold once it has the nodes that it should have. */
-    private long capacity(Scene scene, Draft draft, Storage storage) {
-        LongStream wanted = scene.spec().pools().stream()
-                .flatMapToLong(pool -> LongStream.generate(pool.capacity()::memory)
-                        .limit(scene.wanted(draft.progress(), pool.name())));
-        LongStream kept = draft.holders().stream()
-                .filter(member ->
-                        scene.spec().pool(scene.poolName(member.name())).isEmpty()
-                                && scene.heldNodes().containsKey(scene.poolName(member.name())))
-                .mapToLong(member -> meter.capacity(scene, member).memory());
-        return Arrays.stream(storage.rooms(LongStream.concat(wanted, kept).toArray()))
-                .sum();
-    }
-
     private void trim(Scene scene, Draft draft, boolean mayTrim, long stored, long capacity) {
         if (!mayTrim || stored <= TOLERATED * capacity || capacity != trimTo) {
             trims.clear();
@@ -149,7 +143,7 @@ final class Quotas {
             return;
         }
         Goal goal = new Goal(capacity, draft.holders().stream().map(Member::id).toList());
-        if (trims.isEmpty() && !goal.equals(givenUp)) {
+        if (trims.isEmpty() && (!goal.equals(givenUp) || scene.now() - givenUpAt >= TRIM_AGAIN)) {
             begin(scene, draft, stored, capacity);
         } else if (stored < lowestStored - capacity / 1000) {
             lowestStored = stored;
@@ -157,6 +151,7 @@ final class Quotas {
         } else if (trimming() && scene.now() - loweredAt >= TRIM_PATIENCE) {
             trims.clear();
             givenUp = goal;
+            givenUpAt = scene.now();
         }
     }
 

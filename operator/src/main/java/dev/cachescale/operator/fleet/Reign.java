@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -180,9 +181,10 @@ final class Reign {
         try {
             if (warm && size(asked, draft)) {
                 scene = shrink.apply(asked);
-                lineup = shape(scene, draft);
+                lineup = shape(scene, draft, shrink.capacity(asked, draft));
+
             } else {
-                quotas.step(scene, draft, false, settled);
+                quotas.step(scene, draft, OptionalLong.empty(), true, settled);
             }
         } finally {
             // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
@@ -212,9 +214,9 @@ final class Reign {
         return shrink.step(asked, draft, sizing.mayEvict(), mover.held());
     }
 
-    private Lineup shape(Scene scene, Draft draft) {
+    private Lineup shape(Scene scene, Draft draft, long capacity) {
         backups.followSpec(scene, draft, settled);
-        quotas.step(scene, draft, true, settled);
+        quotas.step(scene, draft, OptionalLong.of(capacity), shrink.held().isPresent(), settled);
         var relocation = consolidation.step(scene, draft, settled, startsFail);
         Lineup lineup = roster.decide(scene, draft, relocation, shrink.evicts());
         if (draft.formed()) {

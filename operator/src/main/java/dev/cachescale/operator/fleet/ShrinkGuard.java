@@ -3,11 +3,11 @@ package dev.cachescale.operator.fleet;
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.FleetSpec.Pool;
+import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.Fit;
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Member;
-import dev.cachescale.protocol.Usage;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -36,24 +36,32 @@ final class ShrinkGuard {
     /** A shrink for which no plan was found is tried again when the data is down to this part of what it was. */
     private static final double RETRY_AT = 0.98;
 
+    private static final String UNMEASURED = "cannot shrink yet: a node has not said how much it holds";
+
     /**
      * One pool as it is, and as it is to be.
      *
      * @param had the number of nodes that it has had, which a node that is being replaced or is lost does not change
      * @param memories the bytes for keys on each of its members
+     * @param largest the most of those; while it has no member, of the last that it had
      */
-    private record PoolSize(String name, int had, List<Long> memories, int wanted, long wantedMemory) {
+    private record PoolSize(String name, int had, List<Long> memories, long largest, int wanted, long wantedMemory) {
         boolean fewer() {
             return wanted < had;
         }
 
         boolean smaller() {
-            return wanted > 0 && memories.stream().anyMatch(memory -> memory > wantedMemory);
+            return wanted > 0 && largest > wantedMemory;
         }
 
         /** Its nodes' memory once the change is done. */
         LongStream atEnd() {
             return LongStream.generate(() -> wantedMemory).limit(wanted);
+        }
+
+        /** Its nodes' memory while a shrink is held. */
+        LongStream kept() {
+            return LongStream.generate(() -> Math.max(largest, wantedMemory)).limit(Math.max(had, wanted));
         }
 
         /** Its nodes' memory if the surplus ones went now, before any is added or replaced by a larger one. */
@@ -65,14 +73,23 @@ final class ShrinkGuard {
         }
     }
 
-    /** What a decision is about. */
-    private record Request(List<Long> sizes, Storage storage, boolean mayEvict) {}
+    /** What a decision is about. Nothing limits the growth of a paused fleet, so it is judged again when it resumes. */
+    private record Request(List<Long> sizes, Storage storage, boolean mayEvict, boolean paused) {}
+
+    /** A member's memory for keys, its {@code capacity.memory} and its revision. */
+    private record Model(long keyMemory, long memory, String revision) {}
 
     /** The planner's word that the leaving nodes cannot be emptied. */
     private record Refusal(String why, long stored, List<String> members) {}
 
     private final Meter meter;
     private final Journal journal;
+    /** By pool, its largest member. It outlives the member, so that a pool of one is not made smaller by a crash. */
+    private final Map<String, Model> models = new HashMap<>();
+
+    /** The size of each pool whose removal is held. Its nodes cannot be replaced, and losing them must not end the hold. */
+    private final Map<String, Integer> removedPools = new HashMap<>();
+
     private @Nullable Request request;
     private long requestedAt;
     private boolean begun;
@@ -97,7 +114,7 @@ final class ShrinkGuard {
         List<PoolSize> pools = pools(asked, draft);
         if (!draft.formed() || pools.stream().noneMatch(pool -> pool.fewer() || pool.smaller())) {
             reset(null);
-            hold(asked, draft, List.of(), false);
+            hold(asked, List.of(), false);
             return true;
         }
         Request next = request(asked, draft, pools, autoscalerEvicts);
@@ -138,6 +155,15 @@ final class ShrinkGuard {
         return Optional.ofNullable(held);
     }
 
+    /** The bytes that the fleet can hold once it has the nodes that it should have. */
+    long capacity(Scene asked, Draft draft) {
+        LongStream memories =
+                pools(asked, draft).stream().flatMapToLong(pool -> held == null ? pool.atEnd() : pool.kept());
+        return Arrays.stream(
+                        Meter.storage(asked.spec(), draft.progress().backups()).rooms(memories.toArray()))
+                .sum();
+    }
+
     /** Whether a shrink is under way that evicts what does not fit. */
     boolean evicts() {
         return begun && request != null && request.mayEvict();
@@ -158,26 +184,26 @@ final class ShrinkGuard {
                     ? Optional.empty()
                     : obstacle(asked, draft, pools, Fit.of(wish.storage(), sizes, memories(pools, PoolSize::atEnd)));
             begun = obstacle.isEmpty();
-            if (begun || held == null) {
+            if (begun || held == null || held.equals(UNMEASURED)) {
                 // The first figures stay, so that a held shrink causes no more writes to the status.
                 held = obstacle.orElse(null);
                 obstacle.ifPresent(why -> journal.warn("Held", why));
             }
         }
         if (!begun) {
-            hold(asked, draft, pools, true);
+            hold(asked, pools, true);
             return;
         }
         long[] atOnce = memories(pools, PoolSize::atOnce);
         boolean roomIsComing = Arrays.stream(atOnce).sum()
                 < Arrays.stream(memories(pools, PoolSize::atEnd)).sum();
         boolean defers = roomIsComing && !Fit.of(wish.storage(), sizes, atOnce).fits();
-        hold(asked, draft, defers ? pools : List.of(), false);
+        hold(asked, defers ? pools : List.of(), false);
     }
 
     private Optional<String> obstacle(Scene asked, Draft draft, List<PoolSize> pools, Fit fit) {
-        if (!meter.measuredAll(draft)) {
-            return Optional.of("cannot shrink yet: a node has not said how much it holds");
+        if (!meter.measuredAll(asked, draft)) {
+            return Optional.of(UNMEASURED);
         }
         if (!fit.fits()) {
             String field = asked.spec().autoscaling() == null ? "spec.nodes" : "spec.autoscaling.maxNodes";
@@ -193,7 +219,7 @@ final class ShrinkGuard {
     }
 
     /** Keeps these pools at their number of nodes and, if asked, at the memory of their largest member. */
-    private void hold(Scene asked, Draft draft, List<PoolSize> pools, boolean memoryToo) {
+    private void hold(Scene asked, List<PoolSize> pools, boolean memoryToo) {
         Map<String, Integer> nodes = new HashMap<>();
         Map<String, Pool> kept = new HashMap<>();
         for (PoolSize pool : pools) {
@@ -201,11 +227,13 @@ final class ShrinkGuard {
             if (pool.fewer()) {
                 nodes.put(pool.name(), inSpec ? pool.had() : pool.memories().size());
             }
-            if (memoryToo && inSpec && pool.memories().stream().anyMatch(each -> each > pool.wantedMemory())) {
+            if (memoryToo && !inSpec) {
+                removedPools.put(pool.name(), pool.had());
+            }
+            if (memoryToo && inSpec && pool.largest() > pool.wantedMemory()) {
                 kept.put(
                         pool.name(),
-                        withItsMemory(
-                                asked, draft, asked.spec().pool(pool.name()).orElseThrow()));
+                        withItsMemory(asked.spec().pool(pool.name()).orElseThrow()));
             }
         }
         heldNodes = nodes;
@@ -213,42 +241,59 @@ final class ShrinkGuard {
     }
 
     /** The pool with the memory of its largest member, and all else as the spec has it. */
-    private Pool withItsMemory(Scene asked, Draft draft, Pool pool) {
-        Member largest = members(asked, draft, pool.name())
-                .max(Comparator.comparingLong(
-                        member -> meter.capacity(asked, member).memory()))
-                .orElseThrow();
-        Usage usage = meter.usage(largest.id()).orElseThrow();
-        Pool resized = pool.template().withMemory(Math.max(usage.capacityMemory(), usage.maxMemory()));
-        if (resized.capacity().memory() >= usage.maxMemory()) {
+    private Pool withItsMemory(Pool pool) {
+        Model model = Objects.requireNonNull(models.get(pool.name()));
+        Pool resized = pool.template().withMemory(model.memory());
+        if (resized.capacity().memory() >= model.keyMemory()) {
             return resized;
         }
         // A spatial cache is to take more of the same memory. No new node would do, so the members stay as they are.
-        String revision =
-                Objects.requireNonNull(asked.instances().get(largest.name())).revision();
+        Capacity capacity = new Capacity(
+                model.keyMemory(), pool.capacity().network(), pool.capacity().cpu());
         return new Pool(
                 pool.name(),
                 pool.nodes(),
-                meter.capacity(asked, largest),
+                capacity,
                 pool.requests(),
                 pool.settings(),
-                revision,
+                model.revision(),
                 pool.template());
+    }
+
+    private Optional<Model> model(Scene scene, Member member) {
+        String revision =
+                Objects.requireNonNull(scene.instances().get(member.name())).revision();
+        return meter.usage(member.id())
+                .map(usage ->
+                        new Model(usage.maxMemory(), Math.max(usage.capacityMemory(), usage.maxMemory()), revision));
     }
 
     private List<PoolSize> pools(Scene asked, Draft draft) {
         Set<String> names = new LinkedHashSet<>();
         asked.spec().pools().forEach(pool -> names.add(pool.name()));
         draft.holders().forEach(member -> names.add(asked.poolName(member.name())));
+        removedPools
+                .keySet()
+                .removeIf(name -> held == null || asked.spec().pool(name).isPresent());
+        names.addAll(removedPools.keySet());
+        models.keySet().retainAll(names);
         List<PoolSize> pools = new ArrayList<>();
         for (String name : names) {
             List<Long> memories = members(asked, draft, name)
                     .map(member -> meter.capacity(asked, member).memory())
                     .toList();
+            members(asked, draft, name)
+                    .flatMap(member -> model(asked, member).stream())
+                    .max(Comparator.comparingLong(Model::keyMemory))
+                    .ifPresent(model -> models.put(name, model));
+            Model model = models.get(name);
             pools.add(new PoolSize(
                     name,
-                    draft.progress().reached().getOrDefault(name, memories.size()),
+                    Math.max(
+                            removedPools.getOrDefault(name, 0),
+                            draft.progress().reached().getOrDefault(name, memories.size())),
                     memories,
+                    model == null ? 0 : model.keyMemory(),
                     asked.wanted(draft.progress(), name),
                     asked.spec()
                             .pool(name)
@@ -267,7 +312,8 @@ final class ShrinkGuard {
         return new Request(
                 Arrays.stream(memories(pools, PoolSize::atEnd)).boxed().toList(),
                 storage,
-                storage.evicts() && (asked.spec().shrinkEvicts() || (autoscalerEvicts && onlyMain)));
+                storage.evicts() && (asked.spec().shrinkEvicts() || (autoscalerEvicts && onlyMain)),
+                asked.spec().paused());
     }
 
     private static String describe(List<PoolSize> pools) {

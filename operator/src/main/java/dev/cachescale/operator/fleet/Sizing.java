@@ -91,7 +91,8 @@ final class Sizing {
         } else if (!applies && progress.specNodes() != asked) {
             nodes = asked;
         } else if (applies && held && nodes < present) {
-            nodes = present;
+            // A node that is only there to replace another does not count.
+            nodes = Math.max(nodes, Math.min(present, progress.reached().getOrDefault(FleetSpec.Pool.MAIN, present)));
         }
         if (applies) {
             nodes = Math.max(policy.minNodes(), Math.min(policy.maxNodes(), nodes));
