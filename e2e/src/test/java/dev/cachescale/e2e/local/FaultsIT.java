@@ -19,6 +19,7 @@ class FaultsIT {
                 1,
                 all -> List.of(
                         "kill an owner",
+                        "kill the operator",
                         "kill the source: sealed",
                         "kill the target: copying",
                         "freeze",

@@ -2,7 +2,10 @@ package dev.cachescale.e2e.local;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.annotation.JsonDeserialize;
 import dev.cachescale.operator.fleet.FleetRunner;
 import dev.cachescale.operator.fleet.FleetSpec;
 import dev.cachescale.operator.fleet.HttpNodeCalls;
@@ -29,9 +32,30 @@ import java.util.concurrent.CountDownLatch;
  * loop reaches its platform and its stored table by lines of JSON on its standard streams, and its nodes directly.
  */
 public final class OperatorProcess implements AutoCloseable {
-    private static final ObjectMapper JSON = new ObjectMapper().findAndRegisterModules();
+    private static final ObjectMapper JSON =
+            new ObjectMapper().findAndRegisterModules().addMixIn(FleetSpec.Template.class, TemplateAsMemory.class);
 
     private final Process process;
+
+    /** A pool's template travels as its memory, which is all that a platform reads of it. */
+    @JsonDeserialize(as = FixedMemory.class)
+    interface TemplateAsMemory {
+        @JsonValue
+        long memory();
+    }
+
+    record FixedMemory(long memory) implements FleetSpec.Template {
+        @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
+        static FixedMemory of(long memory) {
+            return new FixedMemory(memory);
+        }
+
+        @Override
+        public FleetSpec.Pool withMemory(long other) {
+            throw new UnsupportedOperationException(
+                    "an operator in a process of its own cannot hold a change of capacity");
+        }
+    }
 
     record Start(String uid, String token, FleetSpec spec) {}
 
