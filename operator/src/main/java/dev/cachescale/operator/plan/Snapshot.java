@@ -1,6 +1,7 @@
 package dev.cachescale.operator.plan;
 
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +29,16 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
         return storage.rooms(nodes.stream()
                 .mapToLong(node -> node.staying() ? node.capacity().memory() : 0)
                 .toArray());
+    }
+
+    /**
+     * The part of each node's memory that a plan should leave free if it can, so that writes do not evict on one node
+     * while the fleet has room. It is a twentieth, and less in a fleet that is over 90% full.
+     */
+    public double headroom() {
+        double fill =
+                (double) storedBytes() / Math.max(1, Arrays.stream(rooms()).sum());
+        return Math.max(0, Math.min(0.05, (1 - fill) / 2));
     }
 
     /** Each node's place in {@link #nodes}, by its id. */

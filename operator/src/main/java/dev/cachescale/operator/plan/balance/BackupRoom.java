@@ -38,6 +38,7 @@ final class BackupRoom {
     private final List<Holder> staying;
     private final double lowestFill;
     private final int widest;
+    private final double headroom;
 
     private static final class Holder {
         final NodeView node;
@@ -91,7 +92,9 @@ final class BackupRoom {
         }
     }
 
-    BackupRoom(Snapshot fleet) {
+    /** @param nodeMissing whether backups are placed only until a node comes, and so must not fill the others up */
+    BackupRoom(Snapshot fleet, boolean nodeMissing) {
+        headroom = nodeMissing ? fleet.headroom() : 0;
         Map<String, Integer> numbers = new HashMap<>();
         Function<String, Integer> number = name -> numbers.computeIfAbsent(name, unseen -> numbers.size());
         long[] rooms = fleet.rooms();
@@ -223,7 +226,11 @@ final class BackupRoom {
                     + (partition.bytes() <= candidate.free() ? 1 : 0);
             boolean better =
                     best == null || rank > highest || (rank == highest && candidate.fill(size) < best.fill(size));
+            boolean crowds = headroom > 0
+                    && candidate.free() - partition.bytes()
+                            < headroom * candidate.node.capacity().memory();
             if (better
+                    && !crowds
                     && !candidate.closed
                     && partition.bytes() <= Math.max(0, candidate.freeWithOverdraft())
                     && eligible(partition, candidate)) {

@@ -55,7 +55,7 @@ public final class Backups {
     private Backups(Snapshot fleet, boolean nodeMissing) {
         this.fleet = fleet;
         this.nodeMissing = nodeMissing;
-        this.room = new BackupRoom(fleet);
+        this.room = new BackupRoom(fleet, nodeMissing);
         fill = (double) fleet.storedBytes()
                 / Math.max(1, Arrays.stream(fleet.rooms()).sum());
         waits = nodeMissing && fill > ROOMY;

@@ -33,6 +33,9 @@ final class Room {
     private final long[] copying;
     private final boolean[] trades;
     private final double ceiling;
+    /** Without backups, the ceiling on what a node owns leaves it room already. */
+    private final double headroom;
+
     private boolean overdrawn;
 
     /** With {@code crowd}, a node that is full trades even if it has not been evicting. */
@@ -41,6 +44,7 @@ final class Room {
         this.fleet = fleet;
         bytes = fleet.partitions().stream().mapToLong(PartitionView::bytes).toArray();
         room = fleet.rooms();
+        headroom = fleet.storage().backups() ? fleet.headroom() : 0;
         freeAtStart = new long[nodes];
         owned = new long[nodes];
         arriving = new long[nodes];
@@ -76,7 +80,8 @@ final class Room {
 
     /** What the node can still take in, when it gets no partition that it backs up. */
     long free(int node) {
-        return Math.min(freeToOwn(node), freeAtStart[node] - copying[node] + (overdrawn ? overdraft(node) : 0));
+        long keptFree = (long) (headroom * fleet.nodes().get(node).capacity().memory());
+        return Math.min(freeToOwn(node), freeAtStart[node] - copying[node] + (overdrawn ? overdraft(node) : -keptFree));
     }
 
     /** Whether the node can take the partition in and evict nothing. */

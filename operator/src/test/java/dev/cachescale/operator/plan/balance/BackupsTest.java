@@ -141,6 +141,26 @@ class BackupsTest {
     }
 
     @Test
+    void aFailoverDuringAScaleOutFillsNoNodeOfAFleetThatHasRoom() {
+        TestFleet fleet = backedUp(3, 0.91).join(1, SMALL).failOver("n0");
+
+        fleet.apply(Backups.plan(fleet.snapshot(), true), true);
+        assertApart(fleet, NodeView::id);
+        assertThat(fleet.snapshot().heldBytes().values()).allMatch(held -> held < 0.96 * TestFleet.GI);
+
+        Snapshot joined = fleet.join(1, SMALL).snapshot();
+        Map<String, Long> peak = joined.heldBytes();
+        step(HOTSPOT, fleet).moves().stream()
+                .filter(move -> joined.partitions()
+                        .get(move.partition())
+                        .route()
+                        .backupOn(move.target())
+                        .isEmpty())
+                .forEach(move -> peak.merge(move.target(), move.bytes(), Long::sum));
+        assertThat(peak.values()).allMatch(held -> held < 0.96 * TestFleet.GI);
+    }
+
+    @Test
     void ownedDataMayFillOnlyHalfOfANode() {
         TestFleet fleet = backedUp(3, 0.7).mark("n2", Role.LEAVING);
 
