@@ -8,10 +8,10 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
-import dev.cachescale.node.store.Visitor;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** What hashes and sets have in common: the store keeps a set as a hash whose values are empty. */
@@ -66,7 +66,7 @@ enum FieldCommands {
                 ScanOptions options = ScanOptions.parse(args, 3, false);
                 Reply onPage = new Reply().to(page, reply.protocol());
                 ScanBudget budget = new ScanBudget(options);
-                Visitor list = (name, length, value, valueLength) -> {
+                FieldVisitor list = (name, length, value, valueLength) -> {
                     int before = page.length();
                     if (options.pattern().matches(name, length)) {
                         onPage.bulk(name, length);
@@ -113,7 +113,7 @@ enum FieldCommands {
     }
 
     /** Visits fields at random: different ones for a positive count, and with repeats for a negative one. */
-    static void draw(Keyspace data, long entry, long count, BufferBudget budget, Visitor visitor) {
+    static void draw(Keyspace data, long entry, long count, BufferBudget budget, FieldVisitor visitor) {
         Fields fields = data.fields();
         long wanted = drawn(data, entry, count);
         if (count > 0 && 3 * wanted > Entries.count(data, entry)) {
@@ -135,8 +135,8 @@ enum FieldCommands {
     }
 
     /** Selection sampling, for so large a share that drawing would mostly repeat itself. */
-    private static void select(Fields fields, long entry, long wanted, Visitor visitor) {
-        fields.forEach(entry, new Visitor() {
+    private static void select(Fields fields, long entry, long wanted, FieldVisitor visitor) {
+        fields.forEach(entry, new FieldVisitor() {
             private long needed = wanted;
             private long left = fields.count(entry);
 

@@ -11,10 +11,10 @@ import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
-import dev.cachescale.node.store.Visitor;
 import java.math.BigDecimal;
 
 /** Hashes. */
@@ -112,7 +112,7 @@ final class HashCommands {
         }
     }
 
-    private static Visitor replying(boolean names, boolean values, Reply reply) {
+    private static FieldVisitor replying(boolean names, boolean values, Reply reply) {
         return (name, length, value, valueLength) -> {
             if (names) {
                 reply.bulk(name, length);
@@ -175,7 +175,7 @@ final class HashCommands {
         long entry = Entries.read(data, args, 1, Type.HASH);
         boolean inPairs = withValues && reply.protocol() == 3;
         reply.array(FieldCommands.drawn(data, entry, count) * (withValues && !inPairs ? 2 : 1));
-        Visitor element = replying(true, withValues, reply);
+        FieldVisitor element = replying(true, withValues, reply);
         FieldCommands.draw(data, entry, count, reply.buffer().budget(), (name, length, value, valueLength) -> {
             if (inPairs) {
                 reply.array(2);

@@ -3,9 +3,9 @@ package dev.cachescale.node.command;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Visitor;
 
 /** A set to compute with. Stored ones are good until the next write. */
 sealed interface Members extends AutoCloseable {
@@ -13,7 +13,7 @@ sealed interface Members extends AutoCloseable {
 
     boolean contains(long address, int length);
 
-    void forEach(Visitor visitor);
+    void forEach(FieldVisitor visitor);
 
     @Override
     default void close() {}
@@ -30,7 +30,7 @@ sealed interface Members extends AutoCloseable {
         }
 
         @Override
-        public void forEach(Visitor visitor) {
+        public void forEach(FieldVisitor visitor) {
             if (entry != Keyspace.MISSING) {
                 fields.forEach(entry, visitor);
             }
@@ -61,7 +61,7 @@ sealed interface Members extends AutoCloseable {
         }
 
         @Override
-        public void forEach(Visitor visitor) {
+        public void forEach(FieldVisitor visitor) {
             long at = Frames.content(frame);
             for (long left = size(); left > 0; left--) {
                 Progress.advance();

@@ -6,8 +6,8 @@ import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Visitor;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -16,20 +16,20 @@ import java.util.List;
 enum SetAlgebra {
     INTERSECTION {
         @Override
-        void compute(List<Members> sets, BufferBudget budget, Visitor result) {
+        void compute(List<Members> sets, BufferBudget budget, FieldVisitor result) {
             sets.sort(Comparator.comparingLong(Members::size));
             filter(sets, true, result);
         }
     },
     DIFFERENCE {
         @Override
-        void compute(List<Members> sets, BufferBudget budget, Visitor result) {
+        void compute(List<Members> sets, BufferBudget budget, FieldVisitor result) {
             filter(sets, false, result);
         }
     },
     UNION {
         @Override
-        void compute(List<Members> sets, BufferBudget budget, Visitor result) {
+        void compute(List<Members> sets, BufferBudget budget, FieldVisitor result) {
             try (Distinct seen = new Distinct(budget)) {
                 for (Members set : sets) {
                     set.forEach((member, length, value, valueLength) -> {
@@ -42,7 +42,7 @@ enum SetAlgebra {
         }
     };
 
-    abstract void compute(List<Members> sets, BufferBudget budget, Visitor result);
+    abstract void compute(List<Members> sets, BufferBudget budget, FieldVisitor result);
 
     static Family family() {
         return Family.of(
@@ -63,7 +63,7 @@ enum SetAlgebra {
     }
 
     /** Passes on the members of the first set that each other set has, or that each lacks. */
-    private static void filter(List<Members> sets, boolean present, Visitor result) {
+    private static void filter(List<Members> sets, boolean present, FieldVisitor result) {
         sets.get(0).forEach((member, length, value, valueLength) -> {
             for (int i = 1; i < sets.size(); i++) {
                 Progress.advance();

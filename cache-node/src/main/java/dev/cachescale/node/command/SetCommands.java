@@ -12,9 +12,9 @@ import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Type;
-import dev.cachescale.node.store.Visitor;
 
 /** The members of sets. */
 final class SetCommands {
@@ -141,7 +141,7 @@ final class SetCommands {
                 data.fields().remove(args.address(1), args.length(1), args.address(2), args.length(2)) ? taken : 0);
     }
 
-    private static Visitor replying(Reply reply) {
+    private static FieldVisitor replying(Reply reply) {
         return (member, length, value, valueLength) -> reply.bulk(member, length);
     }
 }

@@ -5,8 +5,8 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
-import dev.cachescale.node.store.Journal;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.RecordSink;
 import dev.cachescale.node.store.Store;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * or a read, until every awaited stream has confirmed each change made before it. Commands so know nothing of backups,
  * and a pipeline of writes costs one round trip.
  */
-public final class Partition implements Journal {
+public final class Partition implements RecordSink {
     /** Hears of changes to a partition that has copies, and may hold back replies as a backup does. */
     public interface Watcher {
         /** The next position changes this key, or all if the length is -1. It must not call the store. */

@@ -15,14 +15,14 @@ import org.jspecify.annotations.Nullable;
  * <p>An entry is appended to the open segment of one of four logs, at its exact size, so there are no size classes to
  * round up to or to strand memory in. Removing it leaves a gap, and a segment is freed with its last entry. The order
  * of a log is also the order of eviction, so an entry needs no queue pointers. The price is that entries move: {@link
- * Evictor} requeues by copying, and {@link Cleaner} empties segments with many gaps. An entry of more than an eighth
+ * Evictor} requeues by copying, and {@link SegmentCleaner} empties segments with many gaps. An entry of more than an eighth
  * of a segment gets a block to itself, and is never copied for either reason.
  *
  * <p>A <em>ref</em> names an entry in 40 bits, as segment and offset. No ref is 0.
  */
 final class Arena implements AutoCloseable {
     private static final int OFFSET_BITS = 21;
-    private static final int MOST_SEGMENTS = 1 << 19;
+    private static final int MAX_SEGMENTS = 1 << 19;
     private static final int SPARE_SEGMENTS = 2;
 
     /** Left for the header that malloc adds, so that a segment fills whole pages. */
@@ -36,10 +36,10 @@ final class Arena implements AutoCloseable {
     final Log main = new Log();
 
     /** Keys that may not be evicted. */
-    final Log resting = new Log();
+    final Log unevictable = new Log();
 
     /** Index pages and the chunks of big collections, which go when their owner does. */
-    final Log parts = new Log();
+    final Log internal = new Log();
 
     private final StoreBudget budget;
     private final int segmentShift;
@@ -70,7 +70,7 @@ final class Arena implements AutoCloseable {
 
     /** Whether refs are about to run out, which takes over 100 GiB in one shard. */
     boolean exhausted() {
-        return segments.size() - unused.size() > MOST_SEGMENTS - MOST_SEGMENTS / 16;
+        return segments.size() - unused.size() > MAX_SEGMENTS - MAX_SEGMENTS / 16;
     }
 
     long gaps() {
@@ -78,7 +78,7 @@ final class Arena implements AutoCloseable {
     }
 
     long live() {
-        return small.live + main.live + resting.live + parts.live;
+        return small.live + main.live + unevictable.live + internal.live;
     }
 
     /** What an entry is charged: its size, and its share of the segment's end or the page that it cannot fill. */
@@ -201,8 +201,8 @@ final class Arena implements AutoCloseable {
         if (segment.sweepAt > offset && segment.sweepAt < reach) {
             segment.sweepAt = reach;
         }
-        if (segment.wakeAt > offset && segment.wakeAt < reach) {
-            segment.wakeAt = reach;
+        if (segment.promoteAt > offset && segment.promoteAt < reach) {
+            segment.promoteAt = reach;
         }
         return true;
     }

@@ -11,18 +11,18 @@ import dev.cachescale.node.memory.Memory;
  * gap     0x80 size:7, or single zero bytes where fewer than eight are free
  * </pre>
  *
- * The low three bits of the flags are the kind. {@code uses} belongs to {@link Uses}.
+ * The low three bits of the flags are the kind. {@code uses} belongs to {@link AccessFrequency}.
  */
 final class Entry {
     static final int GAP = 0;
     static final int STRING = 1;
 
-    /** The value is {@link Packed} fields. */
+    /** The value is {@link PackedFields} fields. */
     static final int HASH = 2;
 
     static final int SET = 3;
 
-    /** The value says where the fields are: see {@link Chunks}. */
+    /** The value says where the fields are: see {@link FieldChunks}. */
     static final int BIG_HASH = 4;
 
     static final int BIG_SET = 5;
@@ -90,17 +90,17 @@ final class Entry {
         Memory.putByte(entry, (Memory.getByte(entry) & ~KIND_BITS) | kind);
     }
 
-    static boolean isBig(long entry) {
+    static boolean isChunked(long entry) {
         int kind = kind(entry);
         return kind == BIG_HASH || kind == BIG_SET;
     }
 
     /** {@link #STRING}, {@link #HASH} or {@link #SET}, however large the value. */
-    static int plainKind(long entry) {
-        return isBig(entry) ? kind(entry) - BIG_HASH + HASH : kind(entry);
+    static int typeCode(long entry) {
+        return isChunked(entry) ? kind(entry) - BIG_HASH + HASH : kind(entry);
     }
 
-    static int bigKind(int plainKind) {
+    static int chunkedKind(int plainKind) {
         return plainKind - HASH + BIG_HASH;
     }
 

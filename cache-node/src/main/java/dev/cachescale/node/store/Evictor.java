@@ -7,7 +7,7 @@ import dev.cachescale.protocol.Eviction;
  *
  * <p>S3-FIFO (Yang et al., SOSP 2023): a new key enters the small log, which is kept to a tenth of the bytes. If it is
  * used there it goes on to the main log, where each use, up to three, buys one more round. If not, it is evicted and
- * remembered by the {@link Ghost}; should it come back, it enters the main log at once.
+ * remembered by the {@link GhostQueue}; should it come back, it enters the main log at once.
  *
  * <p>LFU-K would evict the key with the lowest rating, which takes a heap. Here all keys go round the main log, and
  * those rated under a bar are evicted. The bar moves so that about one in four is.
@@ -17,22 +17,22 @@ import dev.cachescale.protocol.Eviction;
  */
 final class Evictor implements AutoCloseable {
     /** Keys passed over before a search raises its standard. */
-    private static final int PATIENCE = 512;
+    private static final int REQUEUES_PER_ROUND = 512;
 
-    private static final int BAR_SCALE = 512;
+    private static final int THRESHOLD_SCALE = 512;
     private static final int KEPT_PER_EVICTED = 3;
 
     private final Store store;
     private final Arena arena;
-    final Ghost ghost;
+    final GhostQueue ghost;
     private Eviction policy = Eviction.S3FIFO;
-    private boolean returned;
-    private int bar;
+    private boolean ghostHit;
+    private int threshold;
 
     Evictor(Store store) {
         this.store = store;
         arena = store.arena;
-        ghost = new Ghost(store.room.total);
+        ghost = new GhostQueue(store.admission.total);
     }
 
     Eviction policy() {
@@ -48,14 +48,14 @@ final class Evictor implements AutoCloseable {
 
     /** The log for a new key. One too large for the small log would be the very next to go from there. */
     Log admit(long hash, int size) {
-        returned = ghost.take(hash);
+        ghostHit = ghost.take(hash);
         boolean oversized = size > arena.segmentBytes() && size > queued() / 20;
-        return returned || oversized || policy == Eviction.LFUK ? arena.main : arena.small;
+        return ghostHit || oversized || policy == Eviction.LFUK ? arena.main : arena.small;
     }
 
     /** Whether the key last admitted had been evicted not long before. */
-    boolean returned() {
-        return returned;
+    boolean ghostHit() {
+        return ghostHit;
     }
 
     /** Called before a run of evictions, since it may take a little memory. */
@@ -77,7 +77,7 @@ final class Evictor implements AutoCloseable {
     boolean evict() {
         int passed = 0;
         while (true) {
-            boolean waking = store.waker.step();
+            boolean waking = store.promoter.step();
             Log log = nextLog();
             Segment oldest = log.oldest;
             if (oldest == null) {
@@ -92,12 +92,12 @@ final class Evictor implements AutoCloseable {
             if (table.dropped) {
                 table.remove(ref, Index.position(store.hashOf(entry)));
                 return true;
-            } else if (table.passive() || store.room.shields(ref)) {
-                table.requeue(ref, arena.resting);
+            } else if (table.passive() || store.admission.shields(ref)) {
+                table.requeue(ref, arena.unevictable);
             } else if (Entry.expired(entry, store.now())) {
                 table.expire(ref, store.hashOf(entry));
                 return true;
-            } else if (keeps(entry, log, passed++ / PATIENCE)) {
+            } else if (keeps(entry, log, passed++ / REQUEUES_PER_ROUND)) {
                 table.requeue(ref, arena.main);
             } else {
                 long hash = store.hashOf(entry);
@@ -127,12 +127,12 @@ final class Evictor implements AutoCloseable {
 
     private boolean keeps(long entry, Log log, int impatience) {
         if (policy == Eviction.LFUK) {
-            boolean keeps = (store.uses.rating(entry) >> impatience) * BAR_SCALE > bar;
-            bar = Math.max(0, bar + (keeps ? 1 : -KEPT_PER_EVICTED));
+            boolean keeps = (store.frequency.rating(entry) >> impatience) * THRESHOLD_SCALE > threshold;
+            threshold = Math.max(0, threshold + (keeps ? 1 : -KEPT_PER_EVICTED));
             return keeps;
         }
-        int credit = Uses.credit(entry);
-        store.uses.credit(entry, log == arena.small ? 0 : Math.max(0, credit - 1));
+        int credit = AccessFrequency.credit(entry);
+        store.frequency.credit(entry, log == arena.small ? 0 : Math.max(0, credit - 1));
         return credit > impatience;
     }
 }

@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Expirer {
     private static final int STEP_ENTRIES = 256;
-    private static final long ENTRIES_A_MILLISECOND = 500;
-    private static final long ENTRIES_AN_EXPIRY = 32;
-    private static final long MOST_RATION = 200_000;
+    private static final long ENTRIES_PER_MILLISECOND = 500;
+    private static final long ENTRIES_PER_EXPIRY = 32;
+    private static final long MAX_ALLOWANCE = 200_000;
 
     private final Store store;
     private final Arena arena;
@@ -24,8 +24,8 @@ final class Expirer {
     private int next;
 
     private @Nullable Segment current;
-    private long ration = MOST_RATION;
-    private long rationedAt;
+    private long allowance = MAX_ALLOWANCE;
+    private long refilledAt;
 
     Expirer(Store store) {
         this.store = store;
@@ -42,10 +42,10 @@ final class Expirer {
     /** Sweeps a little, and says whether there was anything to sweep. */
     boolean step() {
         long now = store.now();
-        long elapsed = Math.max(0, Math.min(now - rationedAt, MOST_RATION));
-        ration = Math.min(MOST_RATION, ration + elapsed * ENTRIES_A_MILLISECOND);
-        rationedAt = now;
-        if (ration <= 0) {
+        long elapsed = Math.max(0, Math.min(now - refilledAt, MAX_ALLOWANCE));
+        allowance = Math.min(MAX_ALLOWANCE, allowance + elapsed * ENTRIES_PER_MILLISECOND);
+        refilledAt = now;
+        if (allowance <= 0) {
             return false;
         }
         if (current == null || current.sweepAt == Segment.IDLE) {
@@ -76,7 +76,7 @@ final class Expirer {
             }
             earliest = Math.min(earliest, segment.earliest);
         }
-        ration -= STEP_ENTRIES + next / 4;
+        allowance -= STEP_ENTRIES + next / 4;
         next = 0;
         return null;
     }
@@ -91,10 +91,10 @@ final class Expirer {
             long entry = segment.base + at;
             long ref = Arena.ref(segment, at);
             segment.sweepAt = at + Entry.size(entry);
-            ration--;
-            if (Entry.expired(entry, now) && !store.tables.of(entry).passive() && ref != store.room.guarded()) {
+            allowance--;
+            if (Entry.expired(entry, now) && !store.tables.of(entry).passive() && ref != store.admission.guarded()) {
                 store.tables.of(entry).expire(ref, store.hashOf(entry));
-                ration += ENTRIES_AN_EXPIRY;
+                allowance += ENTRIES_PER_EXPIRY;
             } else {
                 note(segment, Entry.expireAt(entry));
             }

@@ -12,7 +12,7 @@ final class FieldWriter {
 
     private final Store store;
     private final Arena arena;
-    private final Chunks chunks;
+    private final FieldChunks chunks;
 
     FieldWriter(Store store) {
         this.store = store;
@@ -31,25 +31,25 @@ final class FieldWriter {
         if (ref != 0) {
             return change(table, ref, hash, name, nameLength, value, valueLength);
         }
-        int size = Packed.sizeFor(nameLength, valueLength);
+        int size = PackedFields.sizeFor(nameLength, valueLength);
         ref = table.write(0, hash, key, keyLength, kind, size, Keyspace.NO_EXPIRY, 0);
         if (ref == 0) {
             return Keyspace.NO_ROOM;
         }
-        Packed.write(Entry.value(arena.address(ref)), name, nameLength, value, valueLength);
+        PackedFields.write(Entry.value(arena.address(ref)), name, nameLength, value, valueLength);
         return 1;
     }
 
     private int change(Table table, long ref, long hash, long name, int nameLength, long value, int valueLength) {
-        boolean big = Entry.isBig(arena.address(ref));
+        boolean big = Entry.isChunked(arena.address(ref));
         int number = big ? chunks.numberOf(arena.address(ref), name, nameLength) : 0;
-        long holderHash = big ? chunks.hash(Chunks.id(arena.address(ref)), number) : hash;
+        long holderHash = big ? chunks.hash(FieldChunks.id(arena.address(ref)), number) : hash;
         long holder = big ? chunks.entry(table, arena.address(ref), number) : arena.address(ref);
-        long field = holder == 0 ? 0 : Packed.find(holder, name, nameLength);
-        int size = Packed.sizeFor(nameLength, valueLength);
-        int oldSize = field == 0 ? 0 : (int) (Packed.next(field) - field);
+        long field = holder == 0 ? 0 : PackedFields.find(holder, name, nameLength);
+        int size = PackedFields.sizeFor(nameLength, valueLength);
+        int oldSize = field == 0 ? 0 : (int) (PackedFields.next(field) - field);
         if (size == oldSize) {
-            Memory.copy(value, Packed.value(field), valueLength);
+            Memory.copy(value, PackedFields.value(field), valueLength);
             return 0;
         }
         int length = holder == 0 ? 0 : Entry.valueLength(holder);
@@ -58,22 +58,22 @@ final class FieldWriter {
             return Keyspace.NO_ROOM;
         }
         int newLength = length - oldSize + size;
-        if (!big && size > oldSize && !isCompact(Packed.count(holder) + (field == 0 ? 1 : 0), newLength)) {
-            long head = spill(table, ref, hash);
+        if (!big && size > oldSize && !isCompact(PackedFields.count(holder) + (field == 0 ? 1 : 0), newLength)) {
+            long head = convertToChunked(table, ref, hash);
             return head == 0 ? Keyspace.NO_ROOM : change(table, head, hash, name, nameLength, value, valueLength);
         }
         if (!makeRoom(table, ref, holder, holderHash, newLength)) {
             return Keyspace.NO_ROOM;
         }
-        ref = store.room.guarded();
-        long holderRef = big ? chunks.find(table, chunks.hash(Chunks.id(arena.address(ref)), number)) : ref;
+        ref = store.admission.guarded();
+        long holderRef = big ? chunks.find(table, chunks.hash(FieldChunks.id(arena.address(ref)), number)) : ref;
         holderRef = holderRef == 0
                 ? chunks.add(table, holderHash, size)
                 : splice(table, holderRef, holderHash, offset, oldSize, size);
-        Packed.write(Entry.value(arena.address(holderRef)) + offset, name, nameLength, value, valueLength);
+        PackedFields.write(Entry.value(arena.address(holderRef)) + offset, name, nameLength, value, valueLength);
         int added = field == 0 ? 1 : 0;
         if (big) {
-            Chunks.resized(arena.address(ref), added, (long) size - oldSize);
+            FieldChunks.resized(arena.address(ref), added, (long) size - oldSize);
             chunks.balance(table, ref);
         }
         return added;
@@ -82,16 +82,17 @@ final class FieldWriter {
     /** Removes a field, and the key with its last one. Returns whether it was there. */
     boolean remove(Table table, long ref, long hash, long name, int nameLength) {
         long entry = arena.address(ref);
-        boolean big = Entry.isBig(entry);
-        long holderHash = big ? chunks.hash(Chunks.id(entry), chunks.numberOf(entry, name, nameLength)) : hash;
+        boolean big = Entry.isChunked(entry);
+        long holderHash = big ? chunks.hash(FieldChunks.id(entry), chunks.numberOf(entry, name, nameLength)) : hash;
         long holderRef = big ? chunks.find(table, holderHash) : ref;
         long holder = arena.address(holderRef);
-        long field = holderRef == 0 || Entry.kind(entry) == Entry.STRING ? 0 : Packed.find(holder, name, nameLength);
+        long field =
+                holderRef == 0 || Entry.kind(entry) == Entry.STRING ? 0 : PackedFields.find(holder, name, nameLength);
         if (field == 0) {
             return false;
         }
-        int size = (int) (Packed.next(field) - field);
-        if (big && Chunks.count(entry) == 1) {
+        int size = (int) (PackedFields.next(field) - field);
+        if (big && FieldChunks.count(entry) == 1) {
             table.remove(ref, Index.position(hash));
             return true;
         }
@@ -101,7 +102,7 @@ final class FieldWriter {
             splice(table, holderRef, holderHash, (int) (field - Entry.value(holder)), size, 0);
         }
         if (big) {
-            Chunks.resized(entry, -1, -size);
+            FieldChunks.resized(entry, -1, -size);
             chunks.balance(table, ref);
         }
         return true;
@@ -109,11 +110,11 @@ final class FieldWriter {
 
     private boolean makeRoom(Table table, long guard, long holder, long holderHash, int newLength) {
         if (holder == 0) {
-            int size = Entry.sizeFor(Chunks.KEY_BYTES, newLength, Keyspace.NO_EXPIRY);
+            int size = Entry.sizeFor(FieldChunks.KEY_BYTES, newLength, Keyspace.NO_EXPIRY);
             return table.makeRoomToAdd(guard, table.chunks, holderHash, size, 0);
         }
         int size = Table.sizeAfter(holder, newLength, Entry.expireAt(holder));
-        return store.room.make(table, guard, arena.cost(size) - arena.cost(Entry.size(holder)), size);
+        return store.admission.makeRoom(table, guard, arena.cost(size) - arena.cost(Entry.size(holder)), size);
     }
 
     /** Replaces a run of an entry's value with room for one of another size. */
@@ -131,22 +132,22 @@ final class FieldWriter {
     }
 
     /** Turns a compact collection into a big one. Returns its ref, or 0 if there is no room. */
-    private long spill(Table table, long ref, long hash) {
+    private long convertToChunked(Table table, long ref, long hash) {
         int length = Entry.valueLength(arena.address(ref));
-        if (!store.room.make(table, ref, Chunks.costToBuild(length) - length, length)) {
+        if (!store.admission.makeRoom(table, ref, FieldChunks.costToBuild(length) - length, length)) {
             return 0;
         }
-        ref = store.room.guarded();
+        ref = store.admission.guarded();
         long entry = arena.address(ref);
-        int count = Packed.count(entry);
+        int count = PackedFields.count(entry);
         long id = chunks.nextId();
         long chunk = arena.address(chunks.add(table, chunks.hash(id, 0), length));
         Memory.copy(Entry.value(entry), Entry.value(chunk), length);
-        ref = table.resize(ref, hash, Chunks.HEAD_BYTES, Entry.expireAt(entry), 0);
+        ref = table.resize(ref, hash, FieldChunks.HEAD_BYTES, Entry.expireAt(entry), 0);
         long head = arena.address(ref);
-        Entry.kind(head, Entry.bigKind(Entry.kind(head)));
-        Chunks.start(head, id);
-        Chunks.resized(head, count, length);
+        Entry.kind(head, Entry.chunkedKind(Entry.kind(head)));
+        FieldChunks.start(head, id);
+        FieldChunks.resized(head, count, length);
         return ref;
     }
 }

@@ -14,58 +14,58 @@ public final class Fields {
     }
 
     public long count(long entry) {
-        return Entry.isBig(entry) ? Chunks.count(entry) : Packed.count(entry);
+        return Entry.isChunked(entry) ? FieldChunks.count(entry) : PackedFields.count(entry);
     }
 
     /** The field's handle, or {@link Keyspace#MISSING}. */
     public long find(long entry, long field, int fieldLength) {
-        long holder = Entry.isBig(entry) ? chunk(entry, store.chunks.numberOf(entry, field, fieldLength)) : entry;
-        return holder == 0 ? Keyspace.MISSING : Packed.find(holder, field, fieldLength);
+        long holder = Entry.isChunked(entry) ? chunk(entry, store.chunks.numberOf(entry, field, fieldLength)) : entry;
+        return holder == 0 ? Keyspace.MISSING : PackedFields.find(holder, field, fieldLength);
     }
 
     public long nameAddress(long handle) {
-        return Packed.name(handle);
+        return PackedFields.name(handle);
     }
 
     public int nameLength(long handle) {
-        return Packed.nameLength(handle);
+        return PackedFields.nameLength(handle);
     }
 
     public long valueAddress(long handle) {
-        return Packed.value(handle);
+        return PackedFields.value(handle);
     }
 
     public int valueLength(long handle) {
-        return Packed.valueLength(handle);
+        return PackedFields.valueLength(handle);
     }
 
     /** A field's handle. In a big collection, one that shares its chunk with few others is somewhat more likely. */
     public long random(long entry) {
-        long holder = Entry.isBig(entry) ? 0 : entry;
+        long holder = Entry.isChunked(entry) ? 0 : entry;
         while (holder == 0) {
             holder = store.chunks.entryAt(data.table(), entry, store.random.nextInt(Index.POSITIONS));
         }
         long field = Entry.value(holder);
-        for (int skip = store.random.nextInt(Packed.count(holder)); skip > 0; skip--) {
-            field = Packed.next(field);
+        for (int skip = store.random.nextInt(PackedFields.count(holder)); skip > 0; skip--) {
+            field = PackedFields.next(field);
         }
         return field;
     }
 
     /** Shows each field once; in the order they were added while the collection is {@link Keyspace#compact}. */
-    public void forEach(long entry, Visitor visitor) {
-        if (!Entry.isBig(entry)) {
+    public void forEach(long entry, FieldVisitor visitor) {
+        if (!Entry.isChunked(entry)) {
             visit(entry, visitor);
             return;
         }
-        for (int number = 0; number < Chunks.chunks(entry); number++) {
+        for (int number = 0; number < FieldChunks.chunks(entry); number++) {
             visit(chunk(entry, number), visitor);
         }
     }
 
     /** As {@link Keyspace#scan}, for fields. A compact collection comes whole. Cursors are below 2^43. */
-    public long scan(long entry, long cursor, int count, Visitor visitor) {
-        if (!Entry.isBig(entry)) {
+    public long scan(long entry, long cursor, int count, FieldVisitor visitor) {
+        if (!Entry.isChunked(entry)) {
             visit(entry, visitor);
             return 0;
         }
@@ -73,7 +73,7 @@ public final class Fields {
         long left = count;
         do {
             left -= Math.max(1, visit(store.chunks.entryAt(data.table(), entry, position), visitor));
-            position = Chunks.after(entry, position);
+            position = FieldChunks.after(entry, position);
         } while (left > 0 && position < Index.POSITIONS);
         return store.cursors.cursor(position, Index.POSITIONS);
     }
@@ -84,7 +84,7 @@ public final class Fields {
         int kind = type == Type.HASH ? Entry.HASH : Entry.SET;
         long hash = store.hasher.hash(key, keyLength);
         long ref = data.live(hash, key, keyLength);
-        if (ref != 0 && Entry.plainKind(store.arena.address(ref)) != kind) {
+        if (ref != 0 && Entry.typeCode(store.arena.address(ref)) != kind) {
             throw new IllegalArgumentException("the key does not hold a " + type);
         }
         if (ref != 0 && type == Type.SET && find(store.arena.address(ref), field, fieldLength) != Keyspace.MISSING) {
@@ -94,11 +94,11 @@ public final class Fields {
         if (result != Keyspace.NO_ROOM) {
             long entry = store.arena.address(table.keys.find(hash, key, keyLength));
             data.written(entry, hash, ref != 0);
-            Journal journal = table.journal;
+            RecordSink journal = table.journal;
             if (journal != null) {
                 long handle = find(entry, field, fieldLength);
-                int size = Packed.sizeFor(fieldLength, valueLength);
-                Records.fields(journal.begin(key, keyLength), entry, store.uses.export(entry), handle, size);
+                int size = PackedFields.sizeFor(fieldLength, valueLength);
+                RecordWriter.fields(journal.begin(key, keyLength), entry, store.frequency.export(entry), handle, size);
                 journal.end();
             }
         }
@@ -114,9 +114,9 @@ public final class Fields {
             return false;
         }
         table.changed(hash);
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         if (journal != null) {
-            Records.removeField(journal.begin(key, keyLength), key, keyLength, field, fieldLength);
+            RecordWriter.removeField(journal.begin(key, keyLength), key, keyLength, field, fieldLength);
             journal.end();
         }
         return true;
@@ -126,7 +126,7 @@ public final class Fields {
         return store.chunks.entry(data.table(), head, number);
     }
 
-    private static int visit(long holder, Visitor visitor) {
-        return holder == 0 ? 0 : Packed.visit(Entry.value(holder), Entry.valueLength(holder), visitor);
+    private static int visit(long holder, FieldVisitor visitor) {
+        return holder == 0 ? 0 : PackedFields.visit(Entry.value(holder), Entry.valueLength(holder), visitor);
     }
 }

@@ -24,7 +24,7 @@ final class Index {
     static final int PAGE_SLOTS = 512;
 
     private static final int REF_BITS = 40;
-    private static final int FEWEST_SLOTS = 4;
+    private static final int MIN_SLOTS = 4;
 
     // A page is known by the address of its slots, and these lie before them.
     private static final int REF = -16;
@@ -122,7 +122,7 @@ final class Index {
     long growth(long hash) {
         long page = pages[position(hash) >>> shift];
         if (page == 0) {
-            return pageBytes(FEWEST_SLOTS);
+            return pageBytes(MIN_SLOTS);
         }
         return isFull(page) ? arena.cost(pageBytes(Math.min(2 * (mask + 1), PAGE_SLOTS))) : 0;
     }
@@ -130,7 +130,7 @@ final class Index {
     void add(long hash, long ref) {
         int position = position(hash);
         if (pages[0] == 0) {
-            mask = FEWEST_SLOTS - 1;
+            mask = MIN_SLOTS - 1;
             newPage(0, 0);
         }
         while (isFull(pages[position >>> shift])) {
@@ -174,7 +174,7 @@ final class Index {
     }
 
     /** The end of a run of positions, within one page, that holds about so many keys. It is a multiple of 16. */
-    int reach(int from, int keys) {
+    int rangeEnd(int from, int keys) {
         long page = pages[from >>> shift];
         if (page == 0) {
             return POSITIONS;
@@ -258,7 +258,7 @@ final class Index {
 
     private void newPage(int first, int depth) {
         int bytes = pageBytes(mask + 1);
-        long ref = table.allocate(arena.parts, bytes, 0);
+        long ref = table.allocate(arena.internal, bytes, 0);
         long entry = arena.address(ref);
         Memory.fill(entry, bytes, 0);
         Entry.start(entry, Entry.NARROW, Entry.PAGE, table.id, 0, bytes - Entry.NARROW);

@@ -22,10 +22,10 @@ import java.util.List;
  */
 final class KeySampler {
     /** The curve has so many steps to a shard's share of memory, and reaches to eight shares. */
-    private static final int STEPS_A_SHARE = 16;
+    private static final int STEPS_PER_SHARE = 16;
 
-    private static final int STEPS = 8 * STEPS_A_SHARE;
-    private static final int MOST_KEYS = 8 << 10;
+    private static final int STEPS = 8 * STEPS_PER_SHARE;
+    private static final int MAX_KEYS = 8 << 10;
     private static final int PLACES = 24 << 10;
     private static final int BLOCK_BITS = 5;
     private static final int GROUP_BITS = 2 * BLOCK_BITS;
@@ -57,7 +57,7 @@ final class KeySampler {
     private final char[] places = new char[1 << 16];
 
     KeySampler(long shareBytes, long storeHits, long storeMisses) {
-        stepBytes = Math.max(1, shareBytes / STEPS_A_SHARE);
+        stepBytes = Math.max(1, shareBytes / STEPS_PER_SHARE);
         stepsPerByte = 1.0 / stepBytes;
         storeHitsBefore = storeHits;
         readsBefore = storeHits + storeMisses;
@@ -170,8 +170,8 @@ final class KeySampler {
             first--;
             keys += Integer.signum(sizes[first]);
         }
-        if (keys > MOST_KEYS) {
-            threshold = (int) Math.max(1, (long) threshold * MOST_KEYS / keys);
+        if (keys > MAX_KEYS) {
+            threshold = (int) Math.max(1, (long) threshold * MAX_KEYS / keys);
             weight = (double) HASHES / threshold;
         }
         Arrays.fill(places, (char) 0);

@@ -20,7 +20,7 @@ public final class Keyspace {
     public static final int MALFORMED = -2;
 
     /** The width of a {@link #scan} cursor. With 14 bits for the partition it is still exact in a double. */
-    public static final int CURSOR_BITS = Walk.SCAN_BITS + Cursors.TAG_BITS;
+    public static final int CURSOR_BITS = TableScanner.SCAN_BITS + ScanCursors.TAG_BITS;
 
     /** Key and value together; it keeps sums of lengths within an int. */
     static final int LARGEST_ENTRY = Integer.MAX_VALUE - (64 << 10);
@@ -79,7 +79,7 @@ public final class Keyspace {
         } else {
             store.hits++;
             entry = store.arena.address(ref);
-            store.uses.use(entry);
+            store.frequency.use(entry);
         }
         KeySampler sampler = store.sampler;
         if (sampler != null && sampler.samples(hash)) {
@@ -96,7 +96,7 @@ public final class Keyspace {
     }
 
     public Type type(long entry) {
-        int kind = Entry.plainKind(entry);
+        int kind = Entry.typeCode(entry);
         return kind == Entry.STRING ? Type.STRING : kind == Entry.HASH ? Type.HASH : Type.SET;
     }
 
@@ -124,18 +124,18 @@ public final class Keyspace {
 
     /** About what one key takes of the budget, and no less than its {@link #export}. */
     public long bytes(long entry) {
-        long chunks = Entry.isBig(entry) ? Chunks.footprint(entry) : 0;
+        long chunks = Entry.isChunked(entry) ? FieldChunks.footprint(entry) : 0;
         return StoreBudget.gross(store.arena.cost(Entry.size(entry)) + SLOT_BYTES + chunks);
     }
 
     /** Whether the value is in one piece, as strings and small collections are. */
     public boolean compact(long entry) {
-        return !Entry.isBig(entry);
+        return !Entry.isChunked(entry);
     }
 
     /** The uses that the eviction policy credits the key with. */
     public int frequency(long entry) {
-        return Uses.count(entry);
+        return AccessFrequency.count(entry);
     }
 
     /**
@@ -164,9 +164,9 @@ public final class Keyspace {
             return true;
         }
         written(entry, hash, true);
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         if (journal != null) {
-            Records.patch(journal.begin(key, keyLength), entry, offset, valueLength);
+            RecordWriter.patch(journal.begin(key, keyLength), entry, offset, valueLength);
             journal.end();
         }
         return true;
@@ -200,9 +200,9 @@ public final class Keyspace {
         }
         long entry = store.arena.address(ref);
         written(entry, hash, true);
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         if (journal != null) {
-            Records.expire(journal.begin(key, keyLength), entry);
+            RecordWriter.expire(journal.begin(key, keyLength), entry);
             journal.end();
         }
         return true;
@@ -246,9 +246,9 @@ public final class Keyspace {
     /** Deletes every key at once; {@link Store#maintain} frees them. */
     public void clear() {
         replaceTable();
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         if (journal != null) {
-            Records.clear(journal.begin(0, -1));
+            RecordWriter.clear(journal.begin(0, -1));
             journal.end();
         }
     }
@@ -256,13 +256,13 @@ public final class Keyspace {
     /** Whether so many new keys or fields, of so many bytes in all, can be written. It counts as a write. */
     public boolean hasRoom(long bytes, int items) {
         long indexPage = (long) Index.PAGE_SLOTS * Long.BYTES;
-        return store.room.couldMake(table, bytes + bytes / 8 + (long) items * ITEM_OVERHEAD + 3 * indexPage);
+        return store.admission.couldMakeRoom(table, bytes + bytes / 8 + (long) items * ITEM_OVERHEAD + 3 * indexPage);
     }
 
     /** Any key's entry, or {@link #MISSING}. If nearly all keys have expired it may miss the others. */
     public long randomEntry() {
         for (int tries = 0; tries < 1000 && size() > 0; tries++) {
-            long ref = store.walk.random(table);
+            long ref = store.scanner.random(table);
             long entry = store.arena.address(ref);
             if (table.passive() || !Entry.expired(entry, now())) {
                 return entry;
@@ -277,7 +277,7 @@ public final class Keyspace {
      * key that was there throughout, and shows it once unless the partition moves to another node meanwhile.
      */
     public long scan(long cursor, int count, LongConsumer entries) {
-        return store.walk.scan(table, cursor, count, entries);
+        return store.scanner.scan(table, cursor, count, entries);
     }
 
     /** A positive number that is the same later only if the key was not written, removed, flushed or moved. */
@@ -300,13 +300,13 @@ public final class Keyspace {
         table.mayGrow = may;
     }
 
-    public void journal(@Nullable Journal journal) {
+    public void journal(@Nullable RecordSink journal) {
         table.journal = table.dropped ? null : journal;
     }
 
-    /** Appends {@link Records} and returns the next cursor; 0 both starts and ends. Writes may go on between calls. */
+    /** Appends {@link RecordWriter} and returns the next cursor; 0 both starts and ends. Writes may go on between calls. */
     public long dump(long cursor, Buffer out, int aboutBytes) {
-        return store.walk.dump(table, cursor, out, aboutBytes);
+        return store.scanner.dump(table, cursor, out, aboutBytes);
     }
 
     /**
@@ -316,23 +316,23 @@ public final class Keyspace {
      *     they evict.
      */
     public boolean apply(long address, int length, boolean dumped) {
-        store.room.copying(dumped);
+        store.admission.copying(dumped);
         try {
             return apply(address, length);
         } finally {
-            store.room.copying(false);
+            store.admission.copying(false);
         }
     }
 
     /** Applies mirrored changes. */
     public boolean apply(long address, int length) {
-        return !table.dropped && store.replay.apply(this, address, length);
+        return !table.dropped && store.replayer.apply(this, address, length);
     }
 
     /** Gives the keyspace up for good; {@link Store#maintain} frees it. */
     public void drop() {
         if (!table.dropped) {
-            store.reaper.drop(table);
+            store.lazyFree.drop(table);
             table = store.closedTable();
         }
     }
@@ -350,7 +350,7 @@ public final class Keyspace {
         table.passive(old.passive());
         table.journal = old.journal;
         table.mayGrow = old.mayGrow;
-        store.reaper.drop(old);
+        store.lazyFree.drop(old);
     }
 
     /** The key's ref, or 0 if it is missing or has just been found expired. */
@@ -386,9 +386,9 @@ public final class Keyspace {
     /** Follows a write of a whole value. */
     void replaced(long entry, long hash, boolean existed) {
         written(entry, hash, existed);
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         if (journal != null) {
-            store.walk.dumpKey(table, entry, journal.begin(Entry.key(entry), Entry.keyLength(entry)));
+            store.scanner.dumpKey(table, entry, journal.begin(Entry.key(entry), Entry.keyLength(entry)));
             journal.end();
         }
     }
@@ -397,7 +397,7 @@ public final class Keyspace {
     void written(long entry, long hash, boolean existed) {
         table.changed(hash);
         if (existed && hash != store.lastWritten) {
-            store.uses.use(entry);
+            store.frequency.use(entry);
         }
         store.lastWritten = hash;
         KeySampler sampler = store.sampler;

@@ -14,7 +14,7 @@ final class Log {
     @Nullable
     Segment open;
 
-    /** Takes what {@link Cleaner} rescues, near the place in the queue that it came from. */
+    /** Takes what {@link SegmentCleaner} rescues, near the place in the queue that it came from. */
     @Nullable
     Segment refill;
 

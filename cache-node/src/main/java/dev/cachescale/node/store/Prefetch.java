@@ -39,9 +39,9 @@ public final class Prefetch {
 
     /** Adds the key of the first record, if these bytes are records. */
     public void addRecord(Keyspace data, long records, int length) {
-        int keyLength = length < Records.HEADER ? -1 : Records.keyLength(records);
-        if (keyLength >= 0 && keyLength <= length - Records.HEADER) {
-            add(data, records + Records.HEADER, keyLength);
+        int keyLength = length < RecordWriter.HEADER ? -1 : RecordWriter.keyLength(records);
+        if (keyLength >= 0 && keyLength <= length - RecordWriter.HEADER) {
+            add(data, records + RecordWriter.HEADER, keyLength);
         }
     }
 

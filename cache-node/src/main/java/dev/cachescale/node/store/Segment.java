@@ -35,10 +35,10 @@ final class Segment {
     /** Where {@link Expirer} goes on, or {@link #IDLE}. */
     int sweepAt;
 
-    /** Where {@link Waker} goes on, or {@link #IDLE}. */
-    int wakeAt;
+    /** Where {@link Promoter} goes on, or {@link #IDLE}. */
+    int promoteAt;
 
-    /** Whether {@link Cleaner} is emptying it. */
+    /** Whether {@link SegmentCleaner} is emptying it. */
     boolean cleaning;
 
     /** A bit for each table, modulo 64, that has had an entry here. */
@@ -57,7 +57,7 @@ final class Segment {
         live = 0;
         earliest = Long.MAX_VALUE;
         sweepAt = IDLE;
-        wakeAt = IDLE;
+        promoteAt = IDLE;
         cleaning = false;
         tables = 0;
     }

@@ -9,30 +9,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * One shard's data: a {@link Keyspace} for each partition, under one budget and one eviction policy.
  *
- * <p>{@link Arena} explains the memory, {@link Index} how keys are found, {@link Room} and {@link Evictor} what a full
- * store does, {@link Chunks} big hashes and sets, and {@link Records} how a partition travels. This class wires those
+ * <p>{@link Arena} explains the memory, {@link Index} how keys are found, {@link MemoryAdmission} and {@link Evictor} what a full
+ * store does, {@link FieldChunks} big hashes and sets, and {@link RecordWriter} how a partition travels. This class wires those
  * parts together, and they reach each other through it.
  */
 public final class Store implements AutoCloseable {
     final long[] pageScratch = new long[Index.PAGE_SLOTS];
     final SplittableRandom random;
     final Hasher hasher;
-    final Cursors cursors;
+    final ScanCursors cursors;
     final Arena arena;
-    final Room room;
+    final MemoryAdmission admission;
     final Tables tables;
-    final Uses uses;
+    final AccessFrequency frequency;
     final Evictor evictor;
-    final Cleaner cleaner;
+    final SegmentCleaner cleaner;
     final Expirer expirer;
-    final Waker waker;
-    final Reaper reaper;
-    final Chunks chunks;
-    final Watches watches;
+    final Promoter promoter;
+    final LazyFree lazyFree;
+    final FieldChunks chunks;
+    final WatchVersions watches;
     final FieldWriter fieldWriter;
-    final Values values;
-    final Walk walk;
-    final Replay replay;
+    final ValueTransfer values;
+    final TableScanner scanner;
+    final RecordReplayer replayer;
 
     @Nullable
     KeySampler sampler;
@@ -52,22 +52,22 @@ public final class Store implements AutoCloseable {
         this.budget = budget;
         random = new SplittableRandom(~hashSeed);
         hasher = new Hasher(hashSeed);
-        cursors = new Cursors(hasher.fingerprint());
+        cursors = new ScanCursors(hasher.fingerprint());
         arena = new Arena(budget);
-        room = new Room(this, budget);
+        admission = new MemoryAdmission(this, budget);
         tables = new Tables(this);
-        uses = new Uses(this);
+        frequency = new AccessFrequency(this);
         evictor = new Evictor(this);
-        cleaner = new Cleaner(this, budget);
+        cleaner = new SegmentCleaner(this, budget);
         expirer = new Expirer(this);
-        waker = new Waker(this);
-        reaper = new Reaper(this);
-        chunks = new Chunks(this);
-        watches = new Watches(random.nextLong());
+        promoter = new Promoter(this);
+        lazyFree = new LazyFree(this);
+        chunks = new FieldChunks(this);
+        watches = new WatchVersions(random.nextLong());
         fieldWriter = new FieldWriter(this);
-        values = new Values(this);
-        walk = new Walk(this);
-        replay = new Replay(this);
+        values = new ValueTransfer(this);
+        scanner = new TableScanner(this);
+        replayer = new RecordReplayer(this);
     }
 
     /** Sets the time against which TTLs are read. */
@@ -86,7 +86,7 @@ public final class Store implements AutoCloseable {
      */
     public void configure(Eviction eviction, boolean sampleKeys) {
         evictor.policy(eviction);
-        uses.rated(eviction == Eviction.LFUK);
+        frequency.lfu(eviction == Eviction.LFUK);
 
         if (!sampleKeys) {
             sampler = null;
@@ -102,11 +102,11 @@ public final class Store implements AutoCloseable {
 
     /** Promises room to an incoming copy. With {@code mayEvict}, {@link #maintain} evicts what the overdraft does not cover. */
     public boolean reserve(long bytes, boolean mayEvict) {
-        return room.reserve(bytes, mayEvict);
+        return admission.reserve(bytes, mayEvict);
     }
 
     public void release(long bytes) {
-        room.release(bytes);
+        admission.release(bytes);
     }
 
     /**
@@ -117,16 +117,16 @@ public final class Store implements AutoCloseable {
      * @return whether more is due
      */
     public boolean maintain(BooleanSupplier inTime) {
-        room.unguard();
+        admission.unguard();
         boolean more;
         do {
-            more = reaper.freeChunks() || reaper.freeKeys() || repay();
+            more = lazyFree.freeChunks() || lazyFree.freeKeys() || evictExcess();
             more |= expirer.step();
-            more |= room.tight() && waker.step();
+            more |= admission.nearLimit() && promoter.step();
             more |= cleaner.step();
         } while (more && inTime.getAsBoolean());
         evictor.trim();
-        room.settle();
+        admission.flushCounters();
         return more;
     }
 
@@ -162,7 +162,7 @@ public final class Store implements AutoCloseable {
         evictor.close();
         chunks.close();
         arena.close();
-        room.close();
+        admission.close();
     }
 
     long hashOf(long entry) {
@@ -176,11 +176,11 @@ public final class Store implements AutoCloseable {
         return table;
     }
 
-    private boolean repay() {
+    private boolean evictExcess() {
         int evicted = 0;
-        while (evicted < 32 && room.repay()) {
+        while (evicted < 32 && admission.evictExcess()) {
             evicted++;
-            if (reaper.freeChunks()) {
+            if (lazyFree.freeChunks()) {
                 break;
             }
         }

@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * The memory that the stores of one node share. Any thread may read it.
  *
- * <p>A sixteenth of the limit is left for the gaps between entries, which is what keeps {@link Cleaner} cheap. The
+ * <p>A sixteenth of the limit is left for the gaps between entries, which is what keeps {@link SegmentCleaner} cheap. The
  * package counts <em>net</em> bytes, without that share. Every figure that leaves it is <em>gross</em>, so a full node
  * reports its limit, and resident memory follows what is reported.
  */
@@ -15,10 +15,10 @@ public final class StoreBudget {
     private final int shards;
 
     /** Net bytes that are stored or reserved. */
-    final Limit total;
+    final SharedLimit total;
 
     /** The part of {@link #total} that is in keyspaces which are not passive. */
-    final Limit owned;
+    final SharedLimit owned;
 
     /** The part of {@link #total} that is promised to incoming moves. */
     final AtomicLong reserved = new AtomicLong();
@@ -30,7 +30,7 @@ public final class StoreBudget {
     final AtomicLong allocated = new AtomicLong();
 
     /** Net bytes that keyspaces held when they became active, less those of the ones that became passive. */
-    private long adopted;
+    private long activated;
 
     private volatile Quota quota;
 
@@ -42,8 +42,8 @@ public final class StoreBudget {
         this.limit = limit;
         this.shards = shards;
         quota = Quota.of(limit);
-        total = new Limit(usable(limit));
-        owned = new Limit(usable(limit));
+        total = new SharedLimit(usable(limit));
+        owned = new SharedLimit(usable(limit));
     }
 
     /** Sets how much the keyspaces that are not passive may hold. At first they may fill the budget. */
@@ -57,7 +57,7 @@ public final class StoreBudget {
     /** The bytes by which keyspaces have grown or, if negative, shrunk while they were not passive. */
     public long grown() {
         synchronized (owned) {
-            return gross(owned.count.get() - adopted);
+            return gross(owned.count.get() - activated);
         }
     }
 
@@ -76,7 +76,7 @@ public final class StoreBudget {
     }
 
     /** Net bytes that are kept out of the limit, for one shard to borrow until the others have evicted. */
-    long loanBytes() {
+    long overshootBytes() {
         return net(limit) - usable(limit);
     }
 
@@ -85,29 +85,29 @@ public final class StoreBudget {
     }
 
     /** The net bytes up to which {@link #total} may be raised. */
-    long mostTotal() {
+    long maxTotal() {
         return (long) (net(limit) * (1 + Quota.OVERDRAFT)) + dropped.get();
     }
 
     /** The net bytes up to which a write may raise {@link #owned}: the quota without its limit on growth. */
-    long mostOwned() {
+    long maxOwned() {
         return usable(quota.ownedBytes());
     }
 
     /** Counts a keyspace that has become active or, with negative bytes, passive. The limit follows, so nothing is evicted. */
-    void adopt(Account shard, long bytes) {
+    void countActivated(ShardCounter shard, long bytes) {
         synchronized (owned) {
-            adopted += bytes;
+            activated += bytes;
             owned.raise(bytes, Long.MAX_VALUE);
             shard.add(bytes);
-            shard.settle();
+            shard.flush();
             owned.target(ownedTarget(), false);
         }
     }
 
     private long ownedTarget() {
         Long growth = quota.growthLimit();
-        return growth == null ? mostOwned() : Math.max(0, Math.min(mostOwned(), adopted + net(growth)));
+        return growth == null ? maxOwned() : Math.max(0, Math.min(maxOwned(), activated + net(growth)));
     }
 
     private long usable(long gross) {

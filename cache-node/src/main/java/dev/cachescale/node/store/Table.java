@@ -5,9 +5,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of one {@link Keyspace}, with their indexes and their bill. Clearing a keyspace gives it a new table and
- * leaves the old one to {@link Reaper}.
+ * leaves the old one to {@link LazyFree}.
  *
- * <p>A write has two steps. First {@link Room} makes room, which may fail, and may evict or move any entry. Then the
+ * <p>A write has two steps. First {@link MemoryAdmission} makes room, which may fail, and may evict or move any entry. Then the
  * entry is changed, which cannot fail and moves no other key. The methods that can fail take both steps.
  */
 final class Table {
@@ -22,7 +22,7 @@ final class Table {
     final long salt;
 
     @Nullable
-    Journal journal;
+    RecordSink journal;
 
     boolean watched;
     boolean dropped;
@@ -58,9 +58,9 @@ final class Table {
     void passive(boolean on) {
         if (on != passive) {
             passive = on;
-            store.room.adopt(on ? -bytes : bytes);
+            store.admission.countActivated(on ? -bytes : bytes);
             if (!on) {
-                store.waker.wake(this);
+                store.promoter.schedule(this);
             }
         }
     }
@@ -69,11 +69,11 @@ final class Table {
     void drop() {
         if (!passive) {
             passive = true;
-            store.room.owned.add(-bytes);
+            store.admission.owned.add(-bytes);
         }
         dropped = true;
         journal = null;
-        store.room.dropped(bytes);
+        store.admission.countDropped(bytes);
     }
 
     /**
@@ -92,14 +92,14 @@ final class Table {
         int size = Entry.size(entry);
         int newSize = sizeAfter(entry, valueLength, expireAt);
         if (newSize != size) {
-            if (!store.room.make(this, ref, arena.cost(newSize) - arena.cost(size), newSize)) {
+            if (!store.admission.makeRoom(this, ref, arena.cost(newSize) - arena.cost(size), newSize)) {
                 return 0;
             }
-            ref = store.room.guarded();
+            ref = store.admission.guarded();
             entry = arena.address(ref);
         }
-        if (Entry.isBig(entry) && keep == 0) {
-            store.reaper.dropChunks(this, entry);
+        if (Entry.isChunked(entry) && keep == 0) {
+            store.lazyFree.dropChunks(this, entry);
         }
         Entry.kind(entry, kind);
         return resize(ref, hash, valueLength, expireAt, keep);
@@ -134,22 +134,22 @@ final class Table {
     /** Makes room for an entry and its slot, less bytes that the caller will free. */
     boolean makeRoomToAdd(long guard, Index index, long hash, int size, long freed) {
         long growth = index.growth(hash);
-        if (!store.room.make(this, guard, arena.cost(size) + growth - freed, size)) {
+        if (!store.admission.makeRoom(this, guard, arena.cost(size) + growth - freed, size)) {
             return false;
         }
         // Eviction may have emptied the index, which then needs a first page again.
-        return index.growth(hash) <= growth || makeRoomToAdd(store.room.guarded(), index, hash, size, freed);
+        return index.growth(hash) <= growth || makeRoomToAdd(store.admission.guarded(), index, hash, size, freed);
     }
 
     /** Adds an entry for which there is room. */
     long add(long hash, long key, int keyLength, int kind, int valueLength, long expireAt) {
         int header = Entry.headerFor(keyLength, valueLength, expireAt);
         int size = header + keyLength + valueLength;
-        Log log = kind == Entry.CHUNK ? arena.parts : passive ? arena.resting : store.evictor.admit(hash, size);
+        Log log = kind == Entry.CHUNK ? arena.internal : passive ? arena.unevictable : store.evictor.admit(hash, size);
         long ref = allocate(log, size, 0);
         long entry = arena.address(ref);
         Entry.start(entry, header, kind, id, keyLength, valueLength);
-        Entry.uses(entry, store.uses.fresh(log == arena.main && store.evictor.returned()));
+        Entry.uses(entry, store.frequency.initial(log == arena.main && store.evictor.ghostHit()));
         Memory.copy(key, entry + header, keyLength);
         expireAt(ref, entry, expireAt);
         indexOf(entry).add(hash, ref);
@@ -173,7 +173,7 @@ final class Table {
             return ref;
         }
         boolean growing = keep >= GROWS_AHEAD_FROM && valueLength > Entry.valueLength(entry);
-        long newRef = allocate(homeOf(ref), newSize, growing ? newSize / 4 : 0);
+        long newRef = allocate(properLog(ref), newSize, growing ? newSize / 4 : 0);
         long newEntry = arena.address(newRef);
         Entry.start(newEntry, header, Entry.kind(entry), id, keyLength, valueLength);
         Entry.uses(newEntry, Entry.uses(entry));
@@ -187,8 +187,8 @@ final class Table {
     /** Removes a key with all that it holds, or a chunk. */
     void remove(long ref, int position) {
         long entry = arena.address(ref);
-        if (Entry.isBig(entry)) {
-            store.reaper.dropChunks(this, entry);
+        if (Entry.isChunked(entry)) {
+            store.lazyFree.dropChunks(this, entry);
         }
         indexOf(entry).remove(position, ref);
         free(ref);
@@ -198,7 +198,7 @@ final class Table {
     void delete(long ref, long hash) {
         long entry = arena.address(ref);
         if (journal != null) {
-            Records.delete(journal.begin(Entry.key(entry), Entry.keyLength(entry)), entry);
+            RecordWriter.delete(journal.begin(Entry.key(entry), Entry.keyLength(entry)), entry);
             journal.end();
         }
         changed(hash);
@@ -222,7 +222,7 @@ final class Table {
         if (segment.large) {
             arena.log(ref).remove(segment);
             to.add(segment, null);
-            segment.wakeAt = Segment.IDLE;
+            segment.promoteAt = Segment.IDLE;
         } else {
             move(ref, arena.allocate(to, Entry.size(arena.address(ref)), 0));
         }
@@ -241,17 +241,17 @@ final class Table {
         Segment segment = arena.segment(newRef);
         segment.tables |= bit();
         store.expirer.note(segment, Entry.expireAt(entry));
-        store.room.moved(ref, newRef);
+        store.admission.moved(ref, newRef);
         arena.free(ref, size);
     }
 
     /** The log where an entry belongs, which differs from where it is if the table became passive or active. */
-    Log homeOf(long ref) {
+    Log properLog(long ref) {
         Log log = arena.log(ref);
-        if (log == arena.parts) {
+        if (log == arena.internal) {
             return log;
         }
-        return passive ? arena.resting : log == arena.resting ? arena.main : log;
+        return passive ? arena.unevictable : log == arena.unevictable ? arena.main : log;
     }
 
     /** This table's bit in {@link Segment#tables}. */
@@ -298,11 +298,11 @@ final class Table {
 
     private void charge(long delta) {
         bytes += delta;
-        store.room.total.add(delta);
+        store.admission.total.add(delta);
         if (!passive) {
-            store.room.owned.add(delta);
+            store.admission.owned.add(delta);
         } else if (dropped) {
-            store.room.dropped(delta);
+            store.admission.countDropped(delta);
         }
     }
 }

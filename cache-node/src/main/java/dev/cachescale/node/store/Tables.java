@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a store's tables the 16-bit ids by which entries name them. */
 final class Tables {
-    private static final int MOST = 1 << 16;
+    private static final int MAX_TABLES = 1 << 16;
 
     private final Store store;
     private final List<@Nullable Table> byId = new ArrayList<>();
@@ -20,9 +20,9 @@ final class Tables {
     }
 
     Table add() {
-        while (freeIds.isEmpty() && byId.size() == MOST) {
-            if (!store.reaper.freeKeys()) {
-                throw new IllegalStateException("a shard cannot hold more than " + MOST + " keyspaces");
+        while (freeIds.isEmpty() && byId.size() == MAX_TABLES) {
+            if (!store.lazyFree.freeKeys()) {
+                throw new IllegalStateException("a shard cannot hold more than " + MAX_TABLES + " keyspaces");
             }
         }
         if (freeIds.isEmpty()) {

@@ -29,7 +29,7 @@ final class Invariants {
     private void check() {
         Arena arena = store.arena;
         long gaps = 0;
-        for (Log log : List.of(arena.small, arena.main, arena.resting, arena.parts)) {
+        for (Log log : List.of(arena.small, arena.main, arena.unevictable, arena.internal)) {
             long live = 0;
             for (Segment segment = log.oldest; segment != null; segment = segment.newer) {
                 require(segment.log == log, "a segment is in another's log");
@@ -49,8 +49,8 @@ final class Invariants {
             total += count.bytes;
             owned += table.passive() ? 0 : count.bytes;
         }
-        assertThat(store.room.total.held()).isEqualTo(total);
-        assertThat(store.room.owned.held()).isEqualTo(owned);
+        assertThat(store.admission.total.held()).isEqualTo(total);
+        assertThat(store.admission.owned.held()).isEqualTo(owned);
     }
 
     private int recount(Segment segment) {
@@ -63,7 +63,7 @@ final class Invariants {
             live += Entry.size(entry);
             count.bytes += store.arena.cost(Entry.size(entry));
             int kind = Entry.kind(entry);
-            require((kind >= Entry.CHUNK) == (segment.log == store.arena.parts), "an entry is in the wrong log");
+            require((kind >= Entry.CHUNK) == (segment.log == store.arena.internal), "an entry is in the wrong log");
             if (kind != Entry.PAGE) {
                 Index index = kind == Entry.CHUNK ? table.chunks : table.keys;
                 long ref = index.find(store.hashOf(entry), Entry.key(entry), Entry.keyLength(entry));
@@ -71,8 +71,8 @@ final class Invariants {
                 count.chunks += kind == Entry.CHUNK ? 1 : 0;
                 count.keys += kind == Entry.CHUNK ? 0 : 1;
             }
-            if (segment.log == store.arena.resting && !table.passive()) {
-                require(segment.wakeAt != Segment.IDLE && segment.wakeAt <= at, "a key can never be evicted");
+            if (segment.log == store.arena.unevictable && !table.passive()) {
+                require(segment.promoteAt != Segment.IDLE && segment.promoteAt <= at, "a key can never be evicted");
             }
             if (Entry.expireAt(entry) != Keyspace.NO_EXPIRY) {
                 count.expiring++;

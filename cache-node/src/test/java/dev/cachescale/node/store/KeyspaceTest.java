@@ -99,7 +99,7 @@ class KeyspaceTest {
         long bytes = data.bytes();
         texts.delete(data, "h");
         assertThat(data.bytes()).isGreaterThan(bytes * 9 / 10);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.bytes()).isZero();
     }
 
@@ -112,7 +112,7 @@ class KeyspaceTest {
             assertThat(texts.remove(data, "s", Texts.text(fields.nameAddress(handle), fields.nameLength(handle))))
                     .isTrue();
         }
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.bytes()).isZero();
     }
 

@@ -57,7 +57,7 @@ class StoreModelTest {
                     .isPositive();
             data.drop();
             store.now(store.now() + 10_000);
-            Texts.settle(store);
+            Texts.maintainFully(store);
             assertThat(store.arena.live()).isZero();
         }
         assertThat(budget.used()).isZero();

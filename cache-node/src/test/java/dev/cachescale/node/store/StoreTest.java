@@ -74,11 +74,11 @@ class StoreTest {
         }
         data.passive(true);
         store.now(2000);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.size()).isEqualTo(10_000);
         data.passive(false);
         store.now(3000);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(store.expirations()).isEqualTo(10_000);
         assertThat(budget.used()).isZero();
     }
@@ -127,16 +127,16 @@ class StoreTest {
     @Test
     void ownedKeysShrinkToTheirQuotaOnlyWhenTheyAreTrimmed() {
         fill(data, "k", 50_000, VALUE);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         long keys = data.size();
         budget.quota(Quota.of(budget.limit() / 2));
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.size()).isEqualTo(keys);
 
         budget.quota(new Quota(budget.limit() / 2, null, true));
         texts.set(data, "one more", VALUE);
         assertThat(keys - data.size()).isLessThan(100);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.bytes()).isBetween(budget.limit() * 49 / 100, budget.limit() / 2);
     }
 
@@ -147,16 +147,16 @@ class StoreTest {
         Keyspace backup = store.open(1);
         backup.passive(true);
         fill(backup, "b", 10_000, VALUE);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         long keys = data.size() + backup.size();
 
         backup.passive(false);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.size() + backup.size()).isEqualTo(keys);
 
         for (int round = 0; round < 300; round++) {
             fill(data, "new" + round, 1000, VALUE);
-            Texts.settle(store);
+            Texts.maintainFully(store);
         }
         assertThat(data.bytes() + backup.bytes()).isLessThanOrEqualTo(budget.limit() / 2);
     }
@@ -174,7 +174,7 @@ class StoreTest {
         leaving.passive(true);
         leaving.drop();
         arriving.passive(false);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         fill(data, "k", Integer.MAX_VALUE, VALUE);
         assertThat(data.bytes()).isBetween(90_000L, 100_000L);
 
@@ -188,29 +188,29 @@ class StoreTest {
         budget.quota(new Quota(budget.limit(), budget.grown(), false));
 
         assertThat(texts.set(data, "large", "x".repeat(MIB))).isTrue();
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.size()).isEqualTo(101);
     }
 
     @Test
     void aReservationTakesTheOverdraftAndEvictsTheRestOnlyIfItMay() {
         fill(data, "k", 50_000, VALUE);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         long keys = data.size();
         assertThat(store.reserve(budget.limit() / 40, false)).isTrue();
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(data.size()).isEqualTo(keys);
 
         assertThat(store.reserve(MIB, false)).isFalse();
         assertThat(store.reserve(5 * MIB, true)).isFalse();
         assertThat(store.reserve(MIB, true)).isTrue();
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(budget.used()).isBetween(3L * MIB, 3L * MIB + budget.limit() / 100);
 
         store.release(2 * MIB);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         fill(data, "j", 50_000, VALUE);
-        Texts.settle(store);
+        Texts.maintainFully(store);
         assertThat(budget.used()).isLessThanOrEqualTo(budget.limit());
     }
 
@@ -225,8 +225,8 @@ class StoreTest {
             Memory.fill(value, 64 * MIB, 7);
             assertThat(other.set(texts.at(0, "big"), 3, value, 64 * MIB, Keyspace.NO_EXPIRY))
                     .isTrue();
-            Texts.settle(empty);
-            Texts.settle(full);
+            Texts.maintainFully(empty);
+            Texts.maintainFully(full);
             assertThat(shared.used()).isLessThanOrEqualTo(shared.limit());
             assertThat(Memory.equal(other.valueAddress(texts.find(other, "big")), value, 64 * MIB))
                     .isTrue();
@@ -242,7 +242,7 @@ class StoreTest {
             Keyspace other = late.open(1);
             for (int round = 0; round < 300; round++) {
                 fill(other, "k" + round, 50, VALUE);
-                Texts.settle(early);
+                Texts.maintainFully(early);
                 assertThat(shared.used()).isLessThanOrEqualTo(shared.limit());
             }
             assertThat(other.bytes()).isGreaterThan(shared.limit() * 4 / 10);
@@ -259,10 +259,11 @@ class StoreTest {
             other.join();
             for (Store shard : List.of(first, second)) {
                 shard.now(10_000);
-                Texts.settle(shard);
+                Texts.maintainFully(shard);
                 Invariants.check(shard);
             }
-            assertThat(shared.total.count.get()).isEqualTo(first.room.total.held() + second.room.total.held());
+            assertThat(shared.total.count.get())
+                    .isEqualTo(first.admission.total.held() + second.admission.total.held());
             assertThat(shared.used()).isBetween(shared.limit() * 9 / 10, shared.limit());
         }
     }

@@ -63,7 +63,7 @@ final class Texts implements AutoCloseable {
     }
 
     /** Runs maintenance to its end. */
-    static void settle(Store store) {
+    static void maintainFully(Store store) {
         while (store.maintain(() -> true)) {
             Thread.onSpinWait();
         }
@@ -114,8 +114,8 @@ final class Texts implements AutoCloseable {
     }
 
     /** A journal that appends to {@link #buffer}. */
-    Journal journal() {
-        return new Journal() {
+    RecordSink journal() {
+        return new RecordSink() {
             private boolean open;
 
             @Override

@@ -10,42 +10,42 @@ import dev.cachescale.protocol.Eviction;
  * of maintenance. Debt also comes from a lowered limit or a reservation. No write pays off debt; it frees as much as it
  * takes and goes on, so its delay depends on its own size alone.
  *
- * <p>Data that is copied from another node is no new write, and so must evict nothing. It raises the {@link Limit}
+ * <p>Data that is copied from another node is no new write, and so must evict nothing. It raises the {@link SharedLimit}
  * instead, up to the overdraft that the budget allows.
  */
-final class Room {
-    private static final long GRAIN = 16 << 10;
+final class MemoryAdmission {
+    private static final long BATCH_BYTES = 16 << 10;
 
     /** How long a borrower leaves its debt to the other shards. */
-    private static final long LOAN_MILLIS = 1000;
+    private static final long OVERSHOOT_MILLIS = 1000;
 
     /** A write that evicts also lowers a raised limit, by one part in so many of its size. */
-    private static final int PAYBACK = 16;
+    private static final int LOWERING_DIVISOR = 16;
 
-    final Account total;
-    final Account owned;
+    final ShardCounter total;
+    final ShardCounter owned;
 
     private final Store store;
     private final StoreBudget budget;
 
-    private final long loanBytes;
+    private final long overshootBytes;
 
     private boolean copying;
     private long reservedGross;
-    private long loanEnds = Long.MIN_VALUE;
+    private long overshootEnds = Long.MIN_VALUE;
 
     /** The entry being written, which must survive the making of room. */
     private long guard;
 
     private boolean guardPassed;
 
-    Room(Store store, StoreBudget budget) {
+    MemoryAdmission(Store store, StoreBudget budget) {
         this.store = store;
         this.budget = budget;
-        loanBytes = budget.loanBytes();
-        long grain = budget.shards() == 1 ? 0 : Math.max(1, Math.min(GRAIN, loanBytes / budget.shards()));
-        total = new Account(budget.total, grain);
-        owned = new Account(budget.owned, grain);
+        overshootBytes = budget.overshootBytes();
+        long grain = budget.shards() == 1 ? 0 : Math.max(1, Math.min(BATCH_BYTES, overshootBytes / budget.shards()));
+        total = new ShardCounter(budget.total, grain);
+        owned = new ShardCounter(budget.owned, grain);
     }
 
     /** Says whether the writes that follow are part of a copy of a partition. */
@@ -54,13 +54,13 @@ final class Room {
     }
 
     /** Counts bytes that are in dropped tables from now on or, if negative, were freed there. */
-    void dropped(long bytes) {
+    void countDropped(long bytes) {
         budget.dropped.addAndGet(bytes);
     }
 
     /** Counts a table that has become active or, with negative bytes, passive. */
-    void adopt(long bytes) {
-        budget.adopt(owned, bytes);
+    void countActivated(long bytes) {
+        budget.countActivated(owned, bytes);
     }
 
     /**
@@ -69,7 +69,7 @@ final class Room {
      * @param need by how much the table will grow
      * @param written how many bytes will be appended to a log
      */
-    boolean make(Table table, long guard, long need, long written) {
+    boolean makeRoom(Table table, long guard, long need, long written) {
         boolean owns = !table.passive();
         if (table.dropped || (owns && need > 0 && !table.mayGrow)) {
             return false;
@@ -78,7 +78,7 @@ final class Room {
         boolean made = need <= 0 || fits(owns, need) || free(owns, need);
         if (guardPassed) {
             guardPassed = false;
-            table.requeue(this.guard, table.homeOf(this.guard));
+            table.requeue(this.guard, table.properLog(this.guard));
         }
         store.cleaner.keepUpWith(written);
         return made;
@@ -106,7 +106,7 @@ final class Room {
     }
 
     /** Whether {@link #make} could succeed, without evicting anything. */
-    boolean couldMake(Table table, long need) {
+    boolean couldMakeRoom(Table table, long need) {
         boolean owns = !table.passive();
         if (owns && !table.mayGrow) {
             return false;
@@ -114,14 +114,14 @@ final class Room {
         if (fits(owns, need)) {
             return true;
         }
-        return evicts() ? !hopeless(owns, need - store.reaper.droppedBytes(), need) : make(table, 0, need, 0);
+        return evicts() ? !cannotFit(owns, need - store.lazyFree.droppedBytes(), need) : makeRoom(table, 0, need, 0);
     }
 
     boolean reserve(long gross, boolean mayEvict) {
         long need = StoreBudget.net(reservedGross + gross) - StoreBudget.net(reservedGross);
-        long most = budget.mostTotal();
+        long most = budget.maxTotal();
         synchronized (budget.total) {
-            total.settle();
+            total.flush();
             if (total.all() + need - most > (mayEvict && evicts() ? owned.all() : 0)) {
                 return false;
             }
@@ -136,22 +136,22 @@ final class Room {
     }
 
     /** Evicts one key if the node is over a limit and it is this shard's turn to pay. */
-    boolean repay() {
-        boolean indebted = total.debt() > 0 || owned.debt() > 0;
+    boolean evictExcess() {
+        boolean indebted = total.excess() > 0 || owned.excess() > 0;
         if (!indebted) {
-            loanEnds = Long.MIN_VALUE;
+            overshootEnds = Long.MIN_VALUE;
         }
-        return indebted && evicts() && store.now() >= loanEnds && store.evictor.evict();
+        return indebted && evicts() && store.now() >= overshootEnds && store.evictor.evict();
     }
 
     /** Whether eviction is near. */
-    boolean tight() {
-        return total.debt() > -total.limit() / 16 || owned.debt() > -owned.limit() / 16;
+    boolean nearLimit() {
+        return total.excess() > -total.limit() / 16 || owned.excess() > -owned.limit() / 16;
     }
 
-    void settle() {
-        total.settle();
-        owned.settle();
+    void flushCounters() {
+        total.flush();
+        owned.flush();
         budget.total.lower();
         budget.owned.lower();
     }
@@ -160,7 +160,7 @@ final class Room {
         reserved(0);
         total.add(-total.held());
         owned.add(-owned.held());
-        settle();
+        flushCounters();
     }
 
     private boolean free(boolean owns, long need) {
@@ -171,22 +171,22 @@ final class Room {
         long evictions = store.evictions;
         int sweeps = 0;
         while (!fits(owns, need) && total.held() > enough) {
-            if (store.reaper.freeChunks() || (!total.secure(need) && store.reaper.freeKeys())) {
+            if (store.lazyFree.freeChunks() || (!total.tryAcquire(need) && store.lazyFree.freeKeys())) {
                 continue;
             }
-            if (!owns && overdraws(need)) {
+            if (!owns && tryOverdraft(need)) {
                 return true;
             }
             if (!evicts()) {
                 if (sweeps++ > need / 64 + 4 || !store.expirer.step()) {
                     return false;
                 }
-            } else if (owns && outgrows(need)) {
+            } else if (owns && tryExceedGrowthLimit(need)) {
                 return true;
-            } else if (hopeless(owns, need, need)) {
+            } else if (cannotFit(owns, need, need)) {
                 return false;
-            } else if (mayBorrow(need)) {
-                loanEnds = store.now() + LOAN_MILLIS;
+            } else if (mayOvershoot(need)) {
+                overshootEnds = store.now() + OVERSHOOT_MILLIS;
                 return true;
             } else if (!store.evictor.evict()) {
                 return false;
@@ -194,48 +194,48 @@ final class Room {
         }
 
         if (store.evictions > evictions) {
-            budget.total.payBack(need / PAYBACK);
-            budget.owned.payBack(need / PAYBACK);
+            budget.total.lowerBy(need / LOWERING_DIVISOR);
+            budget.owned.lowerBy(need / LOWERING_DIVISOR);
         }
         return true;
     }
 
     private boolean fits(boolean owns, long need) {
-        return total.secure(need) && (!owns || owned.secure(need)) && !store.arena.exhausted();
+        return total.tryAcquire(need) && (!owns || owned.tryAcquire(need)) && !store.arena.exhausted();
     }
 
     /**
      * Mirrored writes take the overdraft only where nothing can be evicted for them, so that it stays free for copies.
      *
      */
-    private boolean overdraws(long need) {
-        return (copying || !evicts() || hopeless(false, need, 0))
+    private boolean tryOverdraft(long need) {
+        return (copying || !evicts() || cannotFit(false, need, 0))
                 && !store.arena.exhausted()
-                && total.overdraw(need, budget.mostTotal());
+                && total.overdraw(need, budget.maxTotal());
     }
 
     /** A limit on growth must not make one write evict most of a shard that holds little, as one does early in a move. */
-    private boolean outgrows(long need) {
+    private boolean tryExceedGrowthLimit(long need) {
         return need > owned.held() / 4
-                && total.secure(need)
+                && total.tryAcquire(need)
                 && !store.arena.exhausted()
-                && owned.overdraw(need, budget.mostOwned());
+                && owned.overdraw(need, budget.maxOwned());
     }
 
     /** Whether the write would not fit even if every shard evicted all that it may. */
-    private boolean hopeless(boolean owns, long needOfTotal, long needOfOwned) {
-        return total.debt() - owned.all() + needOfTotal > 0
-                || (owns && needOfOwned > Math.max(owned.limit(), budget.mostOwned()));
+    private boolean cannotFit(boolean owns, long needOfTotal, long needOfOwned) {
+        return total.excess() - owned.all() + needOfTotal > 0
+                || (owns && needOfOwned > Math.max(owned.limit(), budget.maxOwned()));
     }
 
-    private boolean mayBorrow(long need) {
+    private boolean mayOvershoot(long need) {
         long others = owned.all() - owned.held();
-        long debt = Math.max(total.debt(), owned.debt());
-        if (loanBytes == 0 || debt > loanBytes || others < debt + need) {
+        long debt = Math.max(total.excess(), owned.excess());
+        if (overshootBytes == 0 || debt > overshootBytes || others < debt + need) {
             return false;
         }
         boolean starved = owned.held() < owned.all() / budget.shards() * 7 / 8;
-        return need > owned.held() / 2 || (starved && debt + need <= loanBytes);
+        return need > owned.held() / 2 || (starved && debt + need <= overshootBytes);
     }
 
     private boolean evicts() {

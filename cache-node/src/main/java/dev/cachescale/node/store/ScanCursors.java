@@ -4,12 +4,12 @@ package dev.cachescale.node.store;
  * Scan cursors. A position means something only under one hash seed, so a cursor carries a tag of the seed. A scan that
  * follows its partition to another node starts that partition again, and so repeats keys rather than skips them.
  */
-final class Cursors {
+final class ScanCursors {
     static final int TAG_BITS = 19;
 
     private final long tag;
 
-    Cursors(long seedFingerprint) {
+    ScanCursors(long seedFingerprint) {
         tag = seedFingerprint >>> (Long.SIZE - TAG_BITS);
     }
 

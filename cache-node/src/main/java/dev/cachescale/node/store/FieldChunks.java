@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 /**
  * Hashes and sets too big for one entry, by linear hashing (Litwin, 1980).
  *
- * <p>The key's entry is then a <em>head</em>, {@code id:8 count:8 bytes:8 chunks:4}. The fields lie {@link Packed} in
+ * <p>The key's entry is then a <em>head</em>, {@code id:8 count:8 bytes:8 chunks:4}. The fields lie {@link PackedFields} in
  * chunks of about 400 bytes, which are entries of their own under the key (id, number); an empty chunk has no entry. A
  * change rewrites one chunk, and growth splits one at a time. A field costs little more than in a compact collection,
  * and no part of a collection is on the heap or needs a large block.
@@ -14,7 +14,7 @@ import java.util.function.Consumer;
  * <p>A chunk holds the fields whose hashes end in its number. Read backwards, those bits make it a run of positions
  * that splits and merges respect, which is the order of scans.
  */
-final class Chunks implements AutoCloseable {
+final class FieldChunks implements AutoCloseable {
     static final int HEAD_BYTES = 28;
     static final int KEY_BYTES = Long.BYTES;
 
@@ -34,7 +34,7 @@ final class Chunks implements AutoCloseable {
 
     private long lastId;
 
-    Chunks(Store store) {
+    FieldChunks(Store store) {
         this.store = store;
         arena = store.arena;
     }
@@ -142,8 +142,8 @@ final class Chunks implements AutoCloseable {
             int changed = wanted > chunks ? chunks : chunks - 1;
             long written = length(table, head, changed) + (long) length(table, head, parent(changed));
             long need = CHUNK_OVERHEAD + written / 8 + table.chunks.growth(hash(id(head), changed));
-            boolean made = store.room.make(table, headRef, need, written);
-            headRef = store.room.guarded();
+            boolean made = store.admission.makeRoom(table, headRef, need, written);
+            headRef = store.admission.guarded();
             if (!made) {
                 break;
             } else if (wanted > chunks) {
@@ -159,7 +159,7 @@ final class Chunks implements AutoCloseable {
      * Fills a new head, for which there is room, with distinct fields. It goes over them twice, first to size each
      * chunk and then to fill it from the back.
      */
-    void build(Table table, long head, long count, long bytes, Consumer<Visitor> fields) {
+    void build(Table table, long head, long count, long bytes, Consumer<FieldVisitor> fields) {
         int chunks = chunksFor(count, bytes);
         start(head, nextId());
         chunks(head, chunks);
@@ -168,7 +168,7 @@ final class Chunks implements AutoCloseable {
         Memory.fill(sizes, (long) chunks * Integer.BYTES, 0);
         fields.accept((name, nameLength, value, valueLength) -> {
             long size = sizes + (long) numberOf(head, name, nameLength) * Integer.BYTES;
-            Memory.putInt(size, Memory.getInt(size) + Packed.sizeFor(nameLength, valueLength));
+            Memory.putInt(size, Memory.getInt(size) + PackedFields.sizeFor(nameLength, valueLength));
         });
         fields.accept((name, nameLength, value, valueLength) -> {
             int number = numberOf(head, name, nameLength);
@@ -176,8 +176,8 @@ final class Chunks implements AutoCloseable {
             long hash = hash(id(head), number);
             long ref = find(table, hash);
             long chunk = arena.address(ref == 0 ? add(table, hash, Memory.getInt(size)) : ref);
-            Memory.putInt(size, Memory.getInt(size) - Packed.sizeFor(nameLength, valueLength));
-            Packed.write(Entry.value(chunk) + Memory.getInt(size), name, nameLength, value, valueLength);
+            Memory.putInt(size, Memory.getInt(size) - PackedFields.sizeFor(nameLength, valueLength));
+            PackedFields.write(Entry.value(chunk) + Memory.getInt(size), name, nameLength, value, valueLength);
         });
         Memory.free(sizes);
     }
@@ -196,11 +196,11 @@ final class Chunks implements AutoCloseable {
             return;
         }
         long parent = arena.address(parentRef);
-        long end = Packed.end(parent);
+        long end = PackedFields.end(parent);
         int leaving = 0;
-        for (long field = Entry.value(parent); field < end; field = Packed.next(field)) {
-            if (numberOf(head, Packed.name(field), Packed.nameLength(field)) == number) {
-                leaving += (int) (Packed.next(field) - field);
+        for (long field = Entry.value(parent); field < end; field = PackedFields.next(field)) {
+            if (numberOf(head, PackedFields.name(field), PackedFields.nameLength(field)) == number) {
+                leaving += (int) (PackedFields.next(field) - field);
             }
         }
         if (leaving == 0) {
@@ -209,8 +209,8 @@ final class Chunks implements AutoCloseable {
         long moved = Entry.value(arena.address(add(table, hash(id(head), number), leaving)));
         long kept = Entry.value(parent);
         for (long field = kept, size; field < end; field += size) {
-            size = Packed.next(field) - field;
-            if (numberOf(head, Packed.name(field), Packed.nameLength(field)) == number) {
+            size = PackedFields.next(field) - field;
+            if (numberOf(head, PackedFields.name(field), PackedFields.nameLength(field)) == number) {
                 Memory.copy(field, moved, size);
                 moved += size;
             } else {

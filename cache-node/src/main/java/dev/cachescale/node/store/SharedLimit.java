@@ -11,13 +11,13 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p>Reading takes no lock. Whoever raises the limit holds its lock until the bytes are counted, or another shard
  * could lower it again in between.
  */
-final class Limit {
+final class SharedLimit {
     final AtomicLong count = new AtomicLong();
 
     private volatile long target;
     private volatile long bytes;
 
-    Limit(long target) {
+    SharedLimit(long target) {
         this.target = target;
         this.bytes = target;
     }
@@ -47,7 +47,7 @@ final class Limit {
     }
 
     /** Brings a raised limit nearer to its target, even if that takes evictions. */
-    void payBack(long less) {
+    void lowerBy(long less) {
         if (bytes > target) {
             synchronized (this) {
                 bytes = Math.max(target, bytes - less);

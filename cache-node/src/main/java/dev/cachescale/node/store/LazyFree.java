@@ -3,7 +3,7 @@ package dev.cachescale.node.store;
 import java.util.ArrayDeque;
 
 /** Frees dropped tables and deleted big collections a little at a time. They are charged until it has. */
-final class Reaper {
+final class LazyFree {
     private static final int STEP_CHUNKS = 32;
     private static final int STEP_KEYS = 64;
 
@@ -28,7 +28,7 @@ final class Reaper {
     /** How far the first of {@link #tables} has been freed. */
     private int position;
 
-    Reaper(Store store) {
+    LazyFree(Store store) {
         this.store = store;
     }
 
@@ -43,7 +43,7 @@ final class Reaper {
 
     /** Takes over the chunks of a big collection's entry. */
     void dropChunks(Table table, long head) {
-        Remains remains = new Remains(table, Chunks.id(head), Chunks.chunks(head));
+        Remains remains = new Remains(table, FieldChunks.id(head), FieldChunks.chunks(head));
         if (!free(remains)) {
             collections.addLast(remains);
         }
@@ -73,7 +73,7 @@ final class Reaper {
             return false;
         }
         if (table.keys.size() > 0) {
-            int to = table.keys.reach(position, STEP_KEYS);
+            int to = table.keys.rangeEnd(position, STEP_KEYS);
             int found = table.keys.collect(position, to, slots);
             for (int i = 0; i < found; i++) {
                 table.remove(Index.refIn(slots[i]), Index.positionIn(slots[i]));

@@ -2,12 +2,12 @@ package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
 
-/** Applies {@link Records}. It trusts no length in them, and pays no heed to the clock: only owners expire keys. */
-final class Replay {
+/** Applies {@link RecordWriter}. It trusts no length in them, and pays no heed to the clock: only owners expire keys. */
+final class RecordReplayer {
     private final Store store;
     private final Arena arena;
 
-    Replay(Store store) {
+    RecordReplayer(Store store) {
         this.store = store;
         arena = store.arena;
     }
@@ -15,10 +15,10 @@ final class Replay {
     boolean apply(Keyspace data, long address, int length) {
         long end = address + length;
         long record = address;
-        while (end - record >= Records.HEADER) {
-            int keyLength = Records.keyLength(record);
+        while (end - record >= RecordWriter.HEADER) {
+            int keyLength = RecordWriter.keyLength(record);
             int bodyLength = Memory.getInt(record + 8);
-            long size = (long) Records.HEADER + keyLength + bodyLength;
+            long size = (long) RecordWriter.HEADER + keyLength + bodyLength;
             if ((keyLength | bodyLength) < 0
                     || size > Math.min(end - record, Keyspace.LARGEST_ENTRY)
                     || !applyOne(data, record, keyLength, bodyLength)) {
@@ -34,7 +34,7 @@ final class Replay {
         if (kind != Entry.HASH && kind != Entry.SET) {
             return kind == Entry.STRING;
         }
-        int count = Packed.check(body, length);
+        int count = PackedFields.check(body, length);
         return count > 0 && count <= mostFields;
     }
 
@@ -42,17 +42,17 @@ final class Replay {
         int first = Memory.getByte(record) & 0xFF;
         int kind = Memory.getByte(record + 1);
         long number = Memory.getLong(record + 12);
-        if (first >>> 4 != Records.FORMAT || number < 0) {
+        if (first >>> 4 != RecordWriter.FORMAT || number < 0) {
             return false;
         }
         Table table = data.table();
-        long key = record + Records.HEADER;
+        long key = record + RecordWriter.HEADER;
         long body = key + keyLength;
         long hash = store.hasher.hash(key, keyLength);
         long ref = table.keys.find(hash, key, keyLength);
         table.changed(hash);
         switch (first & 0xF) {
-            case Records.PUT -> {
+            case RecordWriter.PUT -> {
                 if (!isValue(kind, body, length, FieldWriter.COMPACT_FIELDS)) {
                     return false;
                 }
@@ -62,35 +62,35 @@ final class Replay {
                 }
                 return restoreUses(ref, record);
             }
-            case Records.FIELDS -> {
+            case RecordWriter.FIELDS -> {
                 return kind != Entry.STRING
                         && isValue(kind, body, length, Integer.MAX_VALUE)
-                        && (ref == 0 || Entry.plainKind(arena.address(ref)) == kind)
+                        && (ref == 0 || Entry.typeCode(arena.address(ref)) == kind)
                         && putFields(table, kind, key, keyLength, length)
                         && restoreUses(table.setExpiry(table.keys.find(hash, key, keyLength), hash, number), record);
             }
-            case Records.EXPIRE -> {
+            case RecordWriter.EXPIRE -> {
                 return ref == 0 || table.setExpiry(ref, hash, number) != 0;
             }
-            case Records.PATCH -> {
+            case RecordWriter.PATCH -> {
                 return ref == 0
                         || (Entry.kind(arena.address(ref)) == Entry.STRING
                                 && table.patch(ref, hash, key, keyLength, number, body, length) != 0);
             }
-            case Records.DELETE -> {
+            case RecordWriter.DELETE -> {
                 if (ref != 0) {
                     table.remove(ref, Index.position(hash));
                 }
             }
-            case Records.REMOVE_FIELD -> {
+            case RecordWriter.REMOVE_FIELD -> {
                 if (ref != 0) {
                     store.fieldWriter.remove(table, ref, hash, body, length);
                 }
             }
-            case Records.RENAME -> {
-                return ref != 0 && length <= Records.LONGEST_KEY && data.rename(key, keyLength, body, length);
+            case RecordWriter.RENAME -> {
+                return ref != 0 && length <= RecordWriter.LONGEST_KEY && data.rename(key, keyLength, body, length);
             }
-            case Records.CLEAR -> data.replaceTable();
+            case RecordWriter.CLEAR -> data.replaceTable();
             default -> {
                 return false;
             }
@@ -100,11 +100,11 @@ final class Replay {
 
     private boolean putFields(Table table, int kind, long key, int keyLength, int length) {
         long body = key + keyLength;
-        for (long field = body; field < body + length; field = Packed.next(field)) {
-            long name = Packed.name(field);
-            int nameLength = Packed.nameLength(field);
+        for (long field = body; field < body + length; field = PackedFields.next(field)) {
+            long name = PackedFields.name(field);
+            int nameLength = PackedFields.nameLength(field);
             int result = store.fieldWriter.put(
-                    table, kind, key, keyLength, name, nameLength, name + nameLength, Packed.valueLength(field));
+                    table, kind, key, keyLength, name, nameLength, name + nameLength, PackedFields.valueLength(field));
             if (result == Keyspace.NO_ROOM) {
                 return false;
             }
@@ -114,7 +114,7 @@ final class Replay {
 
     private boolean restoreUses(long ref, long record) {
         if (ref != 0) {
-            store.uses.restore(arena.address(ref), Memory.getShort(record + 2));
+            store.frequency.restore(arena.address(ref), Memory.getShort(record + 2));
         }
         return ref != 0;
     }

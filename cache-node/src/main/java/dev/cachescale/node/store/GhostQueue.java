@@ -7,18 +7,18 @@ import dev.cachescale.node.memory.Memory;
  * queues forget in about the order that one long one would. It exists only once a store evicts, and is zeroed and
  * charged a page at a time, so that neither makes a pause.
  */
-final class Ghost implements AutoCloseable {
+final class GhostQueue implements AutoCloseable {
     private static final int WAYS = 4;
-    private static final int BUCKETS_A_STEP = 512;
+    private static final int BUCKETS_PER_STEP = 512;
 
-    private final Account account;
+    private final ShardCounter counter;
     private long address;
     private long buckets;
     private long ready;
     private long untilSizing;
 
-    Ghost(Account account) {
-        this.account = account;
+    GhostQueue(ShardCounter counter) {
+        this.counter = counter;
     }
 
     long bytes() {
@@ -41,10 +41,10 @@ final class Ghost implements AutoCloseable {
     }
 
     void grow() {
-        long more = Math.min(BUCKETS_A_STEP, buckets - ready);
+        long more = Math.min(BUCKETS_PER_STEP, buckets - ready);
         if (more > 0) {
             Memory.fill(address + bytes(), more * Long.BYTES, 0);
-            account.add(more * Long.BYTES);
+            counter.add(more * Long.BYTES);
             ready += more;
         }
     }
@@ -76,7 +76,7 @@ final class Ghost implements AutoCloseable {
     @Override
     public void close() {
         Memory.free(address);
-        account.add(-bytes());
+        counter.add(-bytes());
         address = 0;
         buckets = 0;
         ready = 0;

@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.function.LongConsumer;
 
 /** The ways through a table in order of position, which hold their place while it is written to. */
-final class Walk {
+final class TableScanner {
     /** A scan stops only at every sixteenth position, which leaves its cursor bits for the seed's tag. */
     static final int SCAN_BITS = Index.POSITION_BITS - 4;
 
@@ -16,7 +16,7 @@ final class Walk {
     private final Store store;
     private final long[] slots = new long[Index.PAGE_SLOTS];
 
-    Walk(Store store) {
+    TableScanner(Store store) {
         this.store = store;
     }
 
@@ -25,7 +25,7 @@ final class Walk {
         int left = Math.max(1, count);
         do {
             Progress.advance();
-            int to = table.keys.reach(from, left);
+            int to = table.keys.rangeEnd(from, left);
             int found = table.keys.collect(from, to, slots);
             for (int i = 0; i < found; i++) {
                 long entry = entry(i);
@@ -57,7 +57,7 @@ final class Walk {
         int from = (int) (cursor >>> Index.POSITION_BITS);
         int inside = (int) cursor & (Index.POSITIONS - 1);
         while (from < Index.POSITIONS) {
-            int to = table.keys.reach(from, Math.max(4, aboutBytes / 32));
+            int to = table.keys.rangeEnd(from, Math.max(4, aboutBytes / 32));
             int found = sorted(table.keys.collect(from, to, slots));
             for (int i = 0, next; i < found; i = next) {
                 int position = Index.positionIn(slots[i]);
@@ -80,12 +80,12 @@ final class Walk {
 
     /** Appends records that replace a key at the receiver with what it is here. */
     void dumpKey(Table table, long entry, Buffer out) {
-        if (!Entry.isBig(entry)) {
-            Records.put(out, entry, store.uses.export(entry));
+        if (!Entry.isChunked(entry)) {
+            RecordWriter.put(out, entry, store.frequency.export(entry));
             return;
         }
-        Records.delete(out, entry);
-        for (int at = 0; at < Index.POSITIONS; at = Chunks.after(entry, at)) {
+        RecordWriter.delete(out, entry);
+        for (int at = 0; at < Index.POSITIONS; at = FieldChunks.after(entry, at)) {
             dumpChunk(table, entry, at, out);
         }
     }
@@ -95,11 +95,11 @@ final class Walk {
         int next = Index.POSITIONS;
         for (int i = first; i < end; i++) {
             long entry = entry(i);
-            if (Entry.isBig(entry)) {
+            if (Entry.isChunked(entry)) {
                 dumpChunk(table, entry, at, out);
-                next = Math.min(next, Chunks.after(entry, at));
+                next = Math.min(next, FieldChunks.after(entry, at));
             } else if (at == 0) {
-                Records.put(out, entry, store.uses.export(entry));
+                RecordWriter.put(out, entry, store.frequency.export(entry));
             }
         }
         return next;
@@ -109,7 +109,7 @@ final class Walk {
         Progress.advance();
         long chunk = store.chunks.entryAt(table, head, at);
         if (chunk != 0) {
-            Records.fields(out, head, store.uses.export(head), Entry.value(chunk), Entry.valueLength(chunk));
+            RecordWriter.fields(out, head, store.frequency.export(head), Entry.value(chunk), Entry.valueLength(chunk));
         }
     }
 

@@ -7,12 +7,12 @@ import dev.cachescale.node.runtime.Progress;
  * Fields laid end to end, each as {@code nameLength valueLength name value}. A length is one byte, or 0xFF and four
  * more. A field is known by its address.
  */
-final class Packed {
+final class PackedFields {
     private static final int FIELDS_BETWEEN_PROGRESS = 1024;
 
     private static final int LONG_LENGTH = 0xFF;
 
-    private Packed() {}
+    private PackedFields() {}
 
     static int sizeFor(int nameLength, int valueLength) {
         return width(nameLength) + width(valueLength) + nameLength + valueLength;
@@ -67,7 +67,7 @@ final class Packed {
     }
 
     /** Shows the visitor a run of fields, and returns their number. */
-    static int visit(long from, int length, Visitor visitor) {
+    static int visit(long from, int length, FieldVisitor visitor) {
         int count = 0;
         for (long field = from; field < from + length; field = next(field)) {
             if (count % FIELDS_BETWEEN_PROGRESS == 0) {

@@ -6,7 +6,7 @@ import dev.cachescale.node.memory.Buffer;
  * Hears of every change to a {@link Keyspace} after it is applied. Its records and those of {@link Keyspace#dump},
  * applied in the order they were made, leave the receiver equal to the source. It must not call back into the store.
  */
-public interface Journal {
+public interface RecordSink {
     /**
      * Returns the buffer to which the store appends one change's records. A change to two keys calls it for each,
      * and appends after the second.

@@ -5,9 +5,9 @@ import dev.cachescale.node.memory.Memory;
 
 /**
  * Puts a whole value of any type under another key. An exported value is {@code format:4 bits kind:4 bits expireAt:8},
- * then the string or the {@link Packed} fields.
+ * then the string or the {@link PackedFields} fields.
  */
-final class Values {
+final class ValueTransfer {
     private static final int HEADER = 9;
 
     /** A value with more bytes of records than this is renamed at its receivers, where they can. */
@@ -16,19 +16,19 @@ final class Values {
     private final Store store;
     private final Arena arena;
 
-    Values(Store store) {
+    ValueTransfer(Store store) {
         this.store = store;
         arena = store.arena;
     }
 
     void export(Keyspace data, long entry, Buffer out) {
-        out.putByte(Records.FORMAT << 4 | Entry.plainKind(entry)).putLong(Entry.expireAt(entry));
-        if (!Entry.isBig(entry)) {
+        out.putByte(RecordWriter.FORMAT << 4 | Entry.typeCode(entry)).putLong(Entry.expireAt(entry));
+        if (!Entry.isChunked(entry)) {
             out.put(Entry.value(entry), Entry.valueLength(entry));
             return;
         }
-        out.reserve(Math.toIntExact(Chunks.bytes(entry)));
-        for (int number = 0; number < Chunks.chunks(entry); number++) {
+        out.reserve(Math.toIntExact(FieldChunks.bytes(entry)));
+        for (int number = 0; number < FieldChunks.chunks(entry); number++) {
             long chunk = store.chunks.entry(data.table(), entry, number);
             if (chunk != 0) {
                 out.put(Entry.value(chunk), Entry.valueLength(chunk));
@@ -37,28 +37,28 @@ final class Values {
     }
 
     int restore(Keyspace data, long key, int keyLength, long address, int size) {
-        if (size < HEADER || Memory.getByte(address) >> 4 != Records.FORMAT) {
+        if (size < HEADER || Memory.getByte(address) >> 4 != RecordWriter.FORMAT) {
             return Keyspace.MALFORMED;
         }
         int kind = Memory.getByte(address) & 0xF;
         long expireAt = Memory.getLong(address + 1);
         long body = address + HEADER;
         int length = size - HEADER;
-        if (expireAt < 0 || !Replay.isValue(kind, body, length, Integer.MAX_VALUE)) {
+        if (expireAt < 0 || !RecordReplayer.isValue(kind, body, length, Integer.MAX_VALUE)) {
             return Keyspace.MALFORMED;
         }
-        int count = kind == Entry.STRING ? 1 : Packed.check(body, length);
+        int count = kind == Entry.STRING ? 1 : PackedFields.check(body, length);
         if (FieldWriter.isCompact(count, length) || Entry.isPast(expireAt, store.now())) {
             return data.put(key, keyLength, kind, body, length, expireAt) ? 1 : Keyspace.NO_ROOM;
         }
         Table table = data.table();
         long hash = store.hasher.hash(key, keyLength);
         long old = data.live(hash, key, keyLength);
-        if (!makeRoom(table, old, hash, keyLength, Chunks.HEAD_BYTES, expireAt, Chunks.costToBuild(length))) {
+        if (!makeRoom(table, old, hash, keyLength, FieldChunks.HEAD_BYTES, expireAt, FieldChunks.costToBuild(length))) {
             return Keyspace.NO_ROOM;
         }
-        long head = replace(table, hash, key, keyLength, Entry.bigKind(kind), Chunks.HEAD_BYTES, expireAt);
-        store.chunks.build(table, head, count, length, visitor -> Packed.visit(body, length, visitor));
+        long head = replace(table, hash, key, keyLength, Entry.chunkedKind(kind), FieldChunks.HEAD_BYTES, expireAt);
+        store.chunks.build(table, head, count, length, visitor -> PackedFields.visit(body, length, visitor));
         data.replaced(head, hash, false);
         return 1;
     }
@@ -75,25 +75,27 @@ final class Values {
         long before = arena.address(ref);
         int length = Entry.valueLength(before);
         long expireAt = Entry.expireAt(before);
-        boolean builds = Entry.isBig(before) && !rename;
-        long extra = builds ? Chunks.costToBuild(Chunks.bytes(before)) : rename ? -arena.cost(Entry.size(before)) : 0;
+        boolean builds = Entry.isChunked(before) && !rename;
+        long extra = builds
+                ? FieldChunks.costToBuild(FieldChunks.bytes(before))
+                : rename ? -arena.cost(Entry.size(before)) : 0;
         if (!makeRoom(table, ref, toHash, toLength, length, expireAt, extra)) {
             return false;
         }
-        ref = store.room.guarded();
+        ref = store.admission.guarded();
         long source = arena.address(ref);
         long target = replace(table, toHash, to, toLength, Entry.kind(source), length, expireAt);
         if (builds) {
             store.chunks.build(
                     table,
                     target,
-                    Chunks.count(source),
-                    Chunks.bytes(source),
+                    FieldChunks.count(source),
+                    FieldChunks.bytes(source),
                     visitor -> data.fields().forEach(source, visitor));
         } else {
             Memory.copy(Entry.value(source), Entry.value(target), length);
         }
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         boolean byRecord = rename && journal != null && renamesByRecord(journal, source, toLength);
         if (rename) {
             Entry.uses(target, Entry.uses(source));
@@ -105,7 +107,7 @@ final class Values {
             table.remove(ref, Index.position(hash));
             data.written(target, toHash, false);
             journal.begin(key, keyLength);
-            Records.rename(journal.begin(to, toLength), key, keyLength, to, toLength);
+            RecordWriter.rename(journal.begin(to, toLength), key, keyLength, to, toLength);
             journal.end();
             return true;
         }
@@ -118,7 +120,7 @@ final class Values {
 
     /** Whether the journal can take a {@link #copy} to a key of this length. */
     boolean canMirror(Table table, long entry, int toLength, boolean rename) {
-        Journal journal = table.journal;
+        RecordSink journal = table.journal;
         return journal == null
                 || (rename && renamesByRecord(journal, entry, toLength))
                 || journal.hasRoom(recordBytes(entry, toLength));
@@ -127,19 +129,19 @@ final class Values {
     /** Whether the journal can take a {@link #restore} to a key of this length. */
     boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
         boolean string = size == 0 || (Memory.getByte(address) & 0xF) == Entry.STRING;
-        long records = string ? 1 : 1 + size / Chunks.CHUNK_BYTES;
-        return table.journal == null || table.journal.hasRoom(size + records * (Records.HEADER + keyLength));
+        long records = string ? 1 : 1 + size / FieldChunks.CHUNK_BYTES;
+        return table.journal == null || table.journal.hasRoom(size + records * (RecordWriter.HEADER + keyLength));
     }
 
-    private static boolean renamesByRecord(Journal journal, long entry, int toLength) {
+    private static boolean renamesByRecord(RecordSink journal, long entry, int toLength) {
         return recordBytes(entry, toLength) > RESENT_UP_TO && journal.takesRenames();
     }
 
     /** Each chunk of a big collection has a record, and each record has the key. */
     private static long recordBytes(long entry, int keyLength) {
-        long each = (long) Records.HEADER + keyLength;
-        return Entry.isBig(entry)
-                ? Chunks.bytes(entry) + each * (1 + Chunks.chunks(entry))
+        long each = (long) RecordWriter.HEADER + keyLength;
+        return Entry.isChunked(entry)
+                ? FieldChunks.bytes(entry) + each * (1 + FieldChunks.chunks(entry))
                 : Entry.valueLength(entry) + each;
     }
 

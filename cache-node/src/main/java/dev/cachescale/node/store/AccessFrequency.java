@@ -8,35 +8,35 @@ package dev.cachescale.node.store;
  * as many uses as there are keys. The rate is the uses in this window, the acceleration is that less those in the one
  * before, and the count halves every fourth window. An entry is aged when it is next looked at.
  */
-final class Uses {
-    private static final int MOST_COUNT = 63;
-    private static final int MOST_RATE = 7;
-    private static final int MOST_S3FIFO = 3;
+final class AccessFrequency {
+    private static final int MAX_COUNT = 63;
+    private static final int MAX_RATE = 7;
+    private static final int MAX_S3FIFO = 3;
     private static final int WINDOWS = 16;
     private static final int HALVES_EVERY = 4;
     private static final int SHORTEST_WINDOW = 256;
 
     private final Store store;
-    private boolean rated;
+    private boolean lfu;
     private int window;
     private long left = SHORTEST_WINDOW;
 
-    Uses(Store store) {
+    AccessFrequency(Store store) {
         this.store = store;
     }
 
     /** Chooses LFU-K's bookkeeping over S3-FIFO's. */
-    void rated(boolean on) {
-        rated = on;
+    void lfu(boolean on) {
+        lfu = on;
     }
 
     static int count(long entry) {
-        return Entry.uses(entry) & MOST_COUNT;
+        return Entry.uses(entry) & MAX_COUNT;
     }
 
     /** @param returned whether the key was evicted not long ago */
-    int fresh(boolean returned) {
-        if (!rated) {
+    int initial(boolean returned) {
+        if (!lfu) {
             return pack(0, 0, 0);
         }
         tick();
@@ -45,19 +45,19 @@ final class Uses {
 
     void use(long entry) {
         int uses = Entry.uses(entry);
-        if (rated) {
+        if (lfu) {
             tick();
             uses = aged(uses);
-            int count = Math.min((uses & MOST_COUNT) + 1, MOST_COUNT);
-            Entry.uses(entry, pack(count, Math.min(recent(uses) + 1, MOST_RATE), previous(uses)));
-        } else if ((uses & MOST_COUNT) < MOST_S3FIFO) {
+            int count = Math.min((uses & MAX_COUNT) + 1, MAX_COUNT);
+            Entry.uses(entry, pack(count, Math.min(recent(uses) + 1, MAX_RATE), previous(uses)));
+        } else if ((uses & MAX_COUNT) < MAX_S3FIFO) {
             Entry.uses(entry, uses + 1);
         }
     }
 
     /** S3-FIFO's count, from 0 to 3. */
     static int credit(long entry) {
-        return Math.min(count(entry), MOST_S3FIFO);
+        return Math.min(count(entry), MAX_S3FIFO);
     }
 
     void credit(long entry, int credit) {
@@ -68,7 +68,7 @@ final class Uses {
     int rating(long entry) {
         int uses = aged(Entry.uses(entry));
         Entry.uses(entry, uses);
-        return Math.max(0, 2 * (uses & MOST_COUNT) + 3 * recent(uses) - previous(uses));
+        return Math.max(0, 2 * (uses & MAX_COUNT) + 3 * recent(uses) - previous(uses));
     }
 
     /** The entry's uses in a form that does not depend on this store's clock. */
@@ -90,11 +90,11 @@ final class Uses {
     private int aged(int uses) {
         int then = uses >>> 12;
         int age = (window - then) & (WINDOWS - 1);
-        if (age == 0 || !rated) {
+        if (age == 0 || !lfu) {
             return uses;
         }
         int halvings = (then % HALVES_EVERY + age) / HALVES_EVERY;
-        return pack((uses & MOST_COUNT) >>> halvings, 0, age == 1 ? recent(uses) : 0);
+        return pack((uses & MAX_COUNT) >>> halvings, 0, age == 1 ? recent(uses) : 0);
     }
 
     private int pack(int count, int recent, int previous) {
@@ -102,10 +102,10 @@ final class Uses {
     }
 
     private static int recent(int uses) {
-        return uses >>> 6 & MOST_RATE;
+        return uses >>> 6 & MAX_RATE;
     }
 
     private static int previous(int uses) {
-        return uses >>> 9 & MOST_RATE;
+        return uses >>> 9 & MAX_RATE;
     }
 }

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * memory to spare it is lazy, and so cheap. Near the limit it holds gaps to the sixteenth that {@link StoreBudget}
  * leaves for them, and every write cleans in proportion to its size, so that none waits for a whole segment.
  */
-final class Cleaner {
+final class SegmentCleaner {
     /** A segment with less than one part in so many of gaps is not worth emptying. */
     private static final int WORST_YIELD = 24;
 
@@ -20,9 +20,9 @@ final class Cleaner {
     private @Nullable Segment victim;
 
     /** The gaps there were when a search last found no segment worth emptying. */
-    private long fruitlessAt;
+    private long gapsAtLastMiss;
 
-    Cleaner(Store store, StoreBudget budget) {
+    SegmentCleaner(Store store, StoreBudget budget) {
         this.store = store;
         this.budget = budget;
         arena = store.arena;
@@ -63,7 +63,7 @@ final class Cleaner {
             long entry = arena.address(ref);
             int size = Entry.size(entry);
             Table table = store.tables.of(entry);
-            Log home = table.homeOf(ref);
+            Log home = table.properLog(ref);
             table.move(ref, home == segment.log ? arena.allocateNear(segment, size) : arena.allocate(home, size, 0));
             moved += size;
         }
@@ -71,7 +71,7 @@ final class Cleaner {
     }
 
     private @Nullable Segment choose() {
-        if (Math.abs(arena.gaps() - fruitlessAt) < arena.segmentBytes() / 4) {
+        if (Math.abs(arena.gaps() - gapsAtLastMiss) < arena.segmentBytes() / 4) {
             return null;
         }
         Segment best = null;
@@ -87,7 +87,7 @@ final class Cleaner {
                 }
             }
         }
-        fruitlessAt = best == null ? arena.gaps() : 0;
+        gapsAtLastMiss = best == null ? arena.gaps() : 0;
         return best;
     }
 }

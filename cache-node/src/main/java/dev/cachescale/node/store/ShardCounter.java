@@ -3,18 +3,18 @@ package dev.cachescale.node.store;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** One shard's use of a counter that all shards share. It draws in grains, so that the cores rarely meet there. */
-final class Account {
-    private final Limit limit;
+final class ShardCounter {
+    private final SharedLimit limit;
     private final AtomicLong shared;
-    private final long grain;
+    private final long batchBytes;
     private long held;
-    private long credit;
+    private long acquired;
 
     /** @param grain 0 if no other shard shares the counter */
-    Account(Limit limit, long grain) {
+    ShardCounter(SharedLimit limit, long batchBytes) {
         this.shared = limit.count;
         this.limit = limit;
-        this.grain = grain;
+        this.batchBytes = batchBytes;
     }
 
     long limit() {
@@ -28,29 +28,29 @@ final class Account {
 
     /** All shards' bytes. */
     long all() {
-        return shared.get() - credit;
+        return shared.get() - acquired;
     }
 
     /** How far the shards together are over the limit; negative while there is room. */
-    long debt() {
+    long excess() {
         return all() - limit();
     }
 
     /** Whether the bytes fit. If so, they are kept for this shard's next {@link #add}. */
-    boolean secure(long bytes) {
-        if (grain == 0) {
+    boolean tryAcquire(long bytes) {
+        if (batchBytes == 0) {
             return shared.get() + bytes <= limit();
         }
-        while (credit < bytes) {
+        while (acquired < bytes) {
             long before = shared.get();
-            long missing = bytes - credit;
+            long missing = bytes - acquired;
             long free = limit() - before;
             if (missing > free) {
                 return false;
             }
-            long drawn = Math.min(missing + grain, free);
+            long drawn = Math.min(missing + batchBytes, free);
             if (shared.compareAndSet(before, before + drawn)) {
-                credit += drawn;
+                acquired += drawn;
             }
         }
         return true;
@@ -59,13 +59,13 @@ final class Account {
     /** As {@link #secure}, but raises the limit for the bytes, unless the count would then be above {@code most}. */
     boolean overdraw(long bytes, long most) {
         synchronized (limit) {
-            settle();
+            flush();
             if (shared.get() + bytes > most) {
                 return false;
             }
             limit.raise(bytes, most);
             shared.addAndGet(bytes);
-            credit = bytes;
+            acquired = bytes;
             return true;
         }
     }
@@ -73,17 +73,17 @@ final class Account {
     /** Counts bytes that were taken or, if negative, freed, whatever the limit. */
     void add(long bytes) {
         held += bytes;
-        credit -= bytes;
-        if (credit < 0 || credit > 2 * grain) {
-            settle();
+        acquired -= bytes;
+        if (acquired < 0 || acquired > 2 * batchBytes) {
+            flush();
         }
     }
 
     /** Makes the shared counter exact for this shard. */
-    void settle() {
-        if (credit != 0) {
-            shared.addAndGet(-credit);
-            credit = 0;
+    void flush() {
+        if (acquired != 0) {
+            shared.addAndGet(-acquired);
+            acquired = 0;
         }
     }
 }

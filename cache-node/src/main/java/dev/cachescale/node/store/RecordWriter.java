@@ -20,14 +20,14 @@ import dev.cachescale.node.memory.Memory;
  * 8 RENAME                  the new key, which it replaces
  * </pre>
  *
- * The kind is 1 for a string, 2 for a hash and 3 for a set; {@link Uses} and {@link Packed} describe their parts.
+ * The kind is 1 for a string, 2 for a hash and 3 for a set; {@link AccessFrequency} and {@link PackedFields} describe their parts.
  *
  * <p>A record says what part of a key now is, never how it was changed, so the order of a stream is all that matters.
  * EXPIRE, PATCH and REMOVE_FIELD do nothing to a missing key, which the dump has yet to bring. FIELDS may make part of
  * a collection, which the dump then completes. RENAME is the exception: it spares a large value the journey, and is
  * only for a receiver whose dump is complete.
  */
-final class Records {
+final class RecordWriter {
     static final int FORMAT = 1;
     static final int HEADER = 20;
     static final int LONGEST_KEY = 65_535;
@@ -41,7 +41,7 @@ final class Records {
     static final int CLEAR = 7;
     static final int RENAME = 8;
 
-    private Records() {}
+    private RecordWriter() {}
 
     static int keyLength(long record) {
         return Memory.getInt(record + 4);
@@ -84,7 +84,7 @@ final class Records {
 
     private static void about(Buffer out, int operation, long entry, int uses, long number, long body, int length) {
         int keyLength = Entry.keyLength(entry);
-        header(out, operation, Entry.plainKind(entry), uses, keyLength, length, number);
+        header(out, operation, Entry.typeCode(entry), uses, keyLength, length, number);
         out.put(Entry.key(entry), keyLength).put(body, length);
     }
 

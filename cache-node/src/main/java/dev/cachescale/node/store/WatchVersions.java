@@ -5,7 +5,7 @@ package dev.cachescale.node.store;
  * fixed size, with a number never used before, and a change to the key takes it out. So no change is missed. A
  * transaction is aborted needlessly only if thousands of other keys are watched before it ends.
  */
-final class Watches {
+final class WatchVersions {
     private static final int SETS = 2048;
     private static final int WAYS = 8;
 
@@ -15,7 +15,7 @@ final class Watches {
     private long last;
 
     /** @param random keeps versions apart from those of other stores */
-    Watches(long random) {
+    WatchVersions(long random) {
         last = random >>> 2;
     }
 
