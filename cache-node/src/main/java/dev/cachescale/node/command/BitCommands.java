@@ -12,7 +12,7 @@ import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 
 /** Strings as rows of bits. Bit zero is the highest bit of the first byte. */
 final class BitCommands {

@@ -7,7 +7,7 @@ import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 
 /**
  * {@code BITFIELD}: integers of any width at any bit of a string. The arguments are read twice, first to check them all

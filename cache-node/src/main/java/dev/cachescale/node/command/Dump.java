@@ -8,7 +8,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 import java.util.zip.CRC32C;
 
 /**

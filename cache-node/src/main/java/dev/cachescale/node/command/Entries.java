@@ -4,7 +4,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 
 /** Finds the entry of a key among a request's arguments, and refuses one of another type. */
 final class Entries {

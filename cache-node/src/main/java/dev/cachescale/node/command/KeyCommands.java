@@ -9,7 +9,7 @@ import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 
 /** Keys of any type, one at a time or all at once. Those without a key run here for one partition. */
 final class KeyCommands {

@@ -3,9 +3,9 @@ package dev.cachescale.node.command;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.runtime.Progress;
-import dev.cachescale.node.store.FieldVisitor;
-import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.type.fields.FieldVisitor;
+import dev.cachescale.node.store.type.fields.Fields;
 
 /** A set to compute with. Stored ones are good until the next write. */
 sealed interface Members extends AutoCloseable {

@@ -6,7 +6,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

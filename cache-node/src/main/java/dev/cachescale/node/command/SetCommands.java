@@ -12,9 +12,9 @@ import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
-import dev.cachescale.node.store.FieldVisitor;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.fields.FieldVisitor;
 
 /** The members of sets. */
 final class SetCommands {

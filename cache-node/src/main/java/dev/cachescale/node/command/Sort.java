@@ -6,7 +6,7 @@ import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -11,7 +11,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Type;
+import dev.cachescale.node.store.type.Type;
 
 /** Strings. A command that returns the old value replies first, since a write ends the life of store addresses. */
 final class StringCommands {

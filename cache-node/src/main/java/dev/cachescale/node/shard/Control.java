@@ -5,7 +5,7 @@ import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.lease.Renewal;
 import dev.cachescale.node.lease.Voters;
 import dev.cachescale.node.partition.IndexedTable;
-import dev.cachescale.node.store.StoreBudget;
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeSettings;
 import dev.cachescale.protocol.Quota;

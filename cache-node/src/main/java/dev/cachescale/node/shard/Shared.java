@@ -12,7 +12,7 @@ import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.spatial.SpatialNode;
 import dev.cachescale.node.spatial.SpatialSetup;
-import dev.cachescale.node.store.StoreBudget;
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeRuntime;

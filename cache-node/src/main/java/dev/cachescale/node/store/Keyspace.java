@@ -2,6 +2,18 @@ package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.index.ScanCursors;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordSink;
+import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.fields.FieldChunks;
+import dev.cachescale.node.store.type.fields.Fields;
+import dev.cachescale.node.store.usage.AccessFrequency;
+import dev.cachescale.node.store.usage.KeySampler;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +35,7 @@ public final class Keyspace {
     public static final int CURSOR_BITS = TableScanner.SCAN_BITS + ScanCursors.TAG_BITS;
 
     /** Key and value together; it keeps sums of lengths within an int. */
-    static final int LARGEST_ENTRY = Integer.MAX_VALUE - (64 << 10);
+    public static final int LARGEST_ENTRY = Integer.MAX_VALUE - (64 << 10);
 
     /** About what a key or field takes beyond its bytes. */
     private static final int ITEM_OVERHEAD = 40;
@@ -35,7 +47,7 @@ public final class Keyspace {
     private Table table;
     private final Fields fields;
 
-    Keyspace(Store store, int partition) {
+    public Keyspace(Store store, int partition) {
         this.store = store;
         this.partition = partition;
         table = store.tables.add();
@@ -337,11 +349,11 @@ public final class Keyspace {
         }
     }
 
-    Table table() {
+    public Table table() {
         return table;
     }
 
-    void replaceTable() {
+    public void replaceTable() {
         Table old = table;
         if (old.dropped || old.keys.size() == 0) {
             return;
@@ -354,7 +366,7 @@ public final class Keyspace {
     }
 
     /** The key's ref, or 0 if it is missing or has just been found expired. */
-    long live(long hash, long key, int keyLength) {
+    public long live(long hash, long key, int keyLength) {
         long ref = table.keys.find(hash, key, keyLength);
         if (ref != 0 && Entry.expired(store.arena.address(ref), now()) && !table.passive()) {
             table.expire(ref, hash);
@@ -363,7 +375,7 @@ public final class Keyspace {
         return ref;
     }
 
-    boolean put(long key, int keyLength, int kind, long value, int valueLength, long expireAt) {
+    public boolean put(long key, int keyLength, int kind, long value, int valueLength, long expireAt) {
         if (expireAt != KEEP_EXPIRY && Entry.isPast(expireAt, now())) {
             delete(key, keyLength);
             return true;
@@ -384,7 +396,7 @@ public final class Keyspace {
     }
 
     /** Follows a write of a whole value. */
-    void replaced(long entry, long hash, boolean existed) {
+    public void replaced(long entry, long hash, boolean existed) {
         written(entry, hash, existed);
         RecordSink journal = table.journal;
         if (journal != null) {
@@ -394,7 +406,7 @@ public final class Keyspace {
     }
 
     /** Follows any write that leaves the key in being. */
-    void written(long entry, long hash, boolean existed) {
+    public void written(long entry, long hash, boolean existed) {
         table.changed(hash);
         if (existed && hash != store.lastWritten) {
             store.frequency.use(entry);

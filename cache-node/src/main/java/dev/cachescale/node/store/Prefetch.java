@@ -1,6 +1,8 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.record.RecordWriter;
 
 /**
  * Brings keys that are about to be used into the processor's cache, and changes nothing.

@@ -1,18 +1,25 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Arena;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.fields.FieldWriter;
+import dev.cachescale.node.store.type.fields.PackedFields;
 
 /** Applies {@link RecordWriter}. It trusts no length in them, and pays no heed to the clock: only owners expire keys. */
-final class RecordReplayer {
+public final class RecordReplayer {
     private final Store store;
     private final Arena arena;
 
-    RecordReplayer(Store store) {
+    public RecordReplayer(Store store) {
         this.store = store;
         arena = store.arena;
     }
 
-    boolean apply(Keyspace data, long address, int length) {
+    public boolean apply(Keyspace data, long address, int length) {
         long end = address + length;
         long record = address;
         while (end - record >= RecordWriter.HEADER) {
@@ -30,7 +37,7 @@ final class RecordReplayer {
     }
 
     /** Whether bytes from outside are a value of that kind. */
-    static boolean isValue(int kind, long body, int length, int mostFields) {
+    public static boolean isValue(int kind, long body, int length, int mostFields) {
         if (kind != Entry.HASH && kind != Entry.SET) {
             return kind == Entry.STRING;
         }

@@ -1,5 +1,25 @@
 package dev.cachescale.node.store;
 
+import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.node.store.change.WatchVersions;
+import dev.cachescale.node.store.eviction.Evictor;
+import dev.cachescale.node.store.eviction.Expirer;
+import dev.cachescale.node.store.eviction.LazyFree;
+import dev.cachescale.node.store.eviction.MemoryAdmission;
+import dev.cachescale.node.store.eviction.Promoter;
+import dev.cachescale.node.store.eviction.SegmentCleaner;
+import dev.cachescale.node.store.index.Hasher;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.index.ScanCursors;
+import dev.cachescale.node.store.log.Arena;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
+import dev.cachescale.node.store.type.fields.FieldChunks;
+import dev.cachescale.node.store.type.fields.FieldWriter;
+import dev.cachescale.node.store.usage.AccessFrequency;
+import dev.cachescale.node.store.usage.KeySampler;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.MissRatioCurve;
 import java.util.SplittableRandom;
@@ -14,36 +34,36 @@ import org.jspecify.annotations.Nullable;
  * parts together, and they reach each other through it.
  */
 public final class Store implements AutoCloseable {
-    final long[] pageScratch = new long[Index.PAGE_SLOTS];
-    final SplittableRandom random;
-    final Hasher hasher;
-    final ScanCursors cursors;
-    final Arena arena;
-    final MemoryAdmission admission;
-    final Tables tables;
-    final AccessFrequency frequency;
-    final Evictor evictor;
-    final SegmentCleaner cleaner;
-    final Expirer expirer;
-    final Promoter promoter;
-    final LazyFree lazyFree;
-    final FieldChunks chunks;
-    final WatchVersions watches;
-    final FieldWriter fieldWriter;
-    final ValueTransfer values;
-    final TableScanner scanner;
-    final RecordReplayer replayer;
+    public final long[] pageScratch = new long[Index.PAGE_SLOTS];
+    public final SplittableRandom random;
+    public final Hasher hasher;
+    public final ScanCursors cursors;
+    public final Arena arena;
+    public final MemoryAdmission admission;
+    public final Tables tables;
+    public final AccessFrequency frequency;
+    public final Evictor evictor;
+    public final SegmentCleaner cleaner;
+    public final Expirer expirer;
+    public final Promoter promoter;
+    public final LazyFree lazyFree;
+    public final FieldChunks chunks;
+    public final WatchVersions watches;
+    public final FieldWriter fieldWriter;
+    public final ValueTransfer values;
+    public final TableScanner scanner;
+    public final RecordReplayer replayer;
 
     @Nullable
-    KeySampler sampler;
+    public KeySampler sampler;
 
-    long hits;
-    long misses;
-    long evictions;
-    long expirations;
+    public long hits;
+    public long misses;
+    public long evictions;
+    public long expirations;
 
     /** The hash of the key last written, so that a command with many fields counts as one use. */
-    long lastWritten;
+    public long lastWritten;
 
     private final StoreBudget budget;
     private long now;
@@ -165,12 +185,12 @@ public final class Store implements AutoCloseable {
         admission.close();
     }
 
-    long hashOf(long entry) {
+    public long hashOf(long entry) {
         return hasher.hash(Entry.key(entry), Entry.keyLength(entry));
     }
 
     /** What a dropped keyspace is left with: it is empty, and has no room. */
-    Table closedTable() {
+    public Table closedTable() {
         Table table = new Table(this, 0, random.nextLong());
         table.dropped = true;
         return table;

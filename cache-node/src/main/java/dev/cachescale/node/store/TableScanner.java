@@ -2,13 +2,18 @@ package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.fields.FieldChunks;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
 
 /** The ways through a table in order of position, which hold their place while it is written to. */
-final class TableScanner {
+public final class TableScanner {
     /** A scan stops only at every sixteenth position, which leaves its cursor bits for the seed's tag. */
-    static final int SCAN_BITS = Index.POSITION_BITS - 4;
+    public static final int SCAN_BITS = Index.POSITION_BITS - 4;
 
     private static final int STOPS = 1 << SCAN_BITS;
     private static final int STRIDE = Index.POSITIONS / STOPS;
@@ -16,11 +21,11 @@ final class TableScanner {
     private final Store store;
     private final long[] slots = new long[Index.PAGE_SLOTS];
 
-    TableScanner(Store store) {
+    public TableScanner(Store store) {
         this.store = store;
     }
 
-    long scan(Table table, long cursor, int count, LongConsumer entries) {
+    public long scan(Table table, long cursor, int count, LongConsumer entries) {
         int from = store.cursors.position(cursor, STOPS) * STRIDE;
         int left = Math.max(1, count);
         do {
@@ -40,7 +45,7 @@ final class TableScanner {
     }
 
     /** The ref of any key, which may have expired. The table must have one. */
-    long random(Table table) {
+    public long random(Table table) {
         while (true) {
             int position = Index.position(store.random.nextLong());
             int from = table.keys.pageStart(position);
@@ -52,7 +57,7 @@ final class TableScanner {
     }
 
     /** The cursor is a key's position and, below it, the position reached inside the big collections there. */
-    long dump(Table table, long cursor, Buffer out, int aboutBytes) {
+    public long dump(Table table, long cursor, Buffer out, int aboutBytes) {
         long enough = (long) out.length() + Math.max(1, aboutBytes);
         int from = (int) (cursor >>> Index.POSITION_BITS);
         int inside = (int) cursor & (Index.POSITIONS - 1);
@@ -79,7 +84,7 @@ final class TableScanner {
     }
 
     /** Appends records that replace a key at the receiver with what it is here. */
-    void dumpKey(Table table, long entry, Buffer out) {
+    public void dumpKey(Table table, long entry, Buffer out) {
         if (!Entry.isChunked(entry)) {
             RecordWriter.put(out, entry, store.frequency.export(entry));
             return;

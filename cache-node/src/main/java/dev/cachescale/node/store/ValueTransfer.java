@@ -2,12 +2,21 @@ package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Arena;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordSink;
+import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.fields.FieldChunks;
+import dev.cachescale.node.store.type.fields.FieldWriter;
+import dev.cachescale.node.store.type.fields.PackedFields;
 
 /**
  * Puts a whole value of any type under another key. An exported value is {@code format:4 bits kind:4 bits expireAt:8},
  * then the string or the {@link PackedFields} fields.
  */
-final class ValueTransfer {
+public final class ValueTransfer {
     private static final int HEADER = 9;
 
     /** A value with more bytes of records than this is renamed at its receivers, where they can. */
@@ -16,12 +25,12 @@ final class ValueTransfer {
     private final Store store;
     private final Arena arena;
 
-    ValueTransfer(Store store) {
+    public ValueTransfer(Store store) {
         this.store = store;
         arena = store.arena;
     }
 
-    void export(Keyspace data, long entry, Buffer out) {
+    public void export(Keyspace data, long entry, Buffer out) {
         out.putByte(RecordWriter.FORMAT << 4 | Entry.typeCode(entry)).putLong(Entry.expireAt(entry));
         if (!Entry.isChunked(entry)) {
             out.put(Entry.value(entry), Entry.valueLength(entry));
@@ -36,7 +45,7 @@ final class ValueTransfer {
         }
     }
 
-    int restore(Keyspace data, long key, int keyLength, long address, int size) {
+    public int restore(Keyspace data, long key, int keyLength, long address, int size) {
         if (size < HEADER || Memory.getByte(address) >> 4 != RecordWriter.FORMAT) {
             return Keyspace.MALFORMED;
         }
@@ -64,7 +73,7 @@ final class ValueTransfer {
     }
 
     /** Copies a key, or renames it. Renaming a big collection moves only its head. */
-    boolean copy(Keyspace data, long key, int keyLength, long to, int toLength, boolean rename) {
+    public boolean copy(Keyspace data, long key, int keyLength, long to, int toLength, boolean rename) {
         Table table = data.table();
         long hash = store.hasher.hash(key, keyLength);
         long ref = data.live(hash, key, keyLength);
@@ -119,7 +128,7 @@ final class ValueTransfer {
     }
 
     /** Whether the journal can take a {@link #copy} to a key of this length. */
-    boolean canMirror(Table table, long entry, int toLength, boolean rename) {
+    public boolean canMirror(Table table, long entry, int toLength, boolean rename) {
         RecordSink journal = table.journal;
         return journal == null
                 || (rename && renamesByRecord(journal, entry, toLength))
@@ -127,7 +136,7 @@ final class ValueTransfer {
     }
 
     /** Whether the journal can take a {@link #restore} to a key of this length. */
-    boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
+    public boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
         boolean string = size == 0 || (Memory.getByte(address) & 0xF) == Entry.STRING;
         long records = string ? 1 : 1 + size / FieldChunks.CHUNK_BYTES;
         return table.journal == null || table.journal.hasRoom(size + records * (RecordWriter.HEADER + keyLength));

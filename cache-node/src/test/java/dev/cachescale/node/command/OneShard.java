@@ -10,7 +10,7 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
-import dev.cachescale.node.store.StoreBudget;
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.NodeSettings;

@@ -2,6 +2,12 @@ package dev.cachescale.node.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Arena;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.log.Log;
+import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.table.Table;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -3,6 +3,7 @@ package dev.cachescale.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.MissRatioCurve;
 import java.util.LinkedHashSet;

@@ -3,6 +3,9 @@ package dev.cachescale.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.fields.Fields;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.SplittableRandom;

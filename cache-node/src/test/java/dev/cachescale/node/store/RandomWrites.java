@@ -3,6 +3,8 @@ package dev.cachescale.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.store.Texts.Value;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.type.Type;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;

@@ -2,6 +2,7 @@ package dev.cachescale.node.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.Quota;
 import java.util.List;

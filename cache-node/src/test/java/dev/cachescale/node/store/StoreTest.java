@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.Quota;
 import java.lang.management.ManagementFactory;

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.record.RecordSink;
+import dev.cachescale.node.store.type.Type;
 import java.util.HashMap;
 import java.util.Map;
 

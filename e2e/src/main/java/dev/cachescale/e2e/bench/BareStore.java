@@ -3,7 +3,7 @@ package dev.cachescale.e2e.bench;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
-import dev.cachescale.node.store.StoreBudget;
+import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
 import java.util.stream.IntStream;
 

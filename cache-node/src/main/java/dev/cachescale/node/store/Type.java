@@ -1,8 +1,0 @@
-package dev.cachescale.node.store;
-
-/** What a key holds. */
-public enum Type {
-    STRING,
-    HASH,
-    SET
-}

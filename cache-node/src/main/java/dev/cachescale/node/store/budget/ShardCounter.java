@@ -1,0 +1,89 @@
+package dev.cachescale.node.store.budget;
+
+import java.util.concurrent.atomic.AtomicLong;
+
+/** One shard's use of a counter that all shards share. It draws in grains, so that the cores rarely meet there. */
+public final class ShardCounter {
+    private final SharedLimit limit;
+    private final AtomicLong shared;
+    private final long batchBytes;
+    private long held;
+    private long acquired;
+
+    /** @param grain 0 if no other shard shares the counter */
+    public ShardCounter(SharedLimit limit, long batchBytes) {
+        this.shared = limit.count;
+        this.limit = limit;
+        this.batchBytes = batchBytes;
+    }
+
+    public long limit() {
+        return limit.bytes();
+    }
+
+    /** This shard's bytes. */
+    public long held() {
+        return held;
+    }
+
+    /** All shards' bytes. */
+    public long all() {
+        return shared.get() - acquired;
+    }
+
+    /** How far the shards together are over the limit; negative while there is room. */
+    public long excess() {
+        return all() - limit();
+    }
+
+    /** Whether the bytes fit. If so, they are kept for this shard's next {@link #add}. */
+    public boolean tryAcquire(long bytes) {
+        if (batchBytes == 0) {
+            return shared.get() + bytes <= limit();
+        }
+        while (acquired < bytes) {
+            long before = shared.get();
+            long missing = bytes - acquired;
+            long free = limit() - before;
+            if (missing > free) {
+                return false;
+            }
+            long drawn = Math.min(missing + batchBytes, free);
+            if (shared.compareAndSet(before, before + drawn)) {
+                acquired += drawn;
+            }
+        }
+        return true;
+    }
+
+    /** As {@link #secure}, but raises the limit for the bytes, unless the count would then be above {@code most}. */
+    public boolean overdraw(long bytes, long most) {
+        synchronized (limit) {
+            flush();
+            if (shared.get() + bytes > most) {
+                return false;
+            }
+            limit.raise(bytes, most);
+            shared.addAndGet(bytes);
+            acquired = bytes;
+            return true;
+        }
+    }
+
+    /** Counts bytes that were taken or, if negative, freed, whatever the limit. */
+    public void add(long bytes) {
+        held += bytes;
+        acquired -= bytes;
+        if (acquired < 0 || acquired > 2 * batchBytes) {
+            flush();
+        }
+    }
+
+    /** Makes the shared counter exact for this shard. */
+    public void flush() {
+        if (acquired != 0) {
+            shared.addAndGet(-acquired);
+            acquired = 0;
+        }
+    }
+}

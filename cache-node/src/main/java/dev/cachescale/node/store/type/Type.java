@@ -1,0 +1,8 @@
+package dev.cachescale.node.store.type;
+
+/** What a key holds. */
+public enum Type {
+    STRING,
+    HASH,
+    SET
+}
