@@ -2,9 +2,9 @@ package dev.cachescale.node.copies;
 
 import dev.cachescale.node.copies.policy.Bulletins;
 import dev.cachescale.node.copies.policy.ReadCounter;
-import dev.cachescale.node.migration.Source;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.peer.Link;
+import dev.cachescale.node.replication.MoveSource;
 import dev.cachescale.protocol.HotKeys;
 import java.util.List;
 import java.util.function.Consumer;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * which the owner recalls at any change ({@link Lender}). Only the last two bear on what a client sees: all else may be
  * late or wrong at the cost of a hop.
  */
-public final class Copies implements Source.Leases, AutoCloseable {
+public final class Copies implements MoveSource.Leases, AutoCloseable {
     private final ShardParts shard;
     private final Atlas atlas;
     private final Lender lender;

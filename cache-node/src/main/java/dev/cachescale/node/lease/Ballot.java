@@ -13,7 +13,7 @@ public final class Ballot {
     }
 
     /** Counts a vote once, and says whether there is a majority. */
-    public boolean carriedWith(String voter) {
+    public boolean hasMajorityWith(String voter) {
         votes.add(voter);
         return 2 * votes.size() > voters;
     }

@@ -22,7 +22,7 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
 
     private final SocketChannel channel;
     private final Consumer<Throwable> onBug;
-    private final Outlet outlet;
+    private final ChannelWriter writer;
     private final Connection connection;
     private boolean finished;
 
@@ -30,15 +30,15 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
         this.channel = channel;
         this.onBug = onBug;
         this.connection = shard.connect(this, clusterPort, NetUtil.toSocketAddressString(channel.remoteAddress()));
-        this.outlet = new Outlet(channel, tls, connection::writable);
+        this.writer = new ChannelWriter(channel, tls, connection::writable);
         channel.closeFuture().addListener(closed -> channel.eventLoop().execute(connection::disconnected));
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        ByteBuf bytes = Native.of(context, (ByteBuf) message);
+        ByteBuf bytes = DirectBuffers.of(context, (ByteBuf) message);
         try {
-            connection.received(Native.address(bytes), bytes.readableBytes());
+            connection.received(DirectBuffers.address(bytes), bytes.readableBytes());
         } finally {
             bytes.release();
         }
@@ -47,7 +47,7 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (event instanceof ChannelInputShutdownEvent) {
-            if (finished && !outlet.blocked()) {
+            if (finished && !writer.blocked()) {
                 channel.close();
             } else {
                 connection.inputEnded();
@@ -65,7 +65,7 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
 
     @Override
     public int write(long address, int length) {
-        return outlet.write(address, length);
+        return writer.write(address, length);
     }
 
     @Override
@@ -85,11 +85,11 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
                 channel.shutdownOutput();
             }
         });
-        channel.eventLoop().schedule(outlet::closeLater, CLOSE_AFTER_SECONDS, TimeUnit.SECONDS);
+        channel.eventLoop().schedule(writer::closeLater, CLOSE_AFTER_SECONDS, TimeUnit.SECONDS);
     }
 
     @Override
     public void abort() {
-        outlet.closeLater();
+        writer.closeLater();
     }
 }

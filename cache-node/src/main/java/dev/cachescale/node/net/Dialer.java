@@ -1,7 +1,7 @@
 package dev.cachescale.node.net;
 
 import dev.cachescale.node.peer.Network;
-import dev.cachescale.node.peer.Wire;
+import dev.cachescale.node.peer.Transport;
 import dev.cachescale.node.shard.Identity;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
@@ -25,14 +25,14 @@ public final class Dialer implements Network {
     }
 
     @Override
-    public Wire dial(int fromShard, Member peer, int peerShard, Runnable onWritable) {
+    public Transport dial(int fromShard, Member peer, int peerShard, Runnable onWritable) {
         Endpoint endpoint = peer.endpoint();
-        Greeting greeting = Greeting.from(identity.id(), fromShard, peerShard);
-        PeerWire wire = new PeerWire(
-                challenge -> greeting.write(new Greeting.Context(token, identity.clusterUid(), peer.id(), challenge)),
+        Handshake handshake = Handshake.from(identity.id(), fromShard, peerShard);
+        TcpTransport transport = new TcpTransport(
+                challenge -> handshake.write(new Handshake.Context(token, identity.clusterUid(), peer.id(), challenge)),
                 endpoint.tls(),
                 onWritable);
-        wire.follow(new Bootstrap()
+        transport.follow(new Bootstrap()
                 .group(loops.of(fromShard))
                 .channel(loops.channel())
                 .option(ChannelOption.TCP_NODELAY, true)
@@ -43,10 +43,10 @@ public final class Dialer implements Network {
                         if (endpoint.tls()) {
                             channel.pipeline().addLast(tls.dialing().newHandler(channel.alloc()));
                         }
-                        channel.pipeline().addLast(wire);
+                        channel.pipeline().addLast(transport);
                     }
                 })
                 .connect(endpoint.address(), endpoint.peerPort()));
-        return wire;
+        return transport;
     }
 }

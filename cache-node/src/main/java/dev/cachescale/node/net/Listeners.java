@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
 public final class Listeners {
     private final Node node;
     private final EventLoops loops;
-    private final List<SharedInput> inputs;
+    private final List<SharedReadBuffer> inputs;
 
     public Listeners(Node node, EventLoops loops) {
         this.node = node;
         this.loops = loops;
-        inputs = Stream.generate(SharedInput::new).limit(node.shards()).toList();
+        inputs = Stream.generate(SharedReadBuffer::new).limit(node.shards()).toList();
     }
 
     public int forClients(InetSocketAddress address, boolean clusterPort, @Nullable ClientTls tls) {

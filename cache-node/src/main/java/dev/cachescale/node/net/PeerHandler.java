@@ -17,24 +17,24 @@ import java.util.concurrent.TimeUnit;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** A connection from a peer: checks its {@link Greeting}, moves to the loop of the shard it wants, and feeds that shard. */
+/** A connection from a peer: checks its {@link Handshake}, moves to the loop of the shard it wants, and feeds that shard. */
 @SuppressWarnings("FutureReturnValueIgnored") // Whatever fails here ends in a closed channel, and the peer dials again.
 final class PeerHandler extends ChannelInboundHandlerAdapter {
     private static final Logger LOG = Logger.getLogger(PeerHandler.class);
-    private static final int GREETING_SECONDS = 10;
+    private static final int HANDSHAKE_SECONDS = 10;
 
     private final Node node;
     private final EventLoops loops;
-    private final Greeting.Context context;
-    private final ByteBuffer greeting = ByteBuffer.allocate(Greeting.BYTES);
+    private final Handshake.Context context;
+    private final ByteBuffer received = ByteBuffer.allocate(Handshake.BYTES);
     private volatile @Nullable BatchReader reader;
 
     PeerHandler(Node node, EventLoops loops, String token, SecureRandom random) {
         this.node = node;
         this.loops = loops;
-        byte[] challenge = new byte[Greeting.CHALLENGE_BYTES];
+        byte[] challenge = new byte[Handshake.CHALLENGE_BYTES];
         random.nextBytes(challenge);
-        context = new Greeting.Context(
+        context = new Handshake.Context(
                 token, node.identity().clusterUid(), node.identity().id(), challenge);
     }
 
@@ -47,17 +47,17 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
                 channel.close();
             }
         };
-        channel.eventLoop().schedule(closeIfSilent, GREETING_SECONDS, TimeUnit.SECONDS);
+        channel.eventLoop().schedule(closeIfSilent, HANDSHAKE_SECONDS, TimeUnit.SECONDS);
     }
 
     @Override
     public void channelRead(ChannelHandlerContext ctx, Object message) {
-        ByteBuf bytes = Native.of(ctx, (ByteBuf) message);
+        ByteBuf bytes = DirectBuffers.of(ctx, (ByteBuf) message);
         try {
             BatchReader open = reader;
             if (open != null) {
-                open.feed(Native.address(bytes), bytes.readableBytes());
-            } else if (!readGreeting(ctx.channel(), bytes)) {
+                open.feed(DirectBuffers.address(bytes), bytes.readableBytes());
+            } else if (!readHandshake(ctx.channel(), bytes)) {
                 ctx.close();
             }
         } finally {
@@ -88,46 +88,52 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
         }
     }
 
-    private boolean readGreeting(Channel channel, ByteBuf bytes) {
-        if (bytes.readableBytes() > greeting.remaining()) {
+    private boolean readHandshake(Channel channel, ByteBuf bytes) {
+        if (bytes.readableBytes() > received.remaining()) {
             return false;
         }
-        greeting.put(bytes.nioBuffer());
-        if (greeting.hasRemaining()) {
+        received.put(bytes.nioBuffer());
+        if (received.hasRemaining()) {
             return true;
         }
-        Greeting hello = Greeting.read(greeting.array(), context).orElse(null);
-        if (hello == null || hello.toShard() >= node.shards()) {
+        Handshake handshake = Handshake.read(received.array(), context).orElse(null);
+        if (handshake == null || handshake.toShard() >= node.shards()) {
             return false;
         }
-        if (hello.commonVersion() == 0) {
+        if (handshake.commonVersion() == 0) {
             LOG.warnf(
                     "Node %s speaks peer protocol %d to %d and this one %d to %d; update through a release between them",
-                    hello.from(), hello.oldest(), hello.newest(), Greeting.OLDEST_VERSION, Greeting.NEWEST_VERSION);
+                    handshake.from(),
+                    handshake.oldest(),
+                    handshake.newest(),
+                    Handshake.OLDEST_VERSION,
+                    Handshake.NEWEST_VERSION);
             return false;
         }
-        if (channel.eventLoop() == loops.of(hello.toShard())) {
-            welcome(channel, hello);
+        if (channel.eventLoop() == loops.of(handshake.toShard())) {
+            accept(channel, handshake);
         } else {
             channel.deregister()
-                    .addListener(left -> loops.of(hello.toShard())
+                    .addListener(left -> loops.of(handshake.toShard())
                             .register(channel)
-                            .addListener(arrived -> welcome(channel, hello)));
+                            .addListener(arrived -> accept(channel, handshake)));
         }
         return true;
     }
 
-    private void welcome(Channel channel, Greeting hello) {
-        Links links = node.shard(hello.toShard()).links();
-        reader = channel.isActive() ? links.accept(hello.from(), hello.fromShard(), new ChannelSource(channel)) : null;
+    private void accept(Channel channel, Handshake handshake) {
+        Links links = node.shard(handshake.toShard()).links();
+        reader = channel.isActive()
+                ? links.accept(handshake.from(), handshake.fromShard(), new InboundChannel(channel))
+                : null;
         if (reader == null) {
             channel.close();
         } else {
-            channel.writeAndFlush(Unpooled.copyShort(hello.commonVersion()));
+            channel.writeAndFlush(Unpooled.copyShort(handshake.commonVersion()));
         }
     }
 
-    private record ChannelSource(Channel channel) implements BatchReader.Source {
+    private record InboundChannel(Channel channel) implements BatchReader.Inbound {
         @Override
         public void reading(boolean on) {
             channel.config().setAutoRead(on);

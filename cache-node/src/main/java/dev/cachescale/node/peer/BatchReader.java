@@ -22,7 +22,7 @@ public final class BatchReader implements AutoCloseable {
     private static final long RETRY_NANOS = 2_000_000;
 
     /** Less than a sender waits before it suspects the connection. */
-    private static final long PATIENCE_NANOS = 1_000_000_000;
+    private static final long MEMORY_WAIT_NANOS = 1_000_000_000;
 
     /** How many ticks a sender may be silent inside a large batch: while others need the memory, and otherwise. */
     private static final int SILENT_TICKS_WHEN_SHORT = 10;
@@ -30,7 +30,7 @@ public final class BatchReader implements AutoCloseable {
     private static final int SILENT_TICKS = 50;
 
     /** The network's side of the connection. */
-    public interface Source {
+    public interface Inbound {
         void reading(boolean on);
 
         void close();
@@ -49,7 +49,7 @@ public final class BatchReader implements AutoCloseable {
 
     private final RemoteLink link;
     private final FrameHandlers handlers;
-    private final Source source;
+    private final Inbound inbound;
     private final BufferBudget budget;
     private final Frame frame = new Frame();
     private final Buffer header;
@@ -73,10 +73,10 @@ public final class BatchReader implements AutoCloseable {
     private boolean overdrawn;
     private int silentTicks;
 
-    BatchReader(RemoteLink link, FrameHandlers handlers, Source source) {
+    BatchReader(RemoteLink link, FrameHandlers handlers, Inbound inbound) {
         this.link = link;
         this.handlers = handlers;
-        this.source = source;
+        this.inbound = inbound;
         budget = link.out.budget();
         header = new Buffer(budget);
         gathered = new Buffer(budget);
@@ -105,7 +105,7 @@ public final class BatchReader implements AutoCloseable {
             gathered.close();
             unread.close();
             endOverdraft();
-            source.close();
+            inbound.close();
         }
     }
 
@@ -182,7 +182,7 @@ public final class BatchReader implements AutoCloseable {
         }
         number = Memory.getLong(header.address() + 4);
         length = size;
-        if (link.announced(header.address(), size)) {
+        if (link.acceptHeader(header.address(), size)) {
             offset = Frame.BATCH_HEADER;
             expect(State.FRAME_HEADER, Frame.HEADER);
         } else {
@@ -205,7 +205,7 @@ public final class BatchReader implements AutoCloseable {
             deliver();
         }
         if (large) {
-            admit(link.turn.now() + PATIENCE_NANOS);
+            admit(link.turn.now() + MEMORY_WAIT_NANOS);
         } else {
             gather();
         }
@@ -225,7 +225,7 @@ public final class BatchReader implements AutoCloseable {
             reject();
         } else {
             state = State.WAITING;
-            source.reading(false);
+            inbound.reading(false);
             link.turn.schedule(() -> retry(deadline), RETRY_NANOS);
         }
     }
@@ -238,7 +238,7 @@ public final class BatchReader implements AutoCloseable {
             admit(deadline);
             if (state != State.WAITING) {
                 bytes.swap(unread);
-                source.reading(true);
+                inbound.reading(true);
                 read(bytes.address(), bytes.length());
             }
         } catch (MalformedFrameException e) {

@@ -141,7 +141,7 @@ public final class Frame {
     }
 
     /** Gives the frame the code that no type has, so that its receiver skips it. */
-    void blank() {
+    void cancel() {
         Memory.putByte(start + 4, (byte) 0);
     }
 

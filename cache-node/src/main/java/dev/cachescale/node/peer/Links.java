@@ -29,7 +29,13 @@ public final class Links implements AutoCloseable {
     private final List<Runnable> listeners = new ArrayList<>();
 
     public Links(
-            String self, int shard, Lanes lanes, Network network, Turn turn, BufferBudget budget, Traffic traffic) {
+            String self,
+            int shard,
+            ShardQueues queues,
+            Network network,
+            Turn turn,
+            BufferBudget budget,
+            Traffic traffic) {
         this.self = self;
         this.shard = shard;
         this.turn = turn;
@@ -37,15 +43,15 @@ public final class Links implements AutoCloseable {
         this.traffic = traffic;
         this.network = network;
         handlers.on(FrameType.HELLO, (from, frame) -> from.describePeer(frame.id(), frame.readLong()));
-        siblings = new Link[lanes.shards()];
+        siblings = new Link[queues.shards()];
         for (int other = 0; other < siblings.length; other++) {
             if (other != shard) {
                 LocalLink link = new LocalLink(
                         self,
                         turn,
                         budget,
-                        lanes.between(shard, other),
-                        lanes.between(other, shard),
+                        queues.between(shard, other),
+                        queues.between(other, shard),
                         handlers,
                         this::progressed);
                 link.listen();
@@ -89,13 +95,13 @@ public final class Links implements AutoCloseable {
     }
 
     /** Returns the reader for a new connection from a peer's shard; null if that is no member's. */
-    public @Nullable BatchReader accept(String node, int fromShard, BatchReader.Source source) {
+    public @Nullable BatchReader accept(String node, int fromShard, BatchReader.Inbound inbound) {
         Peer peer = peers.get(node);
         if (peer == null || fromShard < 0 || fromShard >= peer.byShard.length) {
             return null;
         }
         turn.begin();
-        BatchReader reader = new BatchReader((RemoteLink) linkTo(peer, fromShard), handlers, source);
+        BatchReader reader = new BatchReader((RemoteLink) linkTo(peer, fromShard), handlers, inbound);
         readers.add(reader);
         return reader;
     }

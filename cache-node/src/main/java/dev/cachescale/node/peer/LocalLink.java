@@ -8,8 +8,8 @@ import dev.cachescale.node.runtime.Turn;
 final class LocalLink extends Link {
     private static final int SPARE_BYTES = 64 << 10;
 
-    private final Lanes.Lane outbound;
-    private final Lanes.Lane inbound;
+    private final ShardQueues.BatchQueue outbound;
+    private final ShardQueues.BatchQueue inbound;
     private final FrameHandlers handlers;
     private final Runnable onProgress;
 
@@ -17,8 +17,8 @@ final class LocalLink extends Link {
             String self,
             Turn turn,
             BufferBudget budget,
-            Lanes.Lane outbound,
-            Lanes.Lane inbound,
+            ShardQueues.BatchQueue outbound,
+            ShardQueues.BatchQueue inbound,
             FrameHandlers handlers,
             Runnable onProgress) {
         super(self, turn, budget);
@@ -105,14 +105,14 @@ final class LocalLink extends Link {
         }
     }
 
-    /** A lane holds few batches, so small ones need no counting, and the shards no shared write for them. */
+    /** A queue holds few batches, so small ones need no counting, and the shards no shared write for them. */
     private static int counted(Buffer batch) {
         return batch.length() > SPARE_BYTES ? batch.length() : 0;
     }
 
-    private static void count(Lanes.Lane lane, int bytes) {
+    private static void count(ShardQueues.BatchQueue queue, int bytes) {
         if (bytes != 0) {
-            lane.queuedBytes.addAndGet(bytes);
+            queue.queuedBytes.addAndGet(bytes);
         }
     }
 }

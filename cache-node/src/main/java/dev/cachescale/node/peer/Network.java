@@ -9,5 +9,5 @@ public interface Network {
      *
      * @param onWritable run on that thread when the wire opens, and whenever it has room again
      */
-    Wire dial(int fromShard, Member peer, int peerShard, Runnable onWritable);
+    Transport dial(int fromShard, Member peer, int peerShard, Runnable onWritable);
 }

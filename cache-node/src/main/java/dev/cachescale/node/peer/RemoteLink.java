@@ -26,15 +26,15 @@ final class RemoteLink extends Link {
     private static final int SPARES = 4;
     private static final int SPARE_BYTES = 96 << 10;
     private static final long SUSPECT_NANOS = 1_500_000_000L;
-    private static final long LONGEST_PATIENCE_NANOS = 3 * SUSPECT_NANOS;
+    private static final long LONGEST_RECONNECT_NANOS = 3 * SUSPECT_NANOS;
 
     final Traffic traffic;
-    private final Function<Runnable, Wire> dialer;
+    private final Function<Runnable, Transport> dialer;
     private final Runnable onProgress;
     private final ArrayDeque<Buffer> unsent = new ArrayDeque<>();
     private final ArrayDeque<Buffer> sent = new ArrayDeque<>();
     private final ArrayDeque<Buffer> spares = new ArrayDeque<>();
-    private @Nullable Wire wire;
+    private @Nullable Transport transport;
     private int offset;
     private long keptBytes;
     private long lastNumbered;
@@ -45,18 +45,18 @@ final class RemoteLink extends Link {
     private int nextOffset = Frame.BATCH_HEADER;
 
     private long unacknowledgedBytes;
-    private boolean wanted;
+    private boolean connecting;
     private boolean waiting;
     private long waitingSince;
     private long dialedAt;
-    private long patience = SUSPECT_NANOS;
+    private long reconnectAfterNanos = SUSPECT_NANOS;
 
     RemoteLink(
             String peer,
             Turn turn,
             BufferBudget budget,
             Traffic traffic,
-            Function<Runnable, Wire> dialer,
+            Function<Runnable, Transport> dialer,
             Runnable onProgress) {
         super(peer, turn, budget);
         this.traffic = traffic;
@@ -88,7 +88,7 @@ final class RemoteLink extends Link {
                 frame.open(batch.address(), batch.length());
                 while (frame.advance()) {
                     if (frame.code() == type.code() && ids.test(frame.id())) {
-                        frame.blank();
+                        frame.cancel();
                     }
                 }
             }
@@ -97,14 +97,14 @@ final class RemoteLink extends Link {
 
     /** Takes a whole batch, and delivers it if it is the next. */
     void receive(long batch, int length, FrameHandlers handlers) {
-        if (announced(batch, length)) {
+        if (acceptHeader(batch, length)) {
             delivered(length, length);
             handlers.deliver(this, batch, length);
         }
     }
 
     /** Takes note of a batch's header, and says whether its frames are the next to deliver. */
-    boolean announced(long batch, int length) {
+    boolean acceptHeader(long batch, int length) {
         long number = Memory.getLong(batch + 4);
         acknowledged(Memory.getLong(batch + 12));
         if (number == 0) {
@@ -155,10 +155,10 @@ final class RemoteLink extends Link {
         if (closed() || !connect()) {
             return;
         }
-        Wire open = wire;
+        Transport open = transport;
         while (open != null && open.writable()) {
             if (unsent.isEmpty() && !out.isEmpty()) {
-                number();
+                closeBatch();
             }
             if (unsent.isEmpty()) {
                 acknowledge(open);
@@ -170,12 +170,14 @@ final class RemoteLink extends Link {
 
     @Override
     void tick() {
-        Wire current = wire;
-        if (current != null && (current.state() == Wire.State.CLOSED || outOfPatience())) {
-            patience = current.state() == Wire.State.CLOSED ? patience : Math.min(2 * patience, LONGEST_PATIENCE_NANOS);
-            hangUp(current);
+        Transport current = transport;
+        if (current != null && (current.state() == Transport.State.CLOSED || reconnectDue())) {
+            reconnectAfterNanos = current.state() == Transport.State.CLOSED
+                    ? reconnectAfterNanos
+                    : Math.min(2 * reconnectAfterNanos, LONGEST_RECONNECT_NANOS);
+            disconnect(current);
         }
-        if (wanted || unacknowledgedBytes > 0 || backlog() > 0) {
+        if (connecting || unacknowledgedBytes > 0 || backlog() > 0) {
             turn.deferToLast(this);
         } else {
             freeAll(spares);
@@ -192,33 +194,33 @@ final class RemoteLink extends Link {
     @Override
     void close() {
         super.close();
-        if (wire != null) {
-            hangUp(wire);
+        if (transport != null) {
+            disconnect(transport);
         }
         freeAll(unsent);
         freeAll(spares);
         keptBytes = 0;
     }
 
-    private boolean outOfPatience() {
-        return stalledNanos() > patience && turn.now() - dialedAt > patience;
+    private boolean reconnectDue() {
+        return stalledNanos() > reconnectAfterNanos && turn.now() - dialedAt > reconnectAfterNanos;
     }
 
     private boolean connect() {
         if (closed()) {
             return false;
         }
-        if (wire == null) {
+        if (transport == null) {
             dialedAt = turn.now();
-            wire = dialer.apply(this::writable);
+            transport = dialer.apply(this::writable);
         }
-        wanted = wire.state() != Wire.State.OPEN;
-        if (wanted) {
+        connecting = transport.state() != Transport.State.OPEN;
+        if (connecting) {
             startWaiting();
         } else if (keptBytes == 0) {
             waiting = false;
         }
-        return !wanted;
+        return !connecting;
     }
 
     private void writable() {
@@ -227,16 +229,16 @@ final class RemoteLink extends Link {
         onProgress.run();
     }
 
-    private void hangUp(Wire current) {
+    private void disconnect(Transport current) {
         current.close();
-        wire = null;
+        transport = null;
         offset = 0;
         while (!sent.isEmpty()) {
             unsent.addFirst(sent.removeLast());
         }
     }
 
-    private void number() {
+    private void closeBatch() {
         Buffer batch = spare();
         batch.swap(out);
         Memory.putInt(batch.address(), batch.length());
@@ -246,7 +248,7 @@ final class RemoteLink extends Link {
         startWaiting();
     }
 
-    private void sendChunk(Wire open, Buffer batch) {
+    private void sendChunk(Transport open, Buffer batch) {
         if (offset == 0) {
             Memory.putLong(batch.address() + 12, lastReceived);
             unacknowledgedBytes = 0;
@@ -264,7 +266,7 @@ final class RemoteLink extends Link {
         }
     }
 
-    private void acknowledge(Wire open) {
+    private void acknowledge(Transport open) {
         if (unacknowledgedBytes > 0) {
             unacknowledgedBytes = 0;
             out.putInt(Frame.BATCH_HEADER).putLong(0).putLong(lastReceived);
@@ -282,7 +284,7 @@ final class RemoteLink extends Link {
             boolean hindered = congested() || stalledNanos() >= SUSPECT_NANOS;
             lastAcknowledged = number;
             waitingSince = turn.now();
-            patience = SUSPECT_NANOS;
+            reconnectAfterNanos = SUSPECT_NANOS;
             releaseAcknowledged();
             if (hindered) {
                 onProgress.run();
@@ -291,7 +293,7 @@ final class RemoteLink extends Link {
     }
 
     private void progressed() {
-        if (wire != null && wire.state() == Wire.State.OPEN) {
+        if (transport != null && transport.state() == Transport.State.OPEN) {
             waitingSince = turn.now();
         }
     }
@@ -301,7 +303,7 @@ final class RemoteLink extends Link {
         if (offset == 0) {
             release(unsent);
         }
-        waiting &= keptBytes > 0 || wanted;
+        waiting &= keptBytes > 0 || connecting;
     }
 
     private void release(ArrayDeque<Buffer> batches) {

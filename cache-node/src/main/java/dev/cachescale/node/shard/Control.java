@@ -1,8 +1,8 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.lease.LeaseAnswer;
+import dev.cachescale.node.lease.LeaseRenewal;
 import dev.cachescale.node.lease.LeaseRequest;
-import dev.cachescale.node.lease.Renewal;
 import dev.cachescale.node.lease.Voters;
 import dev.cachescale.node.partition.IndexedTable;
 import dev.cachescale.node.store.budget.StoreBudget;
@@ -39,7 +39,7 @@ final class Control {
     private static final long HEARD_NANOS = 3_000_000_000L;
 
     private final Shared shared;
-    private final Renewal renewal;
+    private final LeaseRenewal renewal;
     private final Map<String, Long> heardAt = new HashMap<>();
     private Standing standing = Standing.NEW;
     private long term;
@@ -49,8 +49,8 @@ final class Control {
 
     Control(Shared shared, Voters voters) {
         this.shared = shared;
-        this.renewal =
-                new Renewal(shared.identity.clusterUid(), shared.id(), shared.lease, voters, shared.clock, this::leave);
+        this.renewal = new LeaseRenewal(
+                shared.identity.clusterUid(), shared.id(), shared.lease, voters, shared.clock, this::leave);
         this.syncedAt = shared.clock.nanos();
     }
 

@@ -163,7 +163,7 @@ public final class Node implements AutoCloseable {
     public void close() {
         closed = true;
         shared.shards.forEach(Shard::close);
-        shared.lanes.close();
+        shared.queues.close();
         if (shared.spatial != null) {
             shared.spatial.close();
         }

@@ -1,17 +1,17 @@
 package dev.cachescale.node.shard;
 
-import dev.cachescale.node.backup.Backpressure;
-import dev.cachescale.node.backup.Backups;
 import dev.cachescale.node.copies.Copies;
-import dev.cachescale.node.migration.Copier;
-import dev.cachescale.node.migration.Pacer;
-import dev.cachescale.node.migration.Source;
-import dev.cachescale.node.migration.Target;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.partition.Role;
 import dev.cachescale.node.partition.Stream;
+import dev.cachescale.node.replication.Backpressure;
+import dev.cachescale.node.replication.BackupStreams;
+import dev.cachescale.node.replication.MoveSource;
+import dev.cachescale.node.replication.Pacer;
+import dev.cachescale.node.replication.SliceSender;
+import dev.cachescale.node.replication.StreamReceiver;
 import dev.cachescale.node.routing.Router;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Move;
@@ -26,21 +26,21 @@ final class Roles {
     private final String self;
     private final Partitions partitions;
     private final Gate gate;
-    private final Source source;
-    private final Target target;
-    private final Backups backups;
+    private final MoveSource source;
+    private final StreamReceiver target;
+    private final BackupStreams backups;
     private final Backpressure backpressure;
     private final Copies copies;
 
-    Roles(Router router, Copier copier, Pacer pacer, Store store) {
+    Roles(Router router, SliceSender sender, Pacer pacer, Store store) {
         copies = router.copies();
         self = router.node().id();
         partitions = router.partitions();
         gate = router.gate();
-        source = new Source(self, partitions, router.owners(), router.links(), copier, gate, copies);
+        source = new MoveSource(self, partitions, router.owners(), router.links(), sender, gate, copies);
         backpressure = new Backpressure(partitions, store);
-        backups = new Backups(partitions, router.links(), copier, source, gate, backpressure);
-        target = new Target(
+        backups = new BackupStreams(partitions, router.links(), sender, source, gate, backpressure);
+        target = new StreamReceiver(
                 router.node(),
                 partitions,
                 router.owners(),
@@ -53,7 +53,7 @@ final class Roles {
         backups.listen();
         backpressure.listen(router.links());
         target.listen(router.links());
-        copier.listen(router.links(), this::live);
+        sender.listen(router.links(), this::live);
         copies.listen(this::recalled);
     }
 

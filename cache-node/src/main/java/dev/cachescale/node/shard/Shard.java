@@ -5,7 +5,6 @@ import dev.cachescale.node.copies.Copies;
 import dev.cachescale.node.copies.Readers;
 import dev.cachescale.node.copies.ShardParts;
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.migration.Copier;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.IndexedTable;
@@ -13,6 +12,7 @@ import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.Network;
+import dev.cachescale.node.replication.SliceSender;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.routing.Forwarder;
 import dev.cachescale.node.routing.Lookahead;
@@ -45,7 +45,7 @@ public final class Shard {
     private final Turn turn;
     private final BoxCommands boxes;
     private final Router router;
-    private final Copier copier;
+    private final SliceSender sender;
     private final Roles roles;
     private final Connections connections;
     private boolean maintaining;
@@ -55,12 +55,12 @@ public final class Shard {
         store = new Store(shared.storeBudget, shared.identity.hashSeed());
         turn = new Turn(shared.clock, loop, store::now);
         Traffic traffic = new Traffic(shared.bandwidth, counters, turn);
-        Links links = new Links(shared.id(), index, shared.lanes, network, turn, shared.buffers, traffic);
+        Links links = new Links(shared.id(), index, shared.queues, network, turn, shared.buffers, traffic);
         boxes = new BoxCommands(shared, shared.spatial, index, links, turn);
         router = assemble(index, links, traffic);
-        copier = new Copier(
+        sender = new SliceSender(
                 router.partitions(), shared.pacer, turn, counters, new Buffer(shared.buffers), () -> shared.stopping);
-        roles = new Roles(router, copier, shared.pacer, store);
+        roles = new Roles(router, sender, shared.pacer, store);
         Lookahead lookahead = new Lookahead(router.partitions(), shared.identity.partitions(), new Prefetch(store));
         connections = new Connections(shared, router, traffic, lookahead);
         router.links().preview(lookahead::frames);
@@ -145,7 +145,7 @@ public final class Shard {
         roles.tick();
         counters.cpuNanos = shared.clock.threadCpuNanos();
         countKeys();
-        copier.tick();
+        sender.tick();
         boxes.tick();
         connections.tick();
         if (!maintaining) {
@@ -160,7 +160,7 @@ public final class Shard {
         router.calls().close();
         router.partitions().close();
         router.copies().close();
-        copier.close();
+        sender.close();
         store.close();
     }
 

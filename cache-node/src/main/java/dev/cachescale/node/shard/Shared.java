@@ -4,10 +4,10 @@ import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.copies.Atlas;
 import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.migration.Pacer;
 import dev.cachescale.node.partition.IndexedTable;
 import dev.cachescale.node.partition.Owners;
-import dev.cachescale.node.peer.Lanes;
+import dev.cachescale.node.peer.ShardQueues;
+import dev.cachescale.node.replication.Pacer;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.spatial.SpatialNode;
@@ -35,7 +35,7 @@ final class Shared implements NodeView {
     final Lease lease;
     final Owners owners;
     final Atlas atlas;
-    final Lanes lanes;
+    final ShardQueues queues;
     final Bandwidth bandwidth;
     final Pacer pacer;
     final StoreBudget storeBudget;
@@ -62,7 +62,7 @@ final class Shared implements NodeView {
                 shardCount,
                 identity.hashSeed(),
                 counter -> sum(shard -> counter.applyAsLong(shard.counters())));
-        lanes = new Lanes(shardCount);
+        queues = new ShardQueues(shardCount);
         bandwidth = new Bandwidth(startedAt);
         pacer = new Pacer(this::settings, this::trafficBytes, bandwidth, startedAt);
         long spatialShare = setup == null ? 0 : setup.settings().share(identity.memory());

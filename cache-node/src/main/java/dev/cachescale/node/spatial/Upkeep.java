@@ -4,7 +4,7 @@ import dev.cachescale.node.spatial.cache.Source;
 import dev.cachescale.node.spatial.cache.SourceException;
 import dev.cachescale.node.spatial.cache.SpatialCache;
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -26,7 +26,7 @@ final class Upkeep {
     private final SpatialCache cache;
     private final Executor threads;
     private final AtomicBoolean running = new AtomicBoolean();
-    private final AtomicReference<@Nullable Census> census = new AtomicReference<>();
+    private final AtomicReference<@Nullable DensityGrid> census = new AtomicReference<>();
     private volatile boolean censusWanted;
     private volatile boolean inDoubt = true;
     private volatile String problem = "";
@@ -60,7 +60,7 @@ final class Upkeep {
     }
 
     @Nullable
-    Census takeCensus() {
+    DensityGrid takeCensus() {
         return census.getAndSet(null);
     }
 
@@ -106,7 +106,7 @@ final class Upkeep {
             census.set(source.census(bounds));
         } catch (SourceException e) {
             LOG.warn("cannot count the table's objects: " + e.reason());
-            census.set(new Census(bounds, List.of()));
+            census.set(new DensityGrid(bounds, List.of()));
             inDoubt = true;
         }
         censusWanted = false;

@@ -6,11 +6,11 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.BatchReader;
+import dev.cachescale.node.peer.FakeInbound;
+import dev.cachescale.node.peer.FakeTransport;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.MalformedFrameException;
-import dev.cachescale.node.peer.QuietSource;
-import dev.cachescale.node.peer.SinkWire;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
@@ -71,7 +71,7 @@ class PeerFuzzTest {
         Node node = node(loop);
         try (node;
                 Buffer bytes = new Buffer(new BufferBudget(1 << 20)).put(stream);
-                BatchReader reader = node.shard(0).links().accept("peer", 0, new QuietSource())) {
+                BatchReader reader = node.shard(0).links().accept("peer", 0, new FakeInbound())) {
             int cut = stream.length == 0 ? 0 : (stream[stream.length - 1] & 0xff) % stream.length;
             reader.feed(bytes.address(), cut);
             reader.feed(bytes.address() + cut, stream.length - cut);
@@ -99,7 +99,7 @@ class PeerFuzzTest {
                 new Identity("uid", "self", "", 32 << 20, 2, 1),
                 loop,
                 List.of(loop),
-                (shard, peer, peerShard, onWritable) -> new SinkWire(),
+                (shard, peer, peerShard, onWritable) -> new FakeTransport(),
                 (voter, request, onAnswer) -> {});
         RoutingTable table = new RoutingTable(
                 MOVE,

@@ -33,7 +33,7 @@ class BatchReaderTest {
             turn,
             budget,
             new Traffic(new Bandwidth(0), new Counters(), turn),
-            onWritable -> new SinkWire(),
+            onWritable -> new FakeTransport(),
             () -> {});
     private final Buffer stream = new Buffer(new BufferBudget(Long.MAX_VALUE));
     private final Buffer others = new Buffer(budget);
@@ -78,7 +78,7 @@ class BatchReaderTest {
             batch(random.nextBoolean() ? FrameType.CALL : FrameType.CHANGE, sizes);
         }
         for (int connection = 0; connection <= 5; connection++) {
-            BatchReader reader = connect(new QuietSource());
+            BatchReader reader = connect(new FakeInbound());
             int end = connection == 5 ? stream.length() : random.nextInt(stream.length());
             for (int at = 0, bytes; at < end; at += bytes) {
                 bytes = Math.min(end - at, 1 + random.nextInt(random.nextBoolean() ? 20 : 200_000));
@@ -92,9 +92,9 @@ class BatchReaderTest {
     @Test
     void anOldConnectionThatGoesOnRepeatsNothing() {
         batch(FrameType.CALL, 2 * MIB, 100, 2 * MIB);
-        BatchReader old = connect(new QuietSource());
+        BatchReader old = connect(new FakeInbound());
         old.feed(stream.address(), 3 * MIB);
-        connect(new QuietSource()).feed(stream.address(), stream.length());
+        connect(new FakeInbound()).feed(stream.address(), stream.length());
         old.feed(stream.address() + 3 * MIB, stream.length() - 3 * MIB);
         assertThat(seen).containsExactly("took 0", "took 1", "took 2");
     }
@@ -102,7 +102,7 @@ class BatchReaderTest {
     @Test
     void aBatchOfChangesLargerThanTheBuffersIsTakenInParts() {
         batch(FrameType.CHANGE, IntStream.range(0, 400).map(i -> 50_000).toArray());
-        connect(new QuietSource()).feed(stream.address(), stream.length());
+        connect(new FakeInbound()).feed(stream.address(), stream.length());
         assertThat(seen).hasSize(400).allMatch(what -> what.startsWith("took"));
         assertThat(mostUsed).isLessThan(budget.limit() + 2 * MIB);
     }
@@ -110,7 +110,7 @@ class BatchReaderTest {
     @Test
     void changesThatFitAreTakenAllOrNone() {
         batch(FrameType.CHANGE, 100, 2 * MIB, 200_000, 2 * MIB, 100);
-        BatchReader reader = connect(new QuietSource());
+        BatchReader reader = connect(new FakeInbound());
         reader.feed(stream.address(), stream.length() - 1);
         assertThat(seen).isEmpty();
         reader.feed(stream.address() + stream.length() - 1, 1);
@@ -121,9 +121,9 @@ class BatchReaderTest {
     void oneValueAtATimeGetsIntoFullBuffersAndTheNextWaitsForIt() {
         others.reserve(8 * MIB);
         batch(FrameType.CHANGE, 2 * MIB);
-        BatchReader first = connect(new QuietSource());
+        BatchReader first = connect(new FakeInbound());
         first.feed(stream.address(), MIB);
-        QuietSource source = new QuietSource();
+        FakeInbound source = new FakeInbound();
         connect(source).feed(stream.address(), stream.length());
         loop.pass(TICK);
         assertThat(source.reading).isFalse();
@@ -138,7 +138,7 @@ class BatchReaderTest {
     void aFrameThatFindsNoRoomWithinASecondIsRejectedAndTheRestGoOn() {
         others.reserve(6 * MIB);
         batch(FrameType.CALL, 4 * MIB, 100);
-        connect(new QuietSource()).feed(stream.address(), stream.length());
+        connect(new FakeInbound()).feed(stream.address(), stream.length());
         loop.pass(9 * TICK);
         assertThat(seen).isEmpty();
         loop.pass(2 * TICK);
@@ -148,7 +148,7 @@ class BatchReaderTest {
     @Test
     void aSenderThatStopsInsideAFrameLosesItsRoom() {
         batch(FrameType.CALL, 6 * MIB);
-        QuietSource source = new QuietSource();
+        FakeInbound source = new FakeInbound();
         BatchReader reader = connect(source);
         reader.feed(stream.address(), MIB);
         IntStream.rangeClosed(0, 10).forEach(tick -> reader.tick());
@@ -160,11 +160,11 @@ class BatchReaderTest {
     void aFrameThatOverrunsALargeBatchIsMalformed() {
         batch(FrameType.CALL, 2 * MIB);
         Memory.putInt(stream.address() + Frame.BATCH_HEADER, 3 * MIB);
-        assertThatThrownBy(() -> connect(new QuietSource()).feed(stream.address(), stream.length()))
+        assertThatThrownBy(() -> connect(new FakeInbound()).feed(stream.address(), stream.length()))
                 .isInstanceOf(MalformedFrameException.class);
     }
 
-    private BatchReader connect(QuietSource source) {
+    private BatchReader connect(FakeInbound source) {
         readers.add(new BatchReader(link, handlers, source));
         return readers.get(readers.size() - 1);
     }

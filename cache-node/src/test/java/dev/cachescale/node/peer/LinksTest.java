@@ -39,7 +39,7 @@ class LinksTest {
         for (String id : members.keySet()) {
             Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
             Network network = (shard, peer, peerShard, onWritable) -> new LossyWire(id, peer.id());
-            Links links = new Links(id, 0, new Lanes(1), network, turn, budget, traffic);
+            Links links = new Links(id, 0, new ShardQueues(1), network, turn, budget, traffic);
             links.follow(members);
             links.on(FrameType.CALL, (from, frame) -> arrived.add(frame.id()));
             ends.put(id, links);
@@ -124,11 +124,11 @@ class LinksTest {
     void aSiblingThatDoesNotRunCongestsItsLinkUntilItDoes() {
         ManualLoop siblingLoop = new ManualLoop();
         Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
-        Network none = (shard, peer, peerShard, onWritable) -> new SinkWire();
+        Network none = (shard, peer, peerShard, onWritable) -> new FakeTransport();
         Turn siblingTurn = new Turn(siblingLoop, siblingLoop, millis -> {});
-        try (Lanes lanes = new Lanes(2);
-                Links first = new Links("a", 0, lanes, none, turn, budget, traffic);
-                Links second = new Links("a", 1, lanes, none, siblingTurn, budget, traffic)) {
+        try (ShardQueues queues = new ShardQueues(2);
+                Links first = new Links("a", 0, queues, none, turn, budget, traffic);
+                Links second = new Links("a", 1, queues, none, siblingTurn, budget, traffic)) {
             second.on(FrameType.ANSWER, (from, frame) -> arrived.add(frame.id()));
             Link link = first.to("a", 1);
             List<Boolean> congestedWhenWoken = new ArrayList<>();
@@ -160,7 +160,7 @@ class LinksTest {
         return new Member(id, id, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE);
     }
 
-    private final class LossyWire extends SinkWire {
+    private final class LossyWire extends FakeTransport {
         private final String from;
         private final String to;
         private boolean dead;
@@ -182,7 +182,7 @@ class LinksTest {
 
         private void deliver(byte[] batch) {
             try (Buffer bytes = new Buffer(budget).put(batch);
-                    BatchReader reader = ends.get(to).accept(from, 0, new QuietSource())) {
+                    BatchReader reader = ends.get(to).accept(from, 0, new FakeInbound())) {
                 reader.feed(bytes.address(), bytes.length());
             }
         }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
-import dev.cachescale.node.peer.Wire;
+import dev.cachescale.node.peer.Transport;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.runtime.Progress;
@@ -145,10 +145,10 @@ class BusyShardTest {
                 List.of());
     }
 
-    private static final class UnopenedWire implements Wire {
+    private static final class UnopenedWire implements Transport {
         @Override
-        public Wire.State state() {
-            return Wire.State.CONNECTING;
+        public Transport.State state() {
+            return Transport.State.CONNECTING;
         }
 
         @Override

@@ -7,12 +7,12 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.peer.BatchReader;
+import dev.cachescale.node.peer.FakeInbound;
+import dev.cachescale.node.peer.FakeTransport;
 import dev.cachescale.node.peer.FrameType;
-import dev.cachescale.node.peer.Lanes;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.Network;
-import dev.cachescale.node.peer.QuietSource;
-import dev.cachescale.node.peer.SinkWire;
+import dev.cachescale.node.peer.ShardQueues;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
@@ -101,7 +101,7 @@ class LookupsTest {
     private Links links(String self, String other) {
         Network network = (shard, peer, peerShard, onWritable) -> new FreezingWire(self, other);
         Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
-        Links links = new Links(self, 0, new Lanes(1), network, turn, budget, traffic);
+        Links links = new Links(self, 0, new ShardQueues(1), network, turn, budget, traffic);
         links.follow(Map.of(
                 other,
                 new Member(other, other, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE)));
@@ -109,11 +109,11 @@ class LookupsTest {
         return links;
     }
 
-    private final class FreezingWire extends SinkWire {
+    private final class FreezingWire extends FakeTransport {
         private final BatchReader reader;
 
         FreezingWire(String from, String to) {
-            reader = ends.get(to).accept(from, 0, new QuietSource());
+            reader = ends.get(to).accept(from, 0, new FakeInbound());
         }
 
         @Override

@@ -2,7 +2,7 @@ package dev.cachescale.e2e.spatial;
 
 import dev.cachescale.node.spatial.cache.Source;
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.Point;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -55,7 +55,7 @@ final class SimulatedTable implements Source {
     public void check() {}
 
     @Override
-    public Census census(Box bounds) {
+    public DensityGrid census(Box bounds) {
         throw new UnsupportedOperationException("the experiment anticipates land, not data");
     }
 

@@ -26,7 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What is too large fails alone, and who is slow waits alone. Every test also checks the buffers and the links. */
-class BoundedLinksTest extends Scenarios {
+class BoundedLinksTest extends ScriptedScenario {
     private static final Value HUGE = new Value(1, 40_000_000);
     private static final Value MEGABYTE = new Value(2, 1_000_000);
 
@@ -325,7 +325,7 @@ class BoundedLinksTest extends Scenarios {
 
     /** A settled fleet without clients, whose nodes have 32 MiB unless the test says otherwise. */
     private void givenFleet(boolean released, Consumer<Spec> setUp) {
-        world = new World(1, Planted.NOTHING, (spec, time) -> {
+        world = new World(1, InjectedBug.NONE, (spec, time) -> {
             spec.partitions = 16;
             spec.memory = 32 * MIB;
             spec.window = Duration.ofHours(1);
@@ -334,7 +334,7 @@ class BoundedLinksTest extends Scenarios {
         faults = new Faults(world);
         world.time.every(10 * MILLI, () -> world.cluster.nodes().forEach(node -> node.saysNoHello = released));
         world.settle();
-        LinkStory.watchBuffers(world);
+        LinkScenario.watchBuffers(world);
     }
 
     private long timeOf(BulkClient client, Object... words) {

@@ -67,7 +67,7 @@ final class BulkClient implements Socket {
     void readReplies(boolean on) {
         reads = on;
         if (on && connection != null) {
-            node.party.run(connection::writable);
+            node.process.run(connection::writable);
         }
     }
 
@@ -99,7 +99,7 @@ final class BulkClient implements Socket {
         send(reply::add, words);
         for (long end = world.time.now() + 30 * SECOND; reply.isEmpty(); world.time.runFor(MILLI)) {
             if (world.time.now() > end) {
-                throw new AssertionError(words[0] + " hangs on " + node.party.name);
+                throw new AssertionError(words[0] + " hangs on " + node.process.name);
             }
         }
         return reply.get(0);
@@ -146,7 +146,7 @@ final class BulkClient implements Socket {
     private void sendSoon(long delay) {
         if (!sending && nodeReads && !unsent.isEmpty()) {
             sending = true;
-            node.party.after(delay, this::sendSome);
+            node.process.after(delay, this::sendSome);
         }
     }
 
@@ -158,7 +158,7 @@ final class BulkClient implements Socket {
         }
         for (int sent = 0; nodeReads && sent < READ && !unsent.isEmpty(); ) {
             byte[] bytes = unsent.remove();
-            connection.received(world.lend(bytes), bytes.length);
+            connection.received(world.offHeap(bytes), bytes.length);
             sent += bytes.length;
         }
         sending = false;

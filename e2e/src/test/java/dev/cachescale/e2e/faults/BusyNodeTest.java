@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Nodes whose shards are inside one long command, in simulated time. {@code -Dseeds=N} runs more seeds. */
-class BusyNodeTest extends Scenarios {
+class BusyNodeTest extends ScriptedScenario {
     private int busyNodes;
 
     static LongStream seeds() {
@@ -121,10 +121,10 @@ class BusyNodeTest extends Scenarios {
     }
 
     private void occupy(SimNode node, long span) {
-        if (node.party.running()) {
-            world.time.log(node.party.name + " is busy for " + span / MILLI + " ms");
+        if (node.process.running()) {
+            world.time.log(node.process.name + " is busy for " + span / MILLI + " ms");
             world.clients.frozen(node);
-            node.party.busy(true);
+            node.process.busy(true);
             busyNodes++;
             work(node, world.time.now() + span);
         }
@@ -136,7 +136,7 @@ class BusyNodeTest extends Scenarios {
             world.time.after(SECOND / 2, () -> work(node, until));
         } else {
             busyNodes--;
-            node.party.busy(false);
+            node.process.busy(false);
         }
     }
 

@@ -37,13 +37,13 @@ final class Client implements Socket {
     void send(String command, Consumer<String> then) {
         onReply = then;
         byte[] request = (command + "\r\n").getBytes(StandardCharsets.US_ASCII);
-        node.party.run(() -> {
+        node.process.run(() -> {
             if (connection == null) {
                 int shard = world.time.random.nextInt(node.node.shards());
                 connection = node.node.shard(shard).connect(this, clusterPort, "client");
             }
             if (connection != null && !closed) {
-                connection.received(world.lend(request), request.length);
+                connection.received(world.offHeap(request), request.length);
             }
         });
     }

@@ -95,16 +95,16 @@ final class Clients {
         long start = time.now();
         int[] left = {keys.length};
         for (int partition = 0; partition < keys.length; partition++) {
-            insist(node, partition, () -> left[0]--);
+            retryUntilServed(node, partition, () -> left[0]--);
         }
         time.runUntil(() -> left[0] == 0, 2 * HANG);
         return time.now() - start;
     }
 
     /** Keeps reading one key through one node, often enough for it to be copied there. */
-    void crave(SimNode node, long until) {
-        if (running && time.now() < until && !node.party.dead()) {
-            time.after(25 * MILLI, () -> crave(node, until));
+    void keepReading(SimNode node, long until) {
+        if (running && time.now() < until && !node.process.dead()) {
+            time.after(25 * MILLI, () -> keepReading(node, until));
             if (open[0] < MOST_OPEN_A_KEY - 2) {
                 request(node, false, 0, null, served -> {});
             }
@@ -112,11 +112,11 @@ final class Clients {
     }
 
     /** Sends a request on a connection of its own each quarter of a second, as many clients that retry would. */
-    private void insist(SimNode node, int partition, Runnable onServed) {
+    private void retryUntilServed(SimNode node, int partition, Runnable onServed) {
         boolean[] done = {false};
         Runnable[] attempt = {null};
         attempt[0] = () -> {
-            if (!done[0] && !node.party.dead()) {
+            if (!done[0] && !node.process.dead()) {
                 time.after(250 * MILLI, attempt[0]);
                 request(node, false, partition, null, served -> {
                     if (served && !done[0]) {
@@ -150,7 +150,8 @@ final class Clients {
 
     /** Asks all who believe that they own a partition. Nothing crosses the network in no time, so at most one may answer. */
     void probeOwners() {
-        List<SimNode> serving = nodes(it -> it.party.running() && it.node.view().serving());
+        List<SimNode> serving =
+                nodes(it -> it.process.running() && it.node.view().serving());
         for (int partition = 0; partition < keys.length; partition++) {
             List<SimNode> owners = new ArrayList<>();
             for (SimNode node : serving) {
@@ -170,7 +171,7 @@ final class Clients {
         for (SimNode owner : owners) {
             connection(owner, true).send("GET " + keys[partition], reply -> {
                 if (time.now() == asked && reply.startsWith("$")) {
-                    answered.add(owner.party.name);
+                    answered.add(owner.process.name);
                 }
                 if (answered.size() > 1) {
                     throw new AssertionError("two owners serve partition " + partition + ": " + answered);
@@ -208,7 +209,7 @@ final class Clients {
         connection(node, clusterPort).send(command, reply -> {
             open[partition]--;
             if (time.now() - start > HANG && !everFrozen.contains(node)) {
-                throw new AssertionError(command + " hung on " + node.party.name + " since " + start);
+                throw new AssertionError(command + " hung on " + node.process.name + " since " + start);
             }
             if (reply.startsWith("$")) {
                 String seen = reply.startsWith("$-1") ? Operation.MISS : reply.split("\r\n", -1)[1];

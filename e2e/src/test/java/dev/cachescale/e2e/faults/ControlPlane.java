@@ -36,7 +36,7 @@ final class ControlPlane {
             return false;
         }
         if (leader != operator) {
-            time.log("  " + operator.party.name + " leads");
+            time.log("  " + operator.process.name + " leads");
         }
         leader = operator;
         leaseEnds = time.now() + LEASE * 11 / 10;

@@ -24,14 +24,14 @@ class CopiesTest {
         long first = Long.getLong("seed", 0);
         long count = Long.getLong("seeds", 24);
         long copyReads = LongStream.range(first, first + count)
-                .map(seed -> play(seed, Planted.NOTHING))
+                .map(seed -> play(seed, InjectedBug.NONE))
                 .sum();
         assertThat(copyReads).isGreaterThan(500 * count);
     }
 
     @Test
     void aHolderThatIgnoresRecallsIsCaught() {
-        assertThatThrownBy(() -> play(0, Planted.NO_RECALL)).hasMessageContaining("a stale read");
+        assertThatThrownBy(() -> play(0, InjectedBug.NO_RECALL)).hasMessageContaining("a stale read");
     }
 
     @Test
@@ -41,28 +41,28 @@ class CopiesTest {
 
     @Test
     void aFrozenHolderDelaysOneWriteByOneLeaseAtMost() {
-        withCopies((world, crowd) -> {
-            crowd.stop();
+        withCopies((world, hotKeyClients) -> {
+            hotKeyClients.stop();
             SimNode holder = holders(world).get(0);
-            holder.party.freeze();
+            holder.process.freeze();
             long first = timeToWrite(world);
             assertThat(first).isBetween(Leases.COPY.toNanos() / 2, Leases.COPY_WAIT_OUT.toNanos() + 200 * MILLI);
             assertThat(timeToWrite(world)).isLessThan(100 * MILLI);
-            holder.party.thaw();
-            assertThat(ask(world, holder, "GET " + Crowd.KEY)).contains("new");
+            holder.process.thaw();
+            assertThat(ask(world, holder, "GET " + HotKeyClients.KEY)).contains("new");
         });
     }
 
     @Test
     void noCopyOutlivesItsKeysExpiryOrAFlush() {
-        withCopies((world, crowd) -> {
-            ask(world, owner(world), "SET " + Crowd.KEY + " brief PX 700");
+        withCopies((world, hotKeyClients) -> {
+            ask(world, owner(world), "SET " + HotKeyClients.KEY + " brief PX 700");
             world.time.runFor(300 * MILLI);
             assertThat(readEverywhere(world)).allMatch(reply -> reply.contains("brief"));
             world.time.runFor(400 * MILLI);
             assertThat(readEverywhere(world)).containsOnly("$-1\r\n");
 
-            ask(world, owner(world), "SET " + Crowd.KEY + " flushed");
+            ask(world, owner(world), "SET " + HotKeyClients.KEY + " flushed");
             world.time.runFor(300 * MILLI);
             ask(world, owner(world), "FLUSHALL");
             assertThat(readEverywhere(world)).containsOnly("$-1\r\n");
@@ -71,44 +71,44 @@ class CopiesTest {
 
     @Test
     void evictingAKeyRecallsItsCopies() {
-        withCopies((world, crowd) -> {
+        withCopies((world, hotKeyClients) -> {
             SimNode owner = owner(world);
-            crowd.stop();
+            hotKeyClients.stop();
             long recalls = owner.node.total(counters -> counters.copyRecalls);
             for (int i = 0; i < 2000 && owner.node.total(counters -> counters.copyRecalls) == recalls; i++) {
                 // Keys that were read outlast one that the store never sees read.
-                String filler = "{" + Crowd.KEY + "}" + i;
+                String filler = "{" + HotKeyClients.KEY + "}" + i;
                 Client client = new Client(world, owner, false);
                 client.send(
                         "SETRANGE " + filler + " 100000 x\r\n" + ("STRLEN " + filler + "\r\n").repeat(3), reply -> {});
                 world.time.runFor(MILLI / 10);
             }
-            assertThat(ask(world, owner, "GET " + Crowd.KEY)).isEqualTo("$-1\r\n");
+            assertThat(ask(world, owner, "GET " + HotKeyClients.KEY)).isEqualTo("$-1\r\n");
             assertThat(readEverywhere(world)).containsOnly("$-1\r\n");
         });
     }
 
     @Test
     void aKeyThatIsWrittenAsOftenAsReadLosesItsCopies() {
-        withCopies((world, crowd) -> {
-            crowd.writeChance(0.5);
+        withCopies((world, hotKeyClients) -> {
+            hotKeyClients.writeChance(0.5);
             world.time.runFor(2 * SECOND);
-            long reads = crowd.copyReads();
+            long reads = hotKeyClients.copyReads();
             world.time.runFor(2 * SECOND);
             assertThat(holders(world)).isEmpty();
-            assertThat(crowd.copyReads()).isEqualTo(reads);
+            assertThat(hotKeyClients.copyReads()).isEqualTo(reads);
         });
     }
 
     @Test
     void holdersGoWithAHandover() {
-        withCopies((world, crowd) -> {
+        withCopies((world, hotKeyClients) -> {
             SimNode source = owner(world);
             SimNode[] target = {null};
             world.onNext(FrameType.HOLDERS, (from, to) -> target[0] = to);
-            world.cluster.cordoned.add(source.party.host);
+            world.cluster.cordoned.add(source.process.host);
             world.await("the key's partition to move", () -> target[0] != null);
-            crowd.stop();
+            hotKeyClients.stop();
             world.await(
                     "the new owner to name holders",
                     () -> ask(world, target[0], "CACHESCALE HOTKEYS").startsWith("*1"));
@@ -117,29 +117,29 @@ class CopiesTest {
     }
 
     /** Returns the number of reads that copies answered. */
-    private static long play(long seed, Planted planted) {
-        Story story = Story.of(seed);
-        try (World world = new World(seed, planted, (spec, time) -> {
-            spec.backups = story == Story.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
+    private static long play(long seed, InjectedBug bug) {
+        FaultScenario story = FaultScenario.of(seed);
+        try (World world = new World(seed, bug, (spec, time) -> {
+            spec.backups = story == FaultScenario.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
             spec.nodes = time.random.nextInt(3, 7);
             spec.shards = time.chance(0.3) ? 2 : 1;
             spec.sites = time.chance(0.5) ? List.of("site-0", "site-1") : List.of();
         })) {
             try {
                 world.settle();
-                Crowd crowd = new Crowd(world);
+                HotKeyClients hotKeyClients = new HotKeyClients(world);
                 world.time.runFor(3 * SECOND);
                 Faults faults = new Faults(world);
-                if (story == Story.CHAOS) {
+                if (story == FaultScenario.CHAOS) {
                     world.onNext(
                             world.time.oneOf(STEPS), (from, to) -> faults.harm(world.time.chance(0.5) ? from : to));
                     world.time.runFor(2 * SECOND);
                 }
-                story.tell(world, faults);
+                story.injectFaults(world, faults);
                 faults.end();
                 world.settle();
-                crowd.verify();
-                return crowd.copyReads();
+                hotKeyClients.verify();
+                return hotKeyClients.copyReads();
             } catch (AssertionError | RuntimeException e) {
                 throw new AssertionError(
                         "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", world.time.log()), e);
@@ -149,35 +149,35 @@ class CopiesTest {
 
     /** The owner dies while a holder hears nothing. */
     private static void failOver(long seed) {
-        try (World world = new World(seed, Planted.NOTHING, (spec, time) -> {
+        try (World world = new World(seed, InjectedBug.NONE, (spec, time) -> {
             spec.nodes = 4;
             spec.backups = 1;
         })) {
-            Crowd crowd = gather(world);
+            HotKeyClients hotKeyClients = gather(world);
             SimNode holder = world.time.oneOf(holders(world));
-            crowd.writeChance(0.2);
+            hotKeyClients.writeChance(0.2);
             Faults faults = new Faults(world);
-            faults.split(List.of(holder.party.host), 1, 3 * SECOND);
+            faults.split(List.of(holder.process.host), 1, 3 * SECOND);
             faults.crash(owner(world));
             faults.end();
-            crowd.verify();
+            hotKeyClients.verify();
         }
     }
 
-    private static void withCopies(BiConsumer<World, Crowd> test) {
-        try (World world = new World(1, Planted.NOTHING, (spec, time) -> spec.nodes = 4)) {
+    private static void withCopies(BiConsumer<World, HotKeyClients> test) {
+        try (World world = new World(1, InjectedBug.NONE, (spec, time) -> spec.nodes = 4)) {
             test.accept(world, gather(world));
         }
     }
 
-    private static Crowd gather(World world) {
+    private static HotKeyClients gather(World world) {
         world.settle();
-        Crowd crowd = new Crowd(world);
-        crowd.writeChance(1);
+        HotKeyClients hotKeyClients = new HotKeyClients(world);
+        hotKeyClients.writeChance(1);
         world.time.runFor(100 * MILLI);
-        crowd.writeChance(0);
+        hotKeyClients.writeChance(0);
         world.await("every other node to have a copy", () -> holders(world).size() == 3);
-        return crowd;
+        return hotKeyClients;
     }
 
     private static List<SimNode> holders(World world) {
@@ -188,7 +188,7 @@ class CopiesTest {
 
     private static SimNode owner(World world) {
         int partition = Slots.partitionOf(
-                Slots.of(Crowd.KEY.getBytes(StandardCharsets.US_ASCII)),
+                Slots.of(HotKeyClients.KEY.getBytes(StandardCharsets.US_ASCII)),
                 world.spec().partitions());
         String id = world.table().routes().get(partition).owner();
         return world.cluster.nodes().stream()
@@ -199,13 +199,13 @@ class CopiesTest {
 
     private static List<String> readEverywhere(World world) {
         return world.cluster.nodes().stream()
-                .map(node -> ask(world, node, "GET " + Crowd.KEY))
+                .map(node -> ask(world, node, "GET " + HotKeyClients.KEY))
                 .toList();
     }
 
     private static long timeToWrite(World world) {
         long start = world.time.now();
-        ask(world, owner(world), "SET " + Crowd.KEY + " new");
+        ask(world, owner(world), "SET " + HotKeyClients.KEY + " new");
         return world.time.now() - start;
     }
 

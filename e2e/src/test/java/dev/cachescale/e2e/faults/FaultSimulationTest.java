@@ -15,12 +15,12 @@ class FaultSimulationTest {
         long first = only == null ? 0 : only;
         long count = Long.getLong("seeds", only == null ? 1000 : 1);
         if (count == 1) {
-            Story.of(first).run(first, Planted.NOTHING).forEach(System.out::println);
+            FaultScenario.of(first).run(first, InjectedBug.NONE).forEach(System.out::println);
             return;
         }
         List<String> failures = LongStream.range(first, first + count)
                 .parallel()
-                .mapToObj(seed -> failure(Story.of(seed), seed, Planted.NOTHING))
+                .mapToObj(seed -> failure(FaultScenario.of(seed), seed, InjectedBug.NONE))
                 .flatMap(Optional::stream)
                 .toList();
         failures.forEach(failure -> System.err.println(headline(failure)));
@@ -32,42 +32,43 @@ class FaultSimulationTest {
     @Test
     void aSeedAlwaysTellsTheSameStory() {
         for (long seed = 0; seed < 8; seed++) {
-            assertThat(Story.of(seed).run(seed, Planted.NOTHING))
-                    .isEqualTo(Story.of(seed).run(seed, Planted.NOTHING));
+            assertThat(FaultScenario.of(seed).run(seed, InjectedBug.NONE))
+                    .isEqualTo(FaultScenario.of(seed).run(seed, InjectedBug.NONE));
         }
     }
 
     @Test
     void deletesThatAreNotMirroredAreCaught() {
-        assertThat(firstFailure(Story.SINGLE_FAULT, Planted.NO_MIRRORED_DELETES))
+        assertThat(firstFailure(FaultScenario.SINGLE_FAULT, InjectedBug.NO_MIRRORED_DELETES))
                 .contains("a stale read");
     }
 
     @Test
     void acknowledgingBeforeTheBackupHasTheWriteIsCaught() {
-        assertThat(firstFailure(Story.SINGLE_FAULT, Planted.EARLY_ACKNOWLEDGEMENT))
+        assertThat(firstFailure(FaultScenario.SINGLE_FAULT, InjectedBug.EARLY_ACKNOWLEDGEMENT))
                 .containsAnyOf("a stale read", "a lost value");
     }
 
     @Test
     void servingWithoutALeaseIsCaught() {
-        assertThat(firstFailure(Story.CHAOS, Planted.NO_LEASE_CHECK)).containsAnyOf("two owners serve", "a stale read");
+        assertThat(firstFailure(FaultScenario.CHAOS, InjectedBug.NO_LEASE_CHECK))
+                .containsAnyOf("two owners serve", "a stale read");
     }
 
-    private static String firstFailure(Story story, Planted planted) {
+    private static String firstFailure(FaultScenario story, InjectedBug bug) {
         for (long seed = 0; seed < 200; seed++) {
-            Optional<String> failure = failure(story, seed, planted);
+            Optional<String> failure = failure(story, seed, bug);
             if (failure.isPresent()) {
-                assertThat(failure(story, seed, Planted.NOTHING)).isEmpty();
+                assertThat(failure(story, seed, InjectedBug.NONE)).isEmpty();
                 return headline(failure.get());
             }
         }
         return "nothing was caught";
     }
 
-    private static Optional<String> failure(Story story, long seed, Planted planted) {
+    private static Optional<String> failure(FaultScenario story, long seed, InjectedBug bug) {
         try {
-            story.run(seed, planted);
+            story.run(seed, bug);
             return Optional.empty();
         } catch (AssertionError e) {
             return Optional.of(e.getMessage());

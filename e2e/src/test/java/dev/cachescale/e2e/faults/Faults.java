@@ -38,7 +38,7 @@ final class Faults {
     void end() {
         over = true;
         time.runFor(Math.max(0, lastEnd - time.now()) + MILLI);
-        world.net.mendAll();
+        world.net.healAll();
     }
 
     /** Does something to a node at a step of a transfer, right after a table is stored, or just soon. */
@@ -55,7 +55,7 @@ final class Faults {
         if (how < 3) {
             FrameType step = time.oneOf(STEPS);
             world.onNext(step, (from, to) -> {
-                time.log(step + " from " + from.party.name + " to " + to.party.name);
+                time.log(step + " from " + from.process.name + " to " + to.process.name);
                 once.accept(time.chance(0.5) ? from : to);
             });
         } else if (how == 3) {
@@ -95,13 +95,13 @@ final class Faults {
     }
 
     void deletePod() {
-        Cluster.Pod pod = time.oneOf(world.cluster.pods());
+        SimCluster.Pod pod = time.oneOf(world.cluster.pods());
         time.log("delete " + pod.name);
         world.cluster.stop(pod.name);
     }
 
     void deletePodByForce() {
-        Cluster.Pod pod = time.oneOf(world.cluster.pods());
+        SimCluster.Pod pod = time.oneOf(world.cluster.pods());
         time.log("delete " + pod.name + " by force");
         world.cluster.deleteByForce(pod, time.between(0, 12 * SECOND));
     }
@@ -110,12 +110,12 @@ final class Faults {
         switch (time.random.nextInt(4)) {
             case 0 -> crash(node);
             case 1 -> freeze(node, span());
-            default -> split(List.of(node.party.host), time.random.nextInt(4), span());
+            default -> split(List.of(node.process.host), time.random.nextInt(4), span());
         }
     }
 
     void crash(SimNode node) {
-        time.log("kill " + node.party.name);
+        time.log("kill " + node.process.name);
         node.kill();
     }
 
@@ -125,20 +125,20 @@ final class Faults {
 
     void freeze(SimNode node, long span) {
         world.clients.frozen(node);
-        node.party.freeze();
-        during("freeze " + node.party.name, span, node.party::thaw);
+        node.process.freeze();
+        during("freeze " + node.process.name, span, node.process::thaw);
     }
 
     /** @param way 0 cuts only what leaves these hosts, 1 only what goes to them, anything else both */
     void split(List<String> side, int way, long span) {
-        List<Net.Path> paths = new ArrayList<>();
+        List<SimNetwork.Path> paths = new ArrayList<>();
         for (String other : everywhere()) {
             for (String host : side.contains(other) ? List.<String>of() : side) {
                 if (way != 1) {
-                    paths.add(new Net.Path(host, other));
+                    paths.add(new SimNetwork.Path(host, other));
                 }
                 if (way != 0) {
-                    paths.add(new Net.Path(other, host));
+                    paths.add(new SimNetwork.Path(other, host));
                 }
             }
         }
@@ -151,40 +151,40 @@ final class Faults {
             split(everywhere().stream().filter(host -> time.chance(0.35)).toList(), time.random.nextInt(4), span());
             return;
         }
-        List<Net.Path> paths = new ArrayList<>();
+        List<SimNetwork.Path> paths = new ArrayList<>();
         everywhere()
                 .forEach(from -> everywhere().stream()
                         .filter(to -> time.chance(0.2))
-                        .forEach(to -> paths.add(new Net.Path(from, to))));
+                        .forEach(to -> paths.add(new SimNetwork.Path(from, to))));
         cut("cut " + paths.size() + " paths", paths, span());
     }
 
-    void weather(Net.Weather weather) {
-        world.net.weather(weather);
-        during(weather + " network", span(), () -> world.net.weather(Net.Weather.CALM));
+    void degradeNetwork(SimNetwork.Quality weather) {
+        world.net.quality(weather);
+        during(weather + " network", span(), () -> world.net.quality(SimNetwork.Quality.GOOD));
     }
 
     /** Kills, freezes or cuts off the leader. */
     void harmOperator() {
         SimOperator leader = world.control.leader();
-        if (!leader.party.running()) {
+        if (!leader.process.running()) {
             return;
         }
         long span = time.between(100 * MILLI, 12 * SECOND);
         switch (time.random.nextInt(4)) {
             case 0 -> {
                 world.kill(leader);
-                during("kill " + leader.party.name, span / 4, () -> world.startOperator(leader.party.host));
+                during("kill " + leader.process.name, span / 4, () -> world.startOperator(leader.process.host));
             }
             case 1 -> {
-                leader.party.freeze();
-                during("freeze " + leader.party.name, span, leader.party::thaw);
+                leader.process.freeze();
+                during("freeze " + leader.process.name, span, leader.process::thaw);
             }
             case 2 -> {
                 leader.suspend(span);
-                during("suspend " + leader.party.name, span, () -> {});
+                during("suspend " + leader.process.name, span, () -> {});
             }
-            default -> split(List.of(leader.party.host), 2, span);
+            default -> split(List.of(leader.process.host), 2, span);
         }
     }
 
@@ -206,9 +206,9 @@ final class Faults {
         }
     }
 
-    private void cut(String what, List<Net.Path> paths, long span) {
+    private void cut(String what, List<SimNetwork.Path> paths, long span) {
         world.net.cut(paths);
-        during(what, span, () -> world.net.mend(paths));
+        during(what, span, () -> world.net.heal(paths));
     }
 
     private void during(String what, long span, Runnable undo) {
@@ -223,7 +223,7 @@ final class Faults {
     }
 
     private static List<String> everywhere() {
-        return Stream.of(Cluster.HOSTS, World.OPERATOR_HOSTS, List.of(Net.CONTROL_PLANE))
+        return Stream.of(SimCluster.HOSTS, World.OPERATOR_HOSTS, List.of(SimNetwork.CONTROL_PLANE))
                 .flatMap(List::stream)
                 .toList();
     }

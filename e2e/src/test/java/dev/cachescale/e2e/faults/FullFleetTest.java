@@ -23,10 +23,10 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What each kind of change does to a fleet that is full, with real nodes in simulated time. */
-class FullFleetTest extends Scenarios {
+class FullFleetTest extends ScriptedScenario {
     private static final long MEMORY = 2 * Spec.MIB;
 
-    private Ballast ballast;
+    private FillerData filler;
 
     @ParameterizedTest
     @EnumSource(names = {"S3FIFO", "NONE"})
@@ -52,15 +52,15 @@ class FullFleetTest extends Scenarios {
             spec.backups = 1;
             spec.eviction = Eviction.NONE;
         });
-        world.edit(spec -> spec.revision = Cluster.UNSCHEDULABLE);
+        world.edit(spec -> spec.revision = SimCluster.UNSCHEDULABLE);
         world.cluster.deleteByForce(world.cluster.pods().get(0), 0);
         world.await("the failover", () -> reasons().contains("FailedOver"));
         world.time.runFor(10 * SECOND);
 
-        ballast.write(nodes * MEMORY / 20);
+        filler.write(nodes * MEMORY / 20);
 
-        assertThat(ballast.refused()).isZero();
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.refused()).isZero();
+        assertThat(filler.countLost()).isZero();
     }
 
     @Test
@@ -82,10 +82,10 @@ class FullFleetTest extends Scenarios {
                             .allMatch(route -> route.backups().stream().anyMatch(Backup::inSync));
         });
         world.time.runFor(SECOND);
-        ballast.write(MEMORY / 50);
+        filler.write(MEMORY / 50);
         world.settle();
-        assertThat(ballast.refused()).isZero();
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.refused()).isZero();
+        assertThat(filler.countLost()).isZero();
     }
 
     @Test
@@ -129,7 +129,7 @@ class FullFleetTest extends Scenarios {
             spec.sites = List.of("site-0", "site-1");
         });
 
-        assertThat(ballast.refused()).isZero();
+        assertThat(filler.refused()).isZero();
         assertThat(world.ownedBytes().values()).hasSize(3).allMatch(owned -> owned > 0.85 * MEMORY / 2);
     }
 
@@ -150,11 +150,11 @@ class FullFleetTest extends Scenarios {
 
         assertThat(world.cluster.nodes()).allMatch(it -> it.node.identity().memory() == MEMORY);
         assertThat(awaitStalled().reason()).isEqualTo("NoRoom");
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.countLost()).isZero();
 
         world.time.runFor(30 * SECOND);
         long writes = world.control.store.writes() + world.cluster.writes;
-        ballast.write(MEMORY);
+        filler.write(MEMORY);
         world.time.runFor(5 * SECOND);
         assertThat(world.control.store.writes() + world.cluster.writes).isEqualTo(writes);
     }
@@ -176,7 +176,7 @@ class FullFleetTest extends Scenarios {
     @ValueSource(booleans = {true, false})
     void aShrinkThatFitsAtFirstFinishesThoughWritesGoOn(boolean fewerNodes) {
         givenFilled(0.4, spec -> {});
-        ballast.trickle(10 * MILLI);
+        filler.trickle(10 * MILLI);
 
         world.edit(spec -> shrink(spec, fewerNodes));
         world.settle();
@@ -188,7 +188,7 @@ class FullFleetTest extends Scenarios {
     @CsvSource({"true, 0", "false, 0", "true, 1", "false, 1"})
     void aShrinkThatMayEvictKeepsTheHotEntriesOfEveryNode(boolean fewerNodes, int backups) {
         givenFull(spec -> spec.backups = backups);
-        List<String> hot = ballast.everyNth(5);
+        List<String> hot = filler.everyNth(5);
         for (int round = 0; round < 3; round++) {
             hot.forEach(key -> world.clients.ask("GETRANGE " + key + " 0 0"));
         }
@@ -210,7 +210,7 @@ class FullFleetTest extends Scenarios {
         world.edit(spec -> spec.autoscaling = autoscaling(spec, ScalingPolicy.SizeBy.USAGE, 1, 2));
 
         assertThat(awaitStalled().message()).contains("spec.autoscaling.maxNodes", "spec.shrink");
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.countLost()).isZero();
 
         world.edit(spec -> spec.shrinkEvicts = true);
         world.settle();
@@ -250,14 +250,14 @@ class FullFleetTest extends Scenarios {
             spec.nodes = 2;
         });
         world.time.runFor(5 * SECOND);
-        ballast.write(4 * MEMORY);
+        filler.write(4 * MEMORY);
         world.time.runFor(SECOND);
-        ballast.countLost();
+        filler.countLost();
 
         world.edit(spec -> spec.paused = false);
 
         assertThat(awaitStalled().message()).contains("cannot shrink to 2 nodes");
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.countLost()).isZero();
     }
 
     @ParameterizedTest
@@ -284,14 +284,14 @@ class FullFleetTest extends Scenarios {
         world.time.runFor(60 * SECOND);
 
         assertThat(reasons()).contains("FailedOver").doesNotContain("Evicting");
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.countLost()).isZero();
         assertThat(status().stalled().holds()).isTrue();
     }
 
     @Test
     void aFleetThatGetsFewerButLargerNodesDoesNotOutgrowThemMeanwhile() {
         givenFull(spec -> spec.nodes = 4);
-        ballast.trickle(5 * MILLI);
+        filler.trickle(5 * MILLI);
 
         world.edit(spec -> {
             spec.nodes = 2;
@@ -327,7 +327,7 @@ class FullFleetTest extends Scenarios {
         assertThat(awaitStalled().message()).contains("cannot shrink to 3 nodes of 1Mi");
         world.time.runFor(30 * SECOND);
         assertThat(world.cluster.mostPods).isEqualTo(3);
-        assertThat(ballast.countLost()).isZero();
+        assertThat(filler.countLost()).isZero();
     }
 
     @Test
@@ -360,9 +360,8 @@ class FullFleetTest extends Scenarios {
     @Test
     void fullNodesTradeHotPartitionsForColdOnesWithoutEvicting() {
         givenFull(spec -> spec.network = 100_000);
-        List<String> keys = ballast.everyNth(1).stream()
-                .filter(key -> partitionOf(key) < 24)
-                .toList();
+        List<String> keys =
+                filler.everyNth(1).stream().filter(key -> partitionOf(key) < 24).toList();
 
         for (int i = 0; i < 6000 && !reasons().contains("Rebalancing"); i++) {
             world.clients.ask("GETRANGE " + keys.get(i % keys.size()) + " 0 200");
@@ -390,11 +389,11 @@ class FullFleetTest extends Scenarios {
         });
         world.clients.stop();
         world.time.runFor(SECOND);
-        ballast = new Ballast(world, 4 << 10);
-        ballast.write((long) (part * capacity()));
+        filler = new FillerData(world, 4 << 10);
+        filler.write((long) (part * capacity()));
         world.time.runFor(SECOND);
         world.settle();
-        ballast.countLost();
+        filler.countLost();
     }
 
     private static ScalingPolicy autoscaling(Spec spec, ScalingPolicy.SizeBy sizeBy, int minNodes, int maxNodes) {
@@ -424,7 +423,7 @@ class FullFleetTest extends Scenarios {
 
     private void settlesWithAllItsData() {
         world.settle();
-        assertThat(ballast.countLost()).as("bytes lost").isZero();
+        assertThat(filler.countLost()).as("bytes lost").isZero();
     }
 
     private long capacity() {

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
-/** {@code -Dseed=N} runs one {@link FullStory}; {@code -Dseed=N -Dseeds=M} runs M from there. */
+/** {@code -Dseed=N} runs one {@link FullFleetScenario}; {@code -Dseed=N -Dseeds=M} runs M from there. */
 class FullSimulationTest {
     @Test
     void aFullFleetEvictsNoMoreThanWritesCallForAndStarvesNoNode() {
@@ -16,7 +16,7 @@ class FullSimulationTest {
         long count = Long.getLong("seeds", Long.getLong("seed") == null ? 100 : 1);
         List<String> failures = LongStream.range(first, first + count)
                 .parallel()
-                .mapToObj(seed -> failure(seed, Planted.NOTHING))
+                .mapToObj(seed -> failure(seed, InjectedBug.NONE))
                 .flatMap(Optional::stream)
                 .toList();
 
@@ -30,14 +30,15 @@ class FullSimulationTest {
     @Test
     void aSeedAlwaysTellsTheSameStory() {
         for (long seed = 10; seed < 13; seed++) {
-            assertThat(FullStory.run(seed, Planted.NOTHING)).isEqualTo(FullStory.run(seed, Planted.NOTHING));
+            assertThat(FullFleetScenario.run(seed, InjectedBug.NONE))
+                    .isEqualTo(FullFleetScenario.run(seed, InjectedBug.NONE));
         }
     }
 
     @Test
     void promotedBackupsThatCountAgainstTheCapAreCaught() {
         Optional<String> caught = LongStream.range(0, 100)
-                .mapToObj(seed -> failure(seed, Planted.FIXED_OWNED_CAP).orElse(""))
+                .mapToObj(seed -> failure(seed, InjectedBug.FIXED_OWNED_CAP).orElse(""))
                 .filter(failure ->
                         failure.contains("more was evicted than new writes call for") && failure.contains("FailedOver"))
                 .findFirst();
@@ -45,8 +46,8 @@ class FullSimulationTest {
         assertThat(caught).isPresent();
     }
 
-    private static Optional<String> failure(long seed, Planted planted) {
-        return Optional.ofNullable(catchThrowable(() -> FullStory.run(seed, planted)))
+    private static Optional<String> failure(long seed, InjectedBug bug) {
+        return Optional.ofNullable(catchThrowable(() -> FullFleetScenario.run(seed, bug)))
                 .map(Throwable::getMessage);
     }
 }

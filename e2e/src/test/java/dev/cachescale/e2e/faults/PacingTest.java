@@ -16,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Copies on slow networks, with real nodes in simulated time: what they leave to clients, and what counts as stalled. */
-class PacingTest extends Scenarios {
+class PacingTest extends ScriptedScenario {
     private static final long NETWORK = 500_000;
 
     @ParameterizedTest
@@ -62,7 +62,7 @@ class PacingTest extends Scenarios {
         });
         fill(240);
         world.clients.stop();
-        world.peerFirewall = (from, to) -> to.party.name.startsWith("pod-3");
+        world.peerFirewall = (from, to) -> to.process.name.startsWith("pod-3");
         world.edit(spec -> {
             spec.network = 10_000;
             spec.nodes = 3;
@@ -126,7 +126,7 @@ class PacingTest extends Scenarios {
         long[] most = {0};
         world.time.every(MILLI, () -> most[0] = Math.max(most[0], buffers.used()));
         world.cluster.stop("pod-1");
-        world.await("the pod to end", () -> source.party.dead());
+        world.await("the pod to end", () -> source.process.dead());
         assertThat(most[0]).isBetween(7_000_000L, buffers.limit() * 3 / 4);
     }
 

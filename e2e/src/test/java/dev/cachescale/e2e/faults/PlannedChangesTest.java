@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the loop does for each kind of change, with real nodes in simulated time. */
-class PlannedChangesTest extends Scenarios {
+class PlannedChangesTest extends ScriptedScenario {
     @Test
     void aSettledFleetWritesNothingAndKeepsItsStatus() {
         given(spec -> spec.backups = 1);
@@ -101,7 +101,7 @@ class PlannedChangesTest extends Scenarios {
     @Test
     void revertingTheSizeWithdrawsTheOpenMoves() {
         given(spec -> {});
-        world.peerFirewall = (from, to) -> to.party.name.startsWith("pod-4");
+        world.peerFirewall = (from, to) -> to.process.name.startsWith("pod-4");
         world.edit(spec -> spec.nodes = 4);
         world.await("an open move", () -> !world.table().moves().isEmpty());
         world.edit(spec -> spec.nodes = 3);
@@ -118,13 +118,13 @@ class PlannedChangesTest extends Scenarios {
         world.onNext(step, (from, to) -> replaceLeader());
         world.edit(spec -> spec.nodes = 2);
         settlesWithNothingLost();
-        assertThat(first.party.dead()).isTrue();
+        assertThat(first.process.dead()).isTrue();
     }
 
     @Test
     void aMoveWithoutProgressIsWithdrawnWithTheNodesError() {
         given(spec -> spec.nodes = 2);
-        world.peerFirewall = (from, to) -> to.party.name.startsWith("pod-3");
+        world.peerFirewall = (from, to) -> to.process.name.startsWith("pod-3");
         world.edit(spec -> spec.nodes = 3);
         assertThat(awaitStalled().message()).contains("made no progress", "cannot reach the target's peer port");
         world.peerFirewall = (from, to) -> false;

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the loop does about each kind of fault, with real nodes in simulated time. */
-class RecoveryTest extends Scenarios {
+class RecoveryTest extends ScriptedScenario {
     @ParameterizedTest
     @ValueSource(ints = {0, 1})
     void servesAgainWithinThreeSecondsOfAConfirmedDeath(int backups) {
@@ -71,7 +71,7 @@ class RecoveryTest extends Scenarios {
             fill(100);
             world.clients.pace(20 * MILLI);
             SimNode victim = world.cluster.nodes().get(0);
-            faults.split(List.of(victim.party.host), 2, 3300 * MILLI);
+            faults.split(List.of(victim.process.host), 2, 3300 * MILLI);
             world.time.runFor(4800 * MILLI);
             faults.crash(victim);
             world.clients.pace(SECOND / 5);
@@ -85,12 +85,12 @@ class RecoveryTest extends Scenarios {
         for (long seed = 0; seed < 30; seed++) {
             given(seed, spec -> spec.backups = 1);
             world.clients.stop();
-            Crowd crowd = new Crowd(world);
-            crowd.writeChance(0.5);
+            HotKeyClients hotKeyClients = new HotKeyClients(world);
+            hotKeyClients.writeChance(0.5);
             world.time.runFor(SECOND / 2);
             world.onNext(FrameType.CONFIRM, (backup, owner) -> faults.crash(owner));
             world.time.runFor(6 * SECOND);
-            crowd.verify();
+            hotKeyClients.verify();
         }
     }
 
@@ -118,15 +118,15 @@ class RecoveryTest extends Scenarios {
             world.await("a seal", () -> !ends.isEmpty());
             SimNode source = ends.get(0);
             SimNode target = ends.get(1);
-            String operator = world.control.leader().party.host;
+            String operator = world.control.leader().process.host;
             world.time.runFor(SECOND);
 
             // The target takes the withdrawal, and refuses the seal; the operator hears of that from neither end.
-            world.net.cut(List.of(new Net.Path(target.party.host, operator)));
+            world.net.cut(List.of(new SimNetwork.Path(target.process.host, operator)));
             world.await(
                     "the withdrawal",
                     () -> target.node.view().table().moves().stream().anyMatch(Move::withdrawn));
-            world.net.cut(List.of(new Net.Path(operator, source.party.host)));
+            world.net.cut(List.of(new SimNetwork.Path(operator, source.process.host)));
             world.peerFirewall = (from, to) -> false;
             world.time.runFor(1500 * MILLI);
             faults.crash(target);
@@ -153,10 +153,10 @@ class RecoveryTest extends Scenarios {
     @Test
     void aNodeThatOnlyTheOperatorMissesIsNotFenced() {
         given(spec -> {});
-        List<Net.Path> path = List.of(new Net.Path(world.control.leader().party.host, hosts().get(0)));
+        List<SimNetwork.Path> path = List.of(new SimNetwork.Path(world.control.leader().process.host, hosts().get(0)));
         world.net.cut(path);
         world.time.runFor(60 * SECOND);
-        world.net.mend(path);
+        world.net.heal(path);
         settlesWithNothingLost();
         assertThat(reasons()).doesNotContain("Fenced");
         assertThat(world.clients.refusals()).isZero();
@@ -166,9 +166,9 @@ class RecoveryTest extends Scenarios {
     void aStallOfTheWholeMachineFencesNoNode() {
         given(spec -> {});
         world.cluster.nodes().forEach(node -> faults.freeze(node, 21 * SECOND));
-        world.operators.forEach(operator -> operator.party.freeze());
+        world.operators.forEach(operator -> operator.process.freeze());
         world.time.runFor(20 * SECOND);
-        world.operators.forEach(operator -> operator.party.thaw());
+        world.operators.forEach(operator -> operator.process.thaw());
         faults.end();
         settlesWithNothingLost();
         assertThat(reasons()).doesNotContain("Fenced");

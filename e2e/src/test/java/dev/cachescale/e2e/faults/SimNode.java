@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 /** A real node in a simulated process. */
 final class SimNode implements Clock, Loop {
     final String id;
-    final Party party;
+    final SimProcess process;
     final Node node;
     private final World world;
 
@@ -32,15 +32,15 @@ final class SimNode implements Clock, Loop {
         byte[] random = new byte[20];
         world.time.random.nextBytes(random);
         id = HexFormat.of().formatHex(random);
-        party = new Party(world.time, name + "/" + id.substring(0, 4), host);
+        process = new SimProcess(world.time, name + "/" + id.substring(0, 4), host);
         node = new Node(
                 new Identity(World.UID, id, name, memory, world.spec().partitions(), world.time.random.nextLong()),
                 this,
                 Collections.nCopies(shards, this),
                 (fromShard, peer, peerShard, onWritable) ->
-                        new SimWire(world, this, fromShard, peer, peerShard, onWritable),
+                        new SimTransport(world, this, fromShard, peer, peerShard, onWritable),
                 this::ask);
-        node.start(party.controlLoop());
+        node.start(process.controlLoop());
     }
 
     /** Fails unless each link between running nodes is soon empty at some moment. */
@@ -51,7 +51,7 @@ final class SimNode implements Clock, Loop {
                 for (int i = 0; i < from.node.shards() * to.shards(); i++) {
                     Link link = from.node.shard(i / to.shards()).links().to(to.id(), i % to.shards());
                     if (link != null) {
-                        busy.put(link, "from " + from.party.name + " to " + to.name());
+                        busy.put(link, "from " + from.process.name + " to " + to.name());
                     }
                 }
             }
@@ -67,15 +67,15 @@ final class SimNode implements Clock, Loop {
 
     /** Ends the process. It may be called from inside the node, which is therefore freed a moment later. */
     void kill() {
-        if (!party.dead()) {
-            party.kill();
-            world.bury(this);
+        if (!process.dead()) {
+            process.kill();
+            world.freeLater(this);
         }
     }
 
     @Override
     public long nanos() {
-        return party.nanos();
+        return process.nanos();
     }
 
     @Override
@@ -90,27 +90,29 @@ final class SimNode implements Clock, Loop {
 
     @Override
     public void execute(Runnable task) {
-        party.after(0, task);
+        process.after(0, task);
     }
 
     @Override
     public void schedule(Runnable task, long delayNanos) {
-        party.after(Math.max(delayNanos, 1), task);
+        process.after(Math.max(delayNanos, 1), task);
     }
 
     private void ask(Member voter, LeaseRequest request, Consumer<LeaseAnswer> onAnswer) {
         SimNode peer = world.cluster.at(voter.endpoint());
-        if (world.planted == Planted.NO_LEASE_CHECK) {
+        if (world.bug == InjectedBug.NO_LEASE_CHECK) {
             execute(() -> onAnswer.accept(new LeaseAnswer(
                     voter.id(), id, request.askedAt(), request.tableVersion(), LeaseAnswer.Verdict.GRANTED)));
         } else if (peer != null) {
             world.net.send(
-                    party.host,
-                    peer.party.host,
-                    () -> peer.party.runControl(() -> {
+                    process.host,
+                    peer.process.host,
+                    () -> peer.process.runControl(() -> {
                         LeaseAnswer answer = peer.node.vote(request);
                         world.net.send(
-                                peer.party.host, party.host, () -> party.runControl(() -> onAnswer.accept(answer)));
+                                peer.process.host,
+                                process.host,
+                                () -> process.runControl(() -> onAnswer.accept(answer)));
                     }));
         }
     }

@@ -24,7 +24,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The real loop in a simulated process, with its ways to the control plane and to nodes. */
 final class SimOperator implements Time, TableStore, Platform {
-    final Party party;
+    final SimProcess process;
     final FleetLoop loop;
     private final World world;
     private final ControlPlane control;
@@ -36,10 +36,10 @@ final class SimOperator implements Time, TableStore, Platform {
     SimOperator(World world, String name, String host) {
         this.world = world;
         control = world.control;
-        party = new Party(world.time, name, host);
+        process = new SimProcess(world.time, name, host);
         leadsUntil = nanos();
         loop = new FleetLoop(World.UID, new Seams(this, this, this::sync, this::leadership, this));
-        party.after(0, this::renew);
+        process.after(0, this::renew);
         wake();
     }
 
@@ -52,11 +52,11 @@ final class SimOperator implements Time, TableStore, Platform {
      * had been frozen just after its check. Only the leases that it grants stay as short as such a check made them.
      */
     void suspend(long span) {
-        long before = party.nanos();
-        party.freeze();
+        long before = process.nanos();
+        process.freeze();
         world.time.after(span, () -> {
-            unnoticed += party.nanos() - before;
-            party.thaw();
+            unnoticed += process.nanos() - before;
+            process.thaw();
         });
     }
 
@@ -65,7 +65,7 @@ final class SimOperator implements Time, TableStore, Platform {
             leadsUntil = nanos() + ControlPlane.LEASE;
             unnoticedAtRenewal = unnoticed;
         }
-        party.after(SECOND, this::renew);
+        process.after(SECOND, this::renew);
     }
 
     private Duration leadership() {
@@ -74,7 +74,7 @@ final class SimOperator implements Time, TableStore, Platform {
 
     private void stepAfter(long delay) {
         long mine = ++wakeUp;
-        party.after(delay, () -> {
+        process.after(delay, () -> {
             if (mine == wakeUp) {
                 stepAfter(loop.step(world.spec()).toNanos());
             }
@@ -85,25 +85,25 @@ final class SimOperator implements Time, TableStore, Platform {
 
         CompletableFuture<NodeReport> answer = new CompletableFuture<>();
         SimNode node = world.cluster.at(endpoint);
-        if (party.dead()) {
+        if (process.dead()) {
             return answer;
         }
         if (node == null) {
-            party.after(world.net.delay(), () -> answer.completeExceptionally(new ConnectException("refused")));
+            process.after(world.net.delay(), () -> answer.completeExceptionally(new ConnectException("refused")));
             return answer;
         }
         Sync sync = asDelivered(wanted, node);
-        world.told(sync.table());
-        String host = node.party.host;
+        world.checkSentTable(sync.table());
+        String host = node.process.host;
         world.net.send(
-                party.host,
+                process.host,
                 host,
-                () -> node.party.runControl(() -> {
+                () -> node.process.runControl(() -> {
                     var unused = node.node.sync(sync).whenComplete((report, failure) -> {
                         if (failure != null) {
                             world.fail(failure);
                         }
-                        world.net.send(host, party.host, () -> answer.complete(report));
+                        world.net.send(host, process.host, () -> answer.complete(report));
                     });
                 }));
         return answer;
@@ -120,15 +120,15 @@ final class SimOperator implements Time, TableStore, Platform {
                 it.wantLoads(),
                 it.wantTable(),
                 it.spatial(),
-                world.planted.tamper(it.quota(), node.node.identity().memory(), world.fields().backups),
+                world.bug.tamper(it.quota(), node.node.identity().memory(), world.fields().backups),
                 it.fleetDeleted());
     }
 
     private boolean connected() {
-        return !party.dead() && world.net.connects(party.host, Net.CONTROL_PLANE);
+        return !process.dead() && world.net.connects(process.host, SimNetwork.CONTROL_PLANE);
     }
 
-    private Cluster cluster() {
+    private SimCluster cluster() {
         if (!connected()) {
             throw new IllegalStateException("the API server does not answer");
         }
@@ -137,7 +137,7 @@ final class SimOperator implements Time, TableStore, Platform {
 
     @Override
     public long nanos() {
-        return party.nanos() - unnoticed;
+        return process.nanos() - unnoticed;
     }
 
     @Override
@@ -209,7 +209,7 @@ final class SimOperator implements Time, TableStore, Platform {
 
     @Override
     public void announce(Decision decision) {
-        if (!party.dead()) {
+        if (!process.dead()) {
             world.cluster.announce(decision);
         }
     }

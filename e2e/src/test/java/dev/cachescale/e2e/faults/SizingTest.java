@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 /** The nodes' samplers and the autoscaler together, in simulated time. */
-class SizingTest extends Scenarios {
+class SizingTest extends ScriptedScenario {
     /** They fill about four fifths of four nodes without backups. */
     private static final int VALUES = 6200;
 

@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** How long a node that is told to stop waits to be emptied. The simulated grace period is two minutes. */
-class StoppingNodesTest extends Scenarios {
+class StoppingNodesTest extends ScriptedScenario {
     @ParameterizedTest
     @CsvSource({"3, 1", "3, 3", "1, 1"})
     void deletedPodsWaitForAnOperatorThatIsLate(int nodes, int deleted) {
@@ -24,7 +24,7 @@ class StoppingNodesTest extends Scenarios {
         world.time.runFor(80 * SECOND);
         assertThat(podNames()).containsAll(doomed);
 
-        world.startOperator(leader.party.host);
+        world.startOperator(leader.process.host);
         world.await("the pods to go", () -> doomed.stream().noneMatch(podNames()::contains));
         settlesWithNothingLost();
     }

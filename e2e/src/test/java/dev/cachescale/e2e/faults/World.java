@@ -29,13 +29,13 @@ final class World implements AutoCloseable {
     static final List<String> OPERATOR_HOSTS = List.of("operator-host-0", "operator-host-1");
 
     private static final Instant EPOCH = Instant.parse("2030-01-01T00:00:00Z");
-    private static final long PATIENCE = 240 * SECOND;
+    private static final long TIMEOUT = 240 * SECOND;
 
     final Timeline time;
-    final Planted planted;
-    final Net net;
+    final InjectedBug bug;
+    final SimNetwork net;
     final ControlPlane control;
-    final Cluster cluster;
+    final SimCluster cluster;
     final Clients clients;
     final List<SimOperator> operators = new ArrayList<>();
 
@@ -48,29 +48,29 @@ final class World implements AutoCloseable {
     private final Spec fields = new Spec();
     private final Map<Long, RoutingTable> tables = new HashMap<>();
     private final List<SimNode> dead = new ArrayList<>();
-    private final Buffer lent = new Buffer(new BufferBudget(Long.MAX_VALUE));
+    private final Buffer scratch = new Buffer(new BufferBudget(Long.MAX_VALUE));
     private FleetSpec spec;
     private RoutingTable newest = RoutingTable.NONE;
     private FrameType awaitedFrame;
     private BiConsumer<SimNode, SimNode> onFrame;
     private int operatorsStarted;
 
-    World(long seed, Planted planted, BiConsumer<Spec, Timeline> setUp) {
+    World(long seed, InjectedBug bug, BiConsumer<Spec, Timeline> setUp) {
         time = new Timeline(seed);
-        this.planted = planted;
+        this.bug = bug;
         setUp.accept(fields, time);
         spec = fields.resolve(1);
-        net = new Net(time);
+        net = new SimNetwork(time);
         control = new ControlPlane(time);
-        cluster = new Cluster(this);
+        cluster = new SimCluster(this);
         clients = new Clients(this);
         OPERATOR_HOSTS.forEach(this::startOperator);
     }
 
     /** Tells a story in a new world, and returns the log. A failure has the title, and carries the log. */
     static List<String> play(
-            String title, long seed, Planted planted, BiConsumer<Spec, Timeline> setUp, Consumer<World> story) {
-        try (World world = new World(seed, planted, setUp)) {
+            String title, long seed, InjectedBug bug, BiConsumer<Spec, Timeline> setUp, Consumer<World> story) {
+        try (World world = new World(seed, bug, setUp)) {
             try {
                 story.accept(world);
                 return world.time.log();
@@ -106,7 +106,7 @@ final class World implements AutoCloseable {
     }
 
     void kill(SimOperator operator) {
-        operator.party.kill();
+        operator.process.kill();
         operators.remove(operator);
     }
 
@@ -156,7 +156,7 @@ final class World implements AutoCloseable {
     }
 
     void await(String what, BooleanSupplier condition) {
-        if (!time.runUntil(condition, PATIENCE)) {
+        if (!time.runUntil(condition, TIMEOUT)) {
             throw new AssertionError(
                     "waited in vain for " + what + "; the status is " + status() + " and the table " + newest);
         }
@@ -184,7 +184,7 @@ final class World implements AutoCloseable {
     }
 
     /** Checks each table that an operator sends. */
-    void told(RoutingTable table) {
+    void checkSentTable(RoutingTable table) {
         RoutingTable known = table == null ? null : tables.putIfAbsent(table.version(), table);
         if (known != null && !known.equals(table) && related(known, table)) {
             fail(new AssertionError("two tables have the version " + table.version()));
@@ -207,12 +207,12 @@ final class World implements AutoCloseable {
     }
 
     /** Copies bytes off the heap, where they stay until the next call. */
-    long lend(byte[] bytes) {
-        lent.truncate(0);
-        return lent.put(bytes).address();
+    long offHeap(byte[] bytes) {
+        scratch.truncate(0);
+        return scratch.put(bytes).address();
     }
 
-    void bury(SimNode node) {
+    void freeLater(SimNode node) {
         dead.add(node);
         time.after(MILLI, () -> {
             clients.lost(node);
@@ -225,7 +225,7 @@ final class World implements AutoCloseable {
     public void close() {
         cluster.nodes().forEach(node -> node.node.close());
         dead.forEach(node -> node.node.close());
-        lent.close();
+        scratch.close();
     }
 
     /** A fleet that has lost its table and all its nodes starts anew, versions and all. */
@@ -239,6 +239,6 @@ final class World implements AutoCloseable {
     }
 
     private Optional<SimOperator> leading() {
-        return Optional.ofNullable(control.leader()).filter(leader -> leader.party.running());
+        return Optional.ofNullable(control.leader()).filter(leader -> leader.process.running());
     }
 }

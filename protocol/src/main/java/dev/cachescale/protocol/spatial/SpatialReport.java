@@ -17,7 +17,7 @@ public record SpatialReport(
         @Nullable Point focus,
         long sampledFrom,
         List<Point> sample,
-        @Nullable Census census,
+        @Nullable DensityGrid census,
         String problem,
         Totals totals) {
 

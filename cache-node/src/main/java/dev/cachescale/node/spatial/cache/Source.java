@@ -1,7 +1,7 @@
 package dev.cachescale.node.spatial.cache;
 
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,7 @@ public interface Source extends AutoCloseable {
     /** Returns if the table can be read. */
     void check() throws SourceException;
 
-    Census census(Box bounds) throws SourceException;
+    DensityGrid census(Box bounds) throws SourceException;
 
     @Override
     void close();

@@ -3,7 +3,7 @@ package dev.cachescale.node.spatial.postgis;
 import dev.cachescale.node.spatial.cache.Source;
 import dev.cachescale.node.spatial.cache.SourceException;
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.SpatialSettings;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -75,7 +75,7 @@ public final class PostgisSource implements Source {
     }
 
     @Override
-    public Census census(Box bounds) throws SourceException {
+    public DensityGrid census(Box bounds) throws SourceException {
         return runSmall(connection -> {
             double rows = estimateRows(connection);
             try (PreparedStatement count = prepare(connection, statements.census(rows > CENSUS_ROWS))) {
@@ -86,7 +86,7 @@ public final class PostgisSource implements Source {
                 if (rows > CENSUS_ROWS) {
                     count.setFloat(5, (float) (100 * CENSUS_ROWS / rows));
                 }
-                return new Census(bounds, counts(count));
+                return new DensityGrid(bounds, counts(count));
             }
         });
     }
@@ -140,13 +140,13 @@ public final class PostgisSource implements Source {
     }
 
     private static List<Integer> counts(PreparedStatement count) throws SQLException {
-        List<Integer> counts = new ArrayList<>(Collections.nCopies(Census.SIDE * Census.SIDE, 0));
+        List<Integer> counts = new ArrayList<>(Collections.nCopies(DensityGrid.SIDE * DensityGrid.SIDE, 0));
         try (ResultSet rows = count.executeQuery()) {
             while (rows.next()) {
                 int column = rows.getInt(1) - 1;
                 int row = rows.getInt(2) - 1;
-                if (Math.min(column, row) >= 0 && Math.max(column, row) < Census.SIDE) {
-                    counts.set(row * Census.SIDE + column, (int) Math.min(rows.getLong(3), Integer.MAX_VALUE));
+                if (Math.min(column, row) >= 0 && Math.max(column, row) < DensityGrid.SIDE) {
+                    counts.set(row * DensityGrid.SIDE + column, (int) Math.min(rows.getLong(3), Integer.MAX_VALUE));
                 }
             }
         }

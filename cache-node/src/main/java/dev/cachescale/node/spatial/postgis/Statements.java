@@ -1,6 +1,6 @@
 package dev.cachescale.node.spatial.postgis;
 
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.SpatialSettings;
 import java.util.Arrays;
 import java.util.Collections;
@@ -35,8 +35,8 @@ record Statements(SpatialSettings settings) {
     /** Takes west, east, south, north and, if sampled, a percentage. Gives column, row and count; both count from 1. */
     String census(boolean sampled) {
         String shape = geometry();
-        return "SELECT width_bucket((ST_XMin(" + shape + ") + ST_XMax(" + shape + ")) / 2, ?, ?, " + Census.SIDE
-                + "), width_bucket((ST_YMin(" + shape + ") + ST_YMax(" + shape + ")) / 2, ?, ?, " + Census.SIDE
+        return "SELECT width_bucket((ST_XMin(" + shape + ") + ST_XMax(" + shape + ")) / 2, ?, ?, " + DensityGrid.SIDE
+                + "), width_bucket((ST_YMin(" + shape + ") + ST_YMax(" + shape + ")) / 2, ?, ?, " + DensityGrid.SIDE
                 + "), count(*) FROM " + table() + " t" + (sampled ? " TABLESAMPLE SYSTEM (?)" : "") + " GROUP BY 1, 2";
     }
 

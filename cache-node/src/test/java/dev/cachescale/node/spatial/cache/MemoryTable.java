@@ -3,7 +3,7 @@ package dev.cachescale.node.spatial.cache;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -74,8 +74,8 @@ public final class MemoryTable implements Source {
     }
 
     @Override
-    public Census census(Box bounds) {
-        return new Census(bounds, List.of());
+    public DensityGrid census(Box bounds) {
+        return new DensityGrid(bounds, List.of());
     }
 
     @Override

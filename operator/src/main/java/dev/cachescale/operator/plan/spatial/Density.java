@@ -1,7 +1,7 @@
 package dev.cachescale.operator.plan.spatial;
 
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.Point;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,12 +38,12 @@ public record Density(Box area, int columns, List<Double> weights) {
     }
 
     /** Uniform if nothing was counted. */
-    public static Density of(Census census) {
+    public static Density of(DensityGrid census) {
         return census.counts().stream().noneMatch(count -> count > 0)
                 ? uniform(census.bounds())
                 : new Density(
                         census.bounds(),
-                        Census.SIDE,
+                        DensityGrid.SIDE,
                         census.counts().stream().map(Integer::doubleValue).toList());
     }
 

@@ -1,7 +1,7 @@
 package dev.cachescale.operator.plan.spatial;
 
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.Foci;
 import dev.cachescale.protocol.spatial.Point;
 import dev.cachescale.protocol.spatial.SpatialOrder;
@@ -36,7 +36,7 @@ public final class Steering {
     private final Measured measured = new Measured();
     private Foci foci = Foci.NONE;
     private @Nullable FocusPolicy followed;
-    private @Nullable Census census;
+    private @Nullable DensityGrid census;
     private boolean censusIsNew;
     private long censusDue;
     private String counter = "";

@@ -3,7 +3,7 @@ package dev.cachescale.operator.plan.spatial;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.protocol.spatial.Box;
-import dev.cachescale.protocol.spatial.Census;
+import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.Foci;
 import dev.cachescale.protocol.spatial.Point;
 import dev.cachescale.protocol.spatial.SpatialReport;
@@ -106,9 +106,9 @@ class SteeringTest {
         period(nodes(3), 0);
         assertThat(counting()).hasSize(1);
 
-        List<Integer> counts = new ArrayList<>(Collections.nCopies(Census.SIDE * Census.SIDE, 0));
-        counts.set(Census.SIDE - 1, 1000);
-        steering.heard(counting().get(0), report(null, List.of(), new Census(Box.WORLD, counts)));
+        List<Integer> counts = new ArrayList<>(Collections.nCopies(DensityGrid.SIDE * DensityGrid.SIDE, 0));
+        counts.set(DensityGrid.SIDE - 1, 1000);
+        steering.heard(counting().get(0), report(null, List.of(), new DensityGrid(Box.WORLD, counts)));
         steering.step(policy, nodes(3), ++now);
 
         assertThat(fociIn(new Box(177, -90, 180, -88))).isEqualTo(3);
@@ -138,7 +138,7 @@ class SteeringTest {
         steering.step(policy, nodes, now);
     }
 
-    private SpatialReport report(Point focus, List<Point> sample, Census census) {
+    private SpatialReport report(Point focus, List<Point> sample, DensityGrid census) {
         return new SpatialReport(0, focus, sample.size(), sample, census, problem, TOTALS);
     }
 

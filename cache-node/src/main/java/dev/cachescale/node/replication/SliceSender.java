@@ -1,0 +1,307 @@
+package dev.cachescale.node.replication;
+
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.partition.Partitions;
+import dev.cachescale.node.partition.Stream;
+import dev.cachescale.node.peer.Frame;
+import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.node.peer.Link;
+import dev.cachescale.node.peer.Links;
+import dev.cachescale.node.runtime.Chore;
+import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.node.runtime.Turn;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings streams from queued to live: opens a few to each receiver at a time, and sends their slices, one stream after
+ * another, as fast as the pacers of both ends allow. Each receiver has its own receiver, so one that hangs holds up no other.
+ */
+public final class SliceSender extends Chore implements AutoCloseable {
+    private static final int OPEN_AT_ONCE = 8;
+    private static final long BURST_NANOS = 1_000_000;
+    private static final long REOPEN_NANOS = 50_000_000;
+    private static final long GIVE_UP_NANOS = 2_000_000_000L;
+    private static final long LONGEST_PAUSE_NANOS = 3_600_000_000_000L;
+
+    private record Receiver(Link link, ArrayDeque<Stream> queued, List<Stream> active, SendWindow window) {
+        int unconfirmed() {
+            int slices = 0;
+            for (int i = 0; i < active.size(); i++) {
+                slices += active.get(i).slicesSentAt.size();
+            }
+            return slices;
+        }
+
+        /** The stream that has begun, or else the first that may. */
+        @Nullable
+        Stream current() {
+            Stream ready = null;
+            for (int i = 0; i < active.size(); i++) {
+                Stream stream = active.get(i);
+                if (stream.phase == Stream.Phase.COPYING) {
+                    return stream;
+                }
+                if (ready == null && stream.phase == Stream.Phase.READY) {
+                    ready = stream;
+                }
+            }
+            return ready;
+        }
+    }
+
+    private final Partitions partitions;
+    private final Pacer pacer;
+    private final Turn turn;
+    private final Counters counters;
+    private final Buffer slice;
+    private final BooleanSupplier unpaced;
+    private final ArrayDeque<Receiver> receivers = new ArrayDeque<>();
+    private Consumer<Stream> onLive = stream -> {};
+    private boolean timerSet;
+    private long timerAt;
+    /** The end of the pause that this node's own pacer has asked for. */
+    private long pausedUntil;
+
+    /**
+     * Makes a copier.
+     *
+     * @param unpaced whether the node is being deleted
+     */
+    public SliceSender(
+            Partitions partitions, Pacer pacer, Turn turn, Counters counters, Buffer slice, BooleanSupplier unpaced) {
+        this.partitions = partitions;
+        this.pacer = pacer;
+        this.turn = turn;
+        this.counters = counters;
+        this.slice = slice;
+        this.unpaced = unpaced;
+        pausedUntil = turn.now();
+    }
+
+    public void listen(Links links, Consumer<Stream> onLive) {
+        this.onLive = onLive;
+        links.on(FrameType.OPENED, this::opened);
+        links.on(FrameType.COPIED, this::copied);
+        links.on(FrameType.PAUSE, this::pause);
+    }
+
+    public void enqueue(Stream stream) {
+        Receiver receiver = receiverOn(stream.link);
+        if (receiver == null) {
+            receiver = new Receiver(stream.link, new ArrayDeque<>(), new ArrayList<>(), new SendWindow(turn.now()));
+            receivers.add(receiver);
+        }
+        receiver.queued.add(stream);
+        turn.defer(this);
+    }
+
+    /** Ends a stream that no reply waits for, rather than let its receiver's silence hold up clients. */
+    public static void giveUpIfStuck(Stream stream) {
+        if (!stream.awaited && stream.link.congested() && stream.link.stalledNanos() > GIVE_UP_NANOS) {
+            stream.fail("the receiver has stopped taking changes");
+        }
+    }
+
+    /** Whether pacing alone holds back the stream's next slice. After a large value that can last minutes. */
+    public boolean paused(Stream stream) {
+        Receiver receiver = receiverOn(stream.link);
+        return receiver != null
+                && receiver.current() == stream
+                && receiver.unconfirmed() == 0
+                && waitNanos(receiver, turn.now()) > 0;
+    }
+
+    public void tick() {
+        pacer.observe(turn.now());
+        if (receivers.isEmpty()) {
+            slice.close();
+        } else {
+            turn.defer(this);
+        }
+    }
+
+    @Override
+    protected void run() {
+        receivers.forEach(this::open);
+        receivers.removeIf(receiver -> receiver.active.isEmpty());
+        long began = turn.clock().nanos();
+        long now = began;
+        while (sendNext(now)) {
+            now = turn.clock().nanos();
+            if (now - began > BURST_NANOS) {
+                runAfter(0);
+                break;
+            }
+        }
+        counters.moveNanos += now - began;
+    }
+
+    @Override
+    public void close() {
+        slice.close();
+    }
+
+    private void open(Receiver receiver) {
+        receiver.active.removeIf(stream -> stream.phase == Stream.Phase.LIVE || stream.phase == Stream.Phase.FAILED);
+        while (receiver.active.size() < OPEN_AT_ONCE && !receiver.queued.isEmpty()) {
+            Stream stream = receiver.queued.remove();
+            if (stream.phase == Stream.Phase.QUEUED) {
+                stream.phase = Stream.Phase.OPENING;
+                stream.openedAt = turn.now() - REOPEN_NANOS;
+                receiver.active.add(stream);
+            }
+        }
+        // A receiver ignores the request until it has a table as new as ours, so it is repeated.
+        for (Stream stream : receiver.active) {
+            if (stream.phase == Stream.Phase.OPENING) {
+                if (turn.now() - stream.openedAt >= REOPEN_NANOS && receiver.link.reachable()) {
+                    stream.openedAt = turn.now();
+                    receiver.link
+                            .begin(FrameType.OPEN, stream.partition.index(), stream.id)
+                            .putLong(partitions.table().version())
+                            .putLong(stream.partition.data().bytes())
+                            .putLong(stream.tradesWith == null ? 0 : stream.tradesWith.id);
+                    receiver.link.end();
+                }
+                runAfter(REOPEN_NANOS);
+            }
+        }
+    }
+
+    private @Nullable Receiver receiverOn(Link link) {
+        for (Receiver receiver : receivers) {
+            if (receiver.link == link) {
+                return receiver;
+            }
+        }
+        return null;
+    }
+
+    private long waitNanos(Receiver receiver, long now) {
+        return unpaced.getAsBoolean() ? 0 : Math.max(pausedUntil - now, receiver.window.waitNanos(now));
+    }
+
+    /**
+     * A slice may hold a value of a quarter of the node's buffers, so once half are in use, slices go one at a time. A
+     * receiver that has gone silent is not waited for.
+     */
+    private boolean shortOfBuffers() {
+        return !slice.budget().fits(slice.budget().limit() / 2)
+                && receivers.stream().anyMatch(receiver -> receiver.unconfirmed() > 0 && receiver.link.reachable());
+    }
+
+    /** Sends a slice on the receiver that has gone longest without one, of those that may. */
+    private boolean sendNext(long now) {
+        if (shortOfBuffers()) {
+            return false;
+        }
+        long soonest = Long.MAX_VALUE;
+        for (Receiver receiver : receivers) {
+            Stream stream = receiver.current();
+            if (stream == null
+                    || receiver.link.congested()
+                    || receiver.unconfirmed()
+                            >= (unpaced.getAsBoolean() ? SendWindow.MOST_SLICES : receiver.window.slices())) {
+                continue;
+            }
+            long wait = waitNanos(receiver, now);
+            if (wait <= 0) {
+                receivers.removeIf(other -> other.link == receiver.link);
+                receivers.add(receiver);
+                sendSlice(receiver.window, stream, now);
+                return true;
+            }
+            soonest = Math.min(soonest, wait);
+        }
+        if (soonest != Long.MAX_VALUE) {
+            runAfter(soonest);
+        }
+        return false;
+    }
+
+    private void sendSlice(SendWindow window, Stream stream, long now) {
+        boolean paced = !unpaced.getAsBoolean();
+        long network = Math.min(pacer.network(), stream.receiverNetwork);
+        int wanted = paced ? window.sliceBytes(network) : SendWindow.LARGEST_SLICE;
+        stream.phase = Stream.Phase.COPYING;
+        stream.cursor = stream.partition.data().dump(stream.cursor, slice, wanted);
+        boolean last = stream.cursor == 0;
+        int bytes = slice.length();
+        pacer.exemptSending(bytes);
+        if (paced) {
+            pausedUntil = now + pacer.pauseAfter(bytes, now);
+            window.sent(bytes, network, now);
+            stream.link.send(FrameType.PACE, stream.partition.index(), bytes);
+        }
+        stream.link
+                .begin(FrameType.COPY, stream.partition.index(), stream.id)
+                .putByte(last ? 1 : 0)
+                .absorb(slice);
+        stream.link.end();
+        stream.slicesSentAt.add(now);
+        stream.copiedBytes += bytes;
+        counters.moveBytes += bytes;
+        slice.clear(4 * wanted);
+        if (last) {
+            stream.phase = Stream.Phase.FINISHING;
+        }
+    }
+
+    private void opened(Link from, Frame frame) {
+        Stream stream = partitions.of(frame).stream(frame.id(), from.peer());
+        if (stream == null || stream.phase != Stream.Phase.OPENING) {
+            return;
+        }
+        stream.receiverNetwork = Math.max(frame.readLong(), 1);
+        stream.phase = Stream.Phase.READY;
+        if (stream.tradesWith != null) {
+            goLive(stream);
+        }
+        turn.defer(this);
+    }
+
+    private void pause(Link from, Frame frame) {
+        Receiver receiver = receiverOn(from);
+        if (receiver != null) {
+            receiver.window.pause(Math.min(Math.max(frame.id(), 0), LONGEST_PAUSE_NANOS), turn.now());
+        }
+    }
+
+    private void copied(Link from, Frame frame) {
+        Stream stream = partitions.of(frame).stream(frame.id(), from.peer());
+        Long sentAt = stream == null ? null : stream.slicesSentAt.poll();
+        Receiver receiver = receiverOn(from);
+        if (receiver != null && sentAt != null) {
+            receiver.window.confirmed(sentAt, turn.now());
+        }
+        if (frame.readByte() == 1 && stream != null && stream.phase == Stream.Phase.FINISHING) {
+            goLive(stream);
+        }
+        turn.defer(this);
+    }
+
+    private void goLive(Stream stream) {
+        stream.phase = Stream.Phase.LIVE;
+        onLive.accept(stream);
+    }
+
+    private void runAfter(long nanos) {
+        if (timerSet && timerAt - (turn.now() + nanos) <= 0) {
+            return;
+        }
+        timerSet = true;
+        long at = turn.now() + nanos;
+        timerAt = at;
+        turn.schedule(
+                () -> {
+                    timerSet &= timerAt != at;
+                    turn.defer(this);
+                },
+                nanos);
+    }
+}
