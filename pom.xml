@@ -22,6 +22,7 @@
     <module>cache-node</module>
     <module>operator</module>
     <module>client</module>
+    <module>tools</module>
     <module>e2e</module>
   </modules>
 

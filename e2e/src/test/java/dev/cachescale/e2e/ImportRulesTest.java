@@ -33,9 +33,9 @@ class ImportRulesTest {
 
     @Test
     void modulesImportOneWay() {
-        forbid("node", ours("operator", "crds", "client", "e2e"));
-        forbid("operator", ours("node", "client", "e2e"));
-        forbid("crds", ours("node", "operator", "client", "e2e"));
+        forbid("node", ours("operator", "crds", "client", "tools"));
+        forbid("operator", ours("node", "client", "tools"));
+        forbid("crds", ours("node", "operator", "client", "tools"));
     }
 
     @Test

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.cachescale.client.BlockingCache;
 import dev.cachescale.client.CacheException;
 import dev.cachescale.client.CacheScaleClient;
-import dev.cachescale.e2e.harness.TestFleet;
+import dev.cachescale.tools.harness.TestFleet;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.nio.file.Path;

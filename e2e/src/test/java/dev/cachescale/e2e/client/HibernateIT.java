@@ -5,9 +5,9 @@ import static java.sql.Connection.TRANSACTION_REPEATABLE_READ;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.client.hibernate.CacheScaleRegionFactory;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.spatial.Postgis;
-import dev.cachescale.e2e.wire.Connection;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.spatial.Postgis;
 import java.net.URI;
 import java.util.List;
 import java.util.Random;

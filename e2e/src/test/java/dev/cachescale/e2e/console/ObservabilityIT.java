@@ -5,13 +5,13 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.cachescale.e2e.harness.Programs;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.load.Load;
-import dev.cachescale.e2e.load.Workload;
 import dev.cachescale.operator.console.Console;
 import dev.cachescale.operator.console.FleetName;
+import dev.cachescale.tools.harness.Programs;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.Load;
+import dev.cachescale.tools.load.Workload;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;

@@ -3,9 +3,9 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.e2e.check.Linearizability;
-import dev.cachescale.e2e.check.Operation;
 import dev.cachescale.protocol.Slots;
+import dev.cachescale.tools.check.Linearizability;
+import dev.cachescale.tools.check.Operation;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

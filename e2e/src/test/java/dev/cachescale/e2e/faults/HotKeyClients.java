@@ -2,10 +2,10 @@ package dev.cachescale.e2e.faults;
 
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 
-import dev.cachescale.e2e.check.Operation;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.shard.Connection;
 import dev.cachescale.node.shard.Socket;
+import dev.cachescale.tools.check.Operation;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Comparator;

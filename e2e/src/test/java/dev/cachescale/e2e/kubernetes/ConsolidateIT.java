@@ -3,11 +3,11 @@ package dev.cachescale.e2e.kubernetes;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Promise;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.load.Load;
-import dev.cachescale.e2e.load.Workload;
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.check.Promise;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.Load;
+import dev.cachescale.tools.load.Workload;
+import dev.cachescale.tools.resp.Target;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 

@@ -1,7 +1,7 @@
 package dev.cachescale.e2e.kubernetes;
 
-import static dev.cachescale.e2e.check.Promise.PLANNED_CHANGE;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
+import static dev.cachescale.tools.check.Promise.PLANNED_CHANGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.AfterAll;

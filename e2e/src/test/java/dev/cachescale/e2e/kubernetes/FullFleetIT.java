@@ -5,9 +5,9 @@ import static dev.cachescale.e2e.kubernetes.Cluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.e2e.kubernetes.LockstepReplay.Counts;
-import dev.cachescale.e2e.wire.Connection;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

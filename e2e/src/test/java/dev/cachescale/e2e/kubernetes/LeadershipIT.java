@@ -1,8 +1,8 @@
 package dev.cachescale.e2e.kubernetes;
 
-import static dev.cachescale.e2e.check.Promise.PLANNED_CHANGE;
 import static dev.cachescale.e2e.kubernetes.Cluster.SYSTEM;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
+import static dev.cachescale.tools.check.Promise.PLANNED_CHANGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.protocol.Versions;

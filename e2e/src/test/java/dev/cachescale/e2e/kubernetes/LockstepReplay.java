@@ -1,10 +1,10 @@
 package dev.cachescale.e2e.kubernetes;
 
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.wire.Clients;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Router;
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;

@@ -3,8 +3,8 @@ package dev.cachescale.e2e.kubernetes;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

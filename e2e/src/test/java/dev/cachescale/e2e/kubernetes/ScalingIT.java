@@ -3,7 +3,7 @@ package dev.cachescale.e2e.kubernetes;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Promise;
+import dev.cachescale.tools.check.Promise;
 import io.fabric8.kubernetes.api.model.Event;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,13 +1,13 @@
 package dev.cachescale.e2e.kubernetes;
 
-import static dev.cachescale.e2e.check.Promise.PLANNED_CHANGE;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
+import static dev.cachescale.tools.check.Promise.PLANNED_CHANGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.operator.spec.Certificate;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Target;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,11 +1,11 @@
 package dev.cachescale.e2e.kubernetes;
 
-import static dev.cachescale.e2e.check.Promise.PLANNED_CHANGE;
 import static dev.cachescale.e2e.kubernetes.Cluster.await;
+import static dev.cachescale.tools.check.Promise.PLANNED_CHANGE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
 import java.util.List;

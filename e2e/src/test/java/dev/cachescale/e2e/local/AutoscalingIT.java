@@ -2,14 +2,14 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.load.Load;
-import dev.cachescale.e2e.load.Totals;
-import dev.cachescale.e2e.load.Workload;
-import dev.cachescale.e2e.wire.Connection;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.Load;
+import dev.cachescale.tools.load.Totals;
+import dev.cachescale.tools.load.Workload;
+import dev.cachescale.tools.resp.Connection;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.Programs;
+import dev.cachescale.tools.harness.Programs;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;

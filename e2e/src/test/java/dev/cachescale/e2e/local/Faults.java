@@ -1,12 +1,12 @@
 package dev.cachescale.e2e.local;
 
-import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Leases;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Transfer;
+import dev.cachescale.tools.harness.TestFleet;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

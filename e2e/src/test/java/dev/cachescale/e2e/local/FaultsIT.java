@@ -2,8 +2,8 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Promise;
-import dev.cachescale.e2e.check.Verdict;
+import dev.cachescale.tools.check.Promise;
+import dev.cachescale.tools.check.Verdict;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;

@@ -2,9 +2,9 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.protocol.Usage;
+import dev.cachescale.tools.harness.TestFleet;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 

@@ -2,18 +2,18 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Linearizability;
-import dev.cachescale.e2e.check.Operation;
-import dev.cachescale.e2e.harness.Audience;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.wire.Clients;
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Router;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Member;
+import dev.cachescale.tools.check.Linearizability;
+import dev.cachescale.tools.check.Operation;
+import dev.cachescale.tools.harness.Audience;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.Target;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;

@@ -2,11 +2,11 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.load.Load;
-import dev.cachescale.e2e.load.Workload;
-import dev.cachescale.e2e.wire.Connection;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.Load;
+import dev.cachescale.tools.load.Workload;
+import dev.cachescale.tools.resp.Connection;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;

@@ -2,17 +2,17 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.Programs;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Clients;
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Router;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Usage;
+import dev.cachescale.tools.harness.Programs;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Router;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;

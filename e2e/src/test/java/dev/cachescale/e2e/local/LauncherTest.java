@@ -34,9 +34,9 @@ class LauncherTest {
         Files.createFile(checkout.resolve("pom.xml"));
         program("java", "printf '[%s]' \"$@\"");
         program("mvn", """
-                mkdir -p cache-node/target/quarkus-app operator/target/quarkus-app e2e/target
+                mkdir -p cache-node/target/quarkus-app operator/target/quarkus-app tools/target
                 touch cache-node/target/quarkus-app/quarkus-run.jar operator/target/quarkus-app/quarkus-run.jar
-                touch e2e/target/cachescale-tools.jar
+                touch tools/target/cachescale-tools.jar
                 """);
     }
 

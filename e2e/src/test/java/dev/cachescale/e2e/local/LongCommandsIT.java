@@ -2,13 +2,13 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Route;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,11 +1,11 @@
 package dev.cachescale.e2e.local;
 
-import static dev.cachescale.e2e.harness.Programs.run;
+import static dev.cachescale.tools.harness.Programs.run;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.operator.local.Host;
 import dev.cachescale.operator.local.NodeProcess;
+import dev.cachescale.tools.harness.TestFleet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;

@@ -2,9 +2,9 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Promise;
-import dev.cachescale.e2e.check.Verdict;
 import dev.cachescale.operator.local.NodeProcess;
+import dev.cachescale.tools.check.Promise;
+import dev.cachescale.tools.check.Verdict;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Tag;

@@ -2,15 +2,15 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Checker;
-import dev.cachescale.e2e.check.Promise;
-import dev.cachescale.e2e.check.Verdict;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.load.Keys;
-import dev.cachescale.e2e.load.Load;
-import dev.cachescale.e2e.load.Totals;
-import dev.cachescale.e2e.load.Workload;
-import dev.cachescale.e2e.wire.Connection;
+import dev.cachescale.tools.check.Checker;
+import dev.cachescale.tools.check.Promise;
+import dev.cachescale.tools.check.Verdict;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.Load;
+import dev.cachescale.tools.load.Totals;
+import dev.cachescale.tools.load.Workload;
+import dev.cachescale.tools.resp.Connection;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,15 +2,15 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.check.Checker;
-import dev.cachescale.e2e.check.Contenders;
-import dev.cachescale.e2e.check.Promise;
-import dev.cachescale.e2e.check.Verdict;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Router;
 import dev.cachescale.operator.local.Host;
 import dev.cachescale.operator.local.NodeProcess;
+import dev.cachescale.tools.check.Checker;
+import dev.cachescale.tools.check.Contenders;
+import dev.cachescale.tools.check.Promise;
+import dev.cachescale.tools.check.Verdict;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Router;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;

@@ -1,8 +1,8 @@
 package dev.cachescale.e2e.local;
 
-import dev.cachescale.e2e.harness.Programs;
-import dev.cachescale.e2e.wire.Clients;
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.harness.Programs;
+import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.Target;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;

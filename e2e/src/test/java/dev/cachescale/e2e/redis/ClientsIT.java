@@ -2,9 +2,9 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.Programs;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Connection;
+import dev.cachescale.tools.harness.Programs;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -3,13 +3,13 @@ package dev.cachescale.e2e.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.cachescale.e2e.harness.Programs;
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeRuntime;
+import dev.cachescale.tools.harness.Programs;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;

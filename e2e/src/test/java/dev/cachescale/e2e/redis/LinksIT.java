@@ -2,9 +2,9 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Backup;
+import dev.cachescale.tools.harness.TestFleet;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,10 +2,10 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Router;
 import dev.cachescale.protocol.Route;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Router;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;

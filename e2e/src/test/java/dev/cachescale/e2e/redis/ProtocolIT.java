@@ -2,10 +2,10 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Route;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

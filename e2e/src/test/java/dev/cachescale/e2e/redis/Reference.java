@@ -3,8 +3,8 @@ package dev.cachescale.e2e.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;

@@ -2,7 +2,7 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.resp.Target;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;

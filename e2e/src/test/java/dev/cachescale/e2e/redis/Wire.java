@@ -3,7 +3,7 @@ package dev.cachescale.e2e.redis;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Target;
+import dev.cachescale.tools.resp.Target;
 import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.IOException;

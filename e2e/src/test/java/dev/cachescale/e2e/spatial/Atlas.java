@@ -3,9 +3,11 @@ package dev.cachescale.e2e.spatial;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.cachescale.e2e.wire.Reply;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Point;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.spatial.Place;
+import dev.cachescale.tools.spatial.Postgis;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.Connection;

@@ -2,11 +2,11 @@ package dev.cachescale.e2e.spatial;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Point;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;

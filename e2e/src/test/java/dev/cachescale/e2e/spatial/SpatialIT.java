@@ -2,15 +2,15 @@ package dev.cachescale.e2e.spatial;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.e2e.harness.TestFleet;
-import dev.cachescale.e2e.wire.Connection;
-import dev.cachescale.e2e.wire.Reply;
-import dev.cachescale.e2e.wire.Target;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.SpatialReport;
+import dev.cachescale.tools.harness.TestFleet;
+import dev.cachescale.tools.resp.Connection;
+import dev.cachescale.tools.resp.Reply;
+import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.sql.SQLException;

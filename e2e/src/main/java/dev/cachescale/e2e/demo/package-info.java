@@ -1,5 +1,0 @@
-/** The demo. Imports {@code harness}, {@code load} and {@code check}. Runs on the main thread. */
-@NullMarked
-package dev.cachescale.e2e.demo;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * Local fleets for tests, benchmarks and the demo: real node processes, with the real control loop in this process.
- * Imports {@code wire} and the operator. One thread drives a fleet.
- */
-@NullMarked
-package dev.cachescale.e2e.harness;
-
-import org.jspecify.annotations.NullMarked;

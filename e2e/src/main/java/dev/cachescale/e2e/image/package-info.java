@@ -1,5 +1,0 @@
-/** The launcher's {@code image} command. Imports jib-core and {@code protocol}. Runs on the main thread. */
-@NullMarked
-package dev.cachescale.e2e.image;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * The experiments of the three papers behind copies, run on the node's policy classes. Leases are not modelled: the
- * papers have no writes. Imports the node's {@code copies.policy} and the protocol. One thread.
- */
-@NullMarked
-package dev.cachescale.e2e.simulate.copies;
-
-import org.jspecify.annotations.NullMarked;

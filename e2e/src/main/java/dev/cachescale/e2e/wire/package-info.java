@@ -1,9 +1,0 @@
-/**
- * A small Redis client for measuring and checking. Stock clients hide what a checker must see: they resend, and do not
- * tell a request that was never sent from one whose outcome is unknown. Imports {@code protocol}. Each connection and
- * router belongs to one thread.
- */
-@NullMarked
-package dev.cachescale.e2e.wire;
-
-import org.jspecify.annotations.NullMarked;

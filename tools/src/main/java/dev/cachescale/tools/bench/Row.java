@@ -1,0 +1,59 @@
+package dev.cachescale.tools.bench;
+
+import java.io.IOException;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The benchmarks, in the order they run. */
+enum Row {
+    THROUGHPUT,
+    MEMORY,
+    HIT_RATIO,
+    REBALANCE,
+    BUSY_MOVE,
+    FORWARDING,
+    SCALE,
+    SHARDS,
+    BACKUP,
+    CURVE,
+    SPATIAL,
+    HOT_KEY,
+    SITES,
+    COUNTING,
+    JMH;
+
+    static Optional<Row> named(String label) {
+        return Stream.of(values()).filter(row -> row.label().equals(label)).findFirst();
+    }
+
+    static String labels() {
+        return Stream.of(values()).map(Row::label).collect(Collectors.joining(", "));
+    }
+
+    String label() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    void run(Settings settings, Report report) throws IOException {
+        report.row(label());
+        switch (this) {
+            case THROUGHPUT -> new Speed(settings, report).againstRedis();
+            case MEMORY -> new Footprint(settings, report).againstPeers();
+            case HIT_RATIO -> new HitRatios(settings, report).run();
+            case REBALANCE -> new Moves(settings, report).againstRedisCluster();
+            case BUSY_MOVE -> new Moves(settings, report).whileBusy();
+            case FORWARDING -> new Speed(settings, report).forwarding();
+            case SCALE -> new Footprint(settings, report).atTenTimesTheKeys();
+            case SHARDS -> new Speed(settings, report).shards();
+            case BACKUP -> new Speed(settings, report).backup();
+            case CURVE -> new Curves(settings, report).run();
+            case SPATIAL -> Boxes.run(settings, report);
+            case HOT_KEY -> new HotSpots(settings, report).oneKey();
+            case SITES -> new HotSpots(settings, report).sites();
+            case COUNTING -> new HotSpots(settings, report).counting();
+            case JMH -> Micro.run(settings, report);
+        }
+    }
+}
