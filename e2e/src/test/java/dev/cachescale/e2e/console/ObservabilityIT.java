@@ -9,7 +9,7 @@ import dev.cachescale.operator.console.Console;
 import dev.cachescale.operator.console.FleetName;
 import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Workload;
 import java.io.IOException;
@@ -59,7 +59,7 @@ class ObservabilityIT {
                 () -> Map.of(
                         new FleetName("shop", "catalog"), fleet.overview(),
                         new FleetName("world", "places"), LargeFleet.overview(MARKUP)));
-        load = Load.start(fleet.plain(), Keys.zipf(200_000, 0.9, 1), new Workload(4, 4, 1000, 5, 3000));
+        load = Load.start(fleet.plain(), KeySequence.zipf(200_000, 0.9, 1), new Workload(4, 4, 1000, 5, 3000));
     }
 
     @AfterAll

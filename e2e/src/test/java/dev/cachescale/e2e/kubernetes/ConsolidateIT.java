@@ -4,7 +4,7 @@ import static dev.cachescale.e2e.kubernetes.Cluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.tools.check.Promise;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Workload;
 import dev.cachescale.tools.resp.Target;
@@ -24,7 +24,7 @@ class ConsolidateIT {
             assertThat(fleet.hosts()).hasSize(1);
             Target oneHop = fleet.service().at(fleet.service().host(), 6380);
             fleet.keeps(Promise.PLANNED_CHANGE, () -> {
-                try (Load load = Load.start(oneHop, Keys.uniform(1000, 1), new Workload(2, 8, 8000, 0, 900))) {
+                try (Load load = Load.start(oneHop, KeySequence.uniform(1000, 1), new Workload(2, 8, 8000, 0, 900))) {
                     await("a host for each node")
                             .until(() ->
                                     fleet.pods().size() == 3 && fleet.hosts().size() == 3);

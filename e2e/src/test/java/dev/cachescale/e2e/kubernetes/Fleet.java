@@ -9,7 +9,7 @@ import dev.cachescale.tools.check.Promise;
 import dev.cachescale.tools.check.Verdict;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.Event;
@@ -228,8 +228,8 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
     Map<String, String> fill(int keys) {
         Map<String, String> values =
                 IntStream.range(0, keys).boxed().collect(Collectors.toMap(i -> "filled:" + i, i -> "value " + i));
-        try (Router router = new Router(service())) {
-            assertThat(router.pipeline(values.keySet().stream()
+        try (RoutingClient client = new RoutingClient(service())) {
+            assertThat(client.pipeline(values.keySet().stream()
                             .map(key -> List.of("SET", key, values.get(key)))
                             .toList()))
                     .containsOnly(new Reply.Text("OK"));
@@ -238,8 +238,8 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
     }
 
     void assertHolds(Map<String, String> values) {
-        try (Router router = new Router(service())) {
-            assertThat(router.pipeline(values.keySet().stream()
+        try (RoutingClient client = new RoutingClient(service())) {
+            assertThat(client.pipeline(values.keySet().stream()
                             .map(key -> List.of("GET", key))
                             .toList()))
                     .isEqualTo(values.values().stream().map(Reply.Text::new).toList());

@@ -1,9 +1,9 @@
 package dev.cachescale.e2e.kubernetes;
 
-import dev.cachescale.tools.load.Keys;
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.load.KeySequence;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -33,9 +33,9 @@ final class LockstepReplay implements AutoCloseable {
 
     private final @Nullable Path trace;
     private final String value;
-    private final List<Router> fleets;
-    private final Clients client = new Clients();
-    private Keys keys;
+    private final List<RoutingClient> fleets;
+    private final ClientThreads client = new ClientThreads();
+    private KeySequence keys;
     private volatile Counts counts;
     private volatile int rate = Integer.MAX_VALUE;
 
@@ -43,7 +43,7 @@ final class LockstepReplay implements AutoCloseable {
     LockstepReplay(@Nullable Path trace, int valueBytes, List<Target> targets) {
         this.trace = trace;
         this.value = "v".repeat(valueBytes);
-        this.fleets = targets.stream().map(Router::new).toList();
+        this.fleets = targets.stream().map(RoutingClient::new).toList();
         this.keys = open();
         this.counts = new Counts(0, targets.stream().map(target -> 0L).toList());
         client.start("replay", this::step);
@@ -61,9 +61,9 @@ final class LockstepReplay implements AutoCloseable {
         return counts;
     }
 
-    private Keys open() {
+    private KeySequence open() {
         try {
-            return trace == null ? Keys.zipf(50_000, 0.9, 1) : Keys.trace(trace);
+            return trace == null ? KeySequence.zipf(50_000, 0.9, 1) : KeySequence.trace(trace);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -83,7 +83,7 @@ final class LockstepReplay implements AutoCloseable {
         long due = System.nanoTime() + BATCH * 1_000_000_000L / rate;
         List<String> batch = Stream.generate(this::nextKey).limit(BATCH).toList();
         List<Long> hits = new ArrayList<>();
-        for (Router fleet : fleets) {
+        for (RoutingClient fleet : fleets) {
             List<Reply> replies = exchange(
                     fleet, batch.stream().map(key -> List.of("GET", key)).toList());
             List<List<String>> fills = IntStream.range(0, BATCH)
@@ -98,7 +98,7 @@ final class LockstepReplay implements AutoCloseable {
     }
 
     /** Sends the requests again when a connection ends, as a stock client does. Any error is a failure. */
-    private List<Reply> exchange(Router fleet, List<List<String>> requests) {
+    private List<Reply> exchange(RoutingClient fleet, List<List<String>> requests) {
         long giveUp = System.nanoTime() + PATIENCE.toNanos();
         List<Reply> replies = fleet.pipeline(requests);
         while (replies.stream().anyMatch(reply -> reply instanceof Reply.Unsent || reply instanceof Reply.Unknown)
@@ -120,7 +120,7 @@ final class LockstepReplay implements AutoCloseable {
             client.stop();
         } finally {
             keys.close();
-            fleets.forEach(Router::close);
+            fleets.forEach(RoutingClient::close);
         }
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Totals;
 import dev.cachescale.tools.load.Workload;
@@ -27,7 +27,7 @@ class AutoscalingIT {
         String spec = "{nodes: 2, capacity: {memory: 32Mi}, autoscaling: {minNodes: 2, maxNodes: 8, window: 2s,"
                 + " sizeBy: HitRatio, targetCpuPercent: 100}}";
         try (TestFleet fleet = TestFleet.start(spec)) {
-            try (Load scan = Load.start(fleet.cluster(), Keys.uniform(Integer.MAX_VALUE, 1), LARGE_VALUES)) {
+            try (Load scan = Load.start(fleet.cluster(), KeySequence.uniform(Integer.MAX_VALUE, 1), LARGE_VALUES)) {
                 fleet.awaitOverview("every node evicts, and the curve is known", AutoscalingIT::fullWithCurve);
                 long until = scan.totals().misses() + 60_000;
                 fleet.await(
@@ -38,7 +38,7 @@ class AutoscalingIT {
                 assertThat(fleet.nodes()).as(fleet::story).hasSize(2);
             }
 
-            try (Load reads = Load.start(fleet.cluster(), Keys.uniform(40_000, 2), LARGE_VALUES)) {
+            try (Load reads = Load.start(fleet.cluster(), KeySequence.uniform(40_000, 2), LARGE_VALUES)) {
                 fleet.await("nearly every read hits", () -> nextHitRatio(fleet, reads) > 0.9);
 
                 assertThat(fleet.overview().status().desiredNodes())
@@ -54,7 +54,8 @@ class AutoscalingIT {
     void coldSamplersShrinkNoFleetWhoseReadsAllHitAndUnreadDataIsStillGivenUp() throws IOException {
         try (TestFleet fleet = TestFleet.start("{nodes: 4, capacity: {memory: 64Mi}}")) {
             store(fleet, 200_000);
-            try (Load reads = Load.start(fleet.cluster(), Keys.uniform(200_000, 1), new Workload(1, 1, 1000, 0, 300))) {
+            try (Load reads =
+                    Load.start(fleet.cluster(), KeySequence.uniform(200_000, 1), new Workload(1, 1, 1000, 0, 300))) {
                 fleet.edit("{autoscaling: {minNodes: 1, maxNodes: 8, window: 2s, scaleDownDelay: 4s, sizeBy: HitRatio,"
                         + " targetCpuPercent: 100}}");
                 awaitThreeDelaysWithACurve(fleet);
@@ -68,7 +69,8 @@ class AutoscalingIT {
                 assertThat(reads.totals().misses()).isZero();
                 assertThat(fleet.overview().curve().get(3).hitRatio()).isGreaterThan(0.95);
             }
-            try (Load reads = Load.start(fleet.cluster(), Keys.uniform(2000, 2), new Workload(1, 16, 1000, 0, 3000))) {
+            try (Load reads =
+                    Load.start(fleet.cluster(), KeySequence.uniform(2000, 2), new Workload(1, 16, 1000, 0, 3000))) {
                 fleet.awaitOverview("the fleet shrinks", now -> now.status().desiredNodes() < 4);
                 assertThat(reads.totals().errors()).isEmpty();
             }
@@ -102,7 +104,8 @@ class AutoscalingIT {
         String spec = "{nodes: 2, capacity: {memory: 32Mi, network: 1M}, autoscaling: {minNodes: 2, maxNodes: 3,"
                 + " window: 2s, mode: Recommend}}";
         try (TestFleet fleet = TestFleet.start(spec);
-                Load load = Load.start(fleet.cluster(), Keys.uniform(5000, 1), new Workload(2, 16, 2000, 0, 2000))) {
+                Load load =
+                        Load.start(fleet.cluster(), KeySequence.uniform(5000, 1), new Workload(2, 16, 2000, 0, 2000))) {
             awaitAdviceOnly(fleet);
             assertThat(fleet.decisions())
                     .extracting(Decision::message)

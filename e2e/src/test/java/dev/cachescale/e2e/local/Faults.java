@@ -16,15 +16,15 @@ import java.util.TreeMap;
 
 /** The single faults that a fleet must survive, by name. It prints how long each kind kept a partition from serving. */
 final class Faults implements AutoCloseable {
-    private final Rig rig;
+    private final CheckedFleet checked;
     private final TestFleet fleet;
     private final Namespaces network;
     private final Map<String, Runnable> all = new LinkedHashMap<>();
     private final Map<String, List<Long>> outageMillis = new TreeMap<>();
 
-    Faults(Rig rig, Namespaces network) {
-        this.rig = rig;
-        this.fleet = rig.fleet;
+    Faults(CheckedFleet checked, Namespaces network) {
+        this.checked = checked;
+        this.fleet = checked.fleet;
         this.network = network;
         all.put("kill an owner", this::killOwner);
         if (fleet.local().spec().main().settings().backups() > 0) {
@@ -33,10 +33,10 @@ final class Faults implements AutoCloseable {
         all.put("kill the operator", this::killOperator);
         for (boolean source : new boolean[] {true, false}) {
             String kill = source ? "kill the source: " : "kill the target: ";
-            all.put(kill + "stored", () -> killAt(Tripwire.Step.STORED, source));
-            all.put(kill + "copying", () -> killAt(Tripwire.Step.COPYING, source));
+            all.put(kill + "stored", () -> killAt(MoveBreakpoint.Step.STORED, source));
+            all.put(kill + "copying", () -> killAt(MoveBreakpoint.Step.COPYING, source));
             all.put(kill + "sealed", () -> killWhenSealed(source));
-            all.put(kill + "accepted", () -> killAt(Tripwire.Step.ACCEPTED, source));
+            all.put(kill + "accepted", () -> killAt(MoveBreakpoint.Step.ACCEPTED, source));
         }
         all.put("freeze", this::freeze);
         all.put("split both ways", () -> split("split both ways", true, true));
@@ -50,33 +50,33 @@ final class Faults implements AutoCloseable {
     }
 
     void run(String name) {
-        rig.trial(name, all.get(name));
+        checked.trial(name, all.get(name));
     }
 
     private void killOwner() {
-        String key = rig.anyKey();
+        String key = checked.anyKey();
         NodeProcess owner = fleet.ownerOf(key);
-        record("kill an owner", rig.outage(key, owner, owner::kill));
+        record("kill an owner", checked.outage(key, owner, owner::kill));
     }
 
     private void killBackup() {
-        String key = rig.anyKey();
+        String key = checked.anyKey();
         Route route = fleet.table().routes().get(fleet.partitionOf(key));
         NodeProcess backup = fleet.node(route.backups().get(0).node());
-        record("kill a backup", rig.outage(key, backup, backup::kill));
+        record("kill a backup", checked.outage(key, backup, backup::kill));
     }
 
     private void killOperator() {
         fleet.killOperator();
-        rig.resize();
+        checked.resize();
         try (OperatorProcess operator = new OperatorProcess(fleet.local())) {
             fleet.await("a move is open", () -> !fleet.table().moves().isEmpty());
         }
         fleet.startOperator();
     }
 
-    private void killAt(Tripwire.Step step, boolean source) {
-        Tripwire wire = rig.runUntil(step);
+    private void killAt(MoveBreakpoint.Step step, boolean source) {
+        MoveBreakpoint wire = checked.runUntil(step);
         Move move = wire.tripped().orElseThrow();
         fleet.node(source ? move.source() : move.target()).kill();
         wire.release();
@@ -87,7 +87,7 @@ final class Faults implements AutoCloseable {
      * source has sent one that the target has not read.
      */
     private void killWhenSealed(boolean killSource) {
-        Tripwire wire = rig.runUntil(Tripwire.Step.STORED);
+        MoveBreakpoint wire = checked.runUntil(MoveBreakpoint.Step.STORED);
         Move move = wire.tripped().orElseThrow();
         NodeProcess source = fleet.node(move.source());
         NodeProcess target = fleet.node(move.target());
@@ -113,35 +113,35 @@ final class Faults implements AutoCloseable {
     }
 
     private static boolean hasSealedFor(String target, NodeReport report) {
-        return Tripwire.moveIn(Transfer.State.SEALED, report, report.table())
+        return MoveBreakpoint.moveIn(Transfer.State.SEALED, report, report.table())
                 .filter(move -> move.target().equals(target))
                 .isPresent();
     }
 
     private void freeze() {
-        String key = rig.anyKey();
+        String key = checked.anyKey();
         NodeProcess owner = fleet.ownerOf(key);
-        record("freeze", rig.outage(key, owner, () -> fleet.freeze(owner)));
-        rig.awaitTraffic();
+        record("freeze", checked.outage(key, owner, () -> fleet.freeze(owner)));
+        checked.awaitTraffic();
         fleet.thaw(owner);
     }
 
     private void split(String name, boolean incoming, boolean outgoing) {
-        String key = rig.anyKey();
+        String key = checked.anyKey();
         NodeProcess owner = fleet.ownerOf(key);
-        record(name, rig.outage(key, owner, () -> network.split(owner, incoming, outgoing, true)));
-        rig.awaitTraffic();
+        record(name, checked.outage(key, owner, () -> network.split(owner, incoming, outgoing, true)));
+        checked.awaitTraffic();
         network.heal(owner);
     }
 
     /** The operator still hears the node and renews its lease, so no fence need come. It lasts longer than one would take. */
     private void splitFromPeers() {
-        NodeProcess owner = fleet.ownerOf(rig.anyKey());
+        NodeProcess owner = fleet.ownerOf(checked.anyKey());
         network.split(owner, true, true, false);
         long end = System.nanoTime() + Leases.WAIT_OUT.multipliedBy(2).toNanos();
         fleet.await("the split has lasted", () -> System.nanoTime() - end > 0);
         network.heal(owner);
-        fleet.await("every node serves every partition", rig::servesEverywhere);
+        fleet.await("every node serves every partition", checked::servesEverywhere);
     }
 
     private void record(String name, Duration outage) {

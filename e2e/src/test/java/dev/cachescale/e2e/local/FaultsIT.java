@@ -56,10 +56,11 @@ class FaultsIT {
 
     private static Verdict survive(int backups, UnaryOperator<List<String>> choice) {
         try (Namespaces network = new Namespaces(5);
-                Rig rig = new Rig(backups, backups > 0 ? Promise.NO_LOSS : Promise.NEVER_STALE, network.hosts());
-                Faults faults = new Faults(rig, network)) {
+                CheckedFleet checked = new CheckedFleet(
+                        backups, backups > 0 ? Promise.NO_LOSS : Promise.NEVER_STALE, network.hosts());
+                Faults faults = new Faults(checked, network)) {
             choice.apply(faults.names()).forEach(faults::run);
-            return rig.finish();
+            return checked.finish();
         }
     }
 }

@@ -7,7 +7,7 @@ import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.PartitionLoad;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Totals;
 import dev.cachescale.tools.load.Workload;
@@ -91,7 +91,7 @@ class FullCacheIT {
 
     /** Reads so many keys of a Zipf distribution, and stores each that is missing. No request may fail. */
     private static Totals read(TestFleet fleet, int count, long seed) {
-        Keys zipf = Keys.zipf(200_000, 0.9, seed);
+        KeySequence zipf = KeySequence.zipf(200_000, 0.9, seed);
         int[] left = {count};
         try (Load load = Load.start(
                 fleet.cluster(), () -> left[0]-- > 0 ? zipf.next() : null, new Workload(2, 64, VALUE_BYTES, 0, 0))) {

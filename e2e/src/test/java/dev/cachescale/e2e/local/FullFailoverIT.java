@@ -18,7 +18,7 @@ class FullFailoverIT {
     @Test
     void aCrashEvictsNothingFromAFleetThatIsThreeQuartersFullOrFull() {
         try (TestFleet fleet = TestFleet.start(SPEC.formatted("S3FIFO"))) {
-            Filling filling = new Filling(fleet, VALUE_BYTES);
+            FillerKeys filling = new FillerKeys(fleet, VALUE_BYTES);
             filling.resize(KEYS);
             killANode(fleet);
             awaitRepair(fleet);
@@ -36,7 +36,7 @@ class FullFailoverIT {
     @Test
     void withoutEvictionWritesGoOnThroughAFailover() {
         try (TestFleet fleet = TestFleet.start(SPEC.formatted("None"))) {
-            Filling filling = new Filling(fleet, VALUE_BYTES);
+            FillerKeys filling = new FillerKeys(fleet, VALUE_BYTES);
             filling.resize(KEYS);
             killANode(fleet);
             assertThat(filling.present()).as(fleet::story).isEqualTo(KEYS);

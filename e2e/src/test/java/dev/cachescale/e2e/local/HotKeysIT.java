@@ -6,13 +6,13 @@ import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.tools.check.Linearizability;
 import dev.cachescale.tools.check.Operation;
-import dev.cachescale.tools.harness.Audience;
+import dev.cachescale.tools.harness.ReadLoad;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.load.KeySequence;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -36,26 +36,26 @@ class HotKeysIT {
     @Test
     void oneHotKeyIsSpreadForEveryClientAndUniformLoadIsLeftAlone() {
         try (TestFleet fleet = TestFleet.start("{nodes: 4, " + SPEC + "}")) {
-            Audience.fill(fleet, 1000);
-            try (Audience audience = new Audience(fleet, 16, 1).plain(fleet.nodes(), Keys.uniform(1000, 1))) {
-                audience.awaitReads(15_000);
-                assertThat(Audience.total(fleet, "copy_reads")).isZero();
+            ReadLoad.fill(fleet, 1000);
+            try (ReadLoad readers = new ReadLoad(fleet, 16, 1).plain(fleet.nodes(), KeySequence.uniform(1000, 1))) {
+                readers.awaitReads(15_000);
+                assertThat(ReadLoad.total(fleet, "copy_reads")).isZero();
             }
-            try (Audience audience = new Audience(fleet, 16, 1).client("", Audience.halfOnOneKey(1))) {
-                awaitEven(fleet, audience);
+            try (ReadLoad readers = new ReadLoad(fleet, 16, 1).client("", ReadLoad.halfOnOneKey(1))) {
+                awaitEven(fleet, readers);
             }
-            fleet.await("the copies are gone", () -> Audience.total(fleet, "copies") == 0);
-            try (Audience audience = new Audience(fleet, 16, 1).plain(fleet.nodes(), Audience.halfOnOneKey(2))) {
-                awaitEven(fleet, audience);
-                assertThat(fleet.report(fleet.ownerOf(Audience.HOT_KEY))
+            fleet.await("the copies are gone", () -> ReadLoad.total(fleet, "copies") == 0);
+            try (ReadLoad readers = new ReadLoad(fleet, 16, 1).plain(fleet.nodes(), ReadLoad.halfOnOneKey(2))) {
+                awaitEven(fleet, readers);
+                assertThat(fleet.report(fleet.ownerOf(ReadLoad.HOT_KEY))
                                 .orElseThrow()
                                 .hotKeys())
                         .singleElement()
                         .satisfies(hot -> assertThat(hot.holders()).hasSize(3));
 
                 fleet.edit("hotKeys: {enabled: false}");
-                fleet.await("the copies are gone", () -> Audience.total(fleet, "copies") == 0);
-                assertThat(audience.imbalance(4000)).isGreaterThan(1.5);
+                fleet.await("the copies are gone", () -> ReadLoad.total(fleet, "copies") == 0);
+                assertThat(readers.imbalance(4000)).isGreaterThan(1.5);
             }
         }
     }
@@ -65,20 +65,21 @@ class HotKeysIT {
         try (TestFleet fleet = TestFleet.start("{nodes: 6, topology: {sites: [a, b, c]}, " + SPEC + "}")) {
             // Without copies, two reads in three would cross.
             double half = 1 / 3.0;
-            try (Audience audience = new Audience(fleet, 32, 2)) {
-                List.of("a", "b", "c").forEach(site -> audience.client(site, Keys.zipf(100_000, 1.2, site.hashCode())));
+            try (ReadLoad readers = new ReadLoad(fleet, 32, 2)) {
+                List.of("a", "b", "c")
+                        .forEach(site -> readers.client(site, KeySequence.zipf(100_000, 1.2, site.hashCode())));
                 fleet.await(
                         "few reads cross sites, and 98% go to the best instance",
                         () -> {
-                            double[] shares =
-                                    audience.perRead(10_000, "cross_site_reads", "wrong_guesses", "far_reads");
+                            double[] shares = readers.perRead(10_000, "cross_site_reads", "wrong_guesses", "far_reads");
                             return shares[0] <= half && shares[1] + shares[2] <= 0.02;
                         });
             }
-            try (Audience audience = new Audience(fleet, 32, 0).plain(fleet.nodes(), Keys.zipf(100_000, 1.2, 1))) {
+            try (ReadLoad readers =
+                    new ReadLoad(fleet, 32, 0).plain(fleet.nodes(), KeySequence.zipf(100_000, 1.2, 1))) {
                 fleet.await(
                         "few reads of stock clients cross sites",
-                        () -> audience.perRead(10_000, "cross_site_reads")[0] <= half);
+                        () -> readers.perRead(10_000, "cross_site_reads")[0] <= half);
             }
         }
     }
@@ -96,14 +97,14 @@ class HotKeysIT {
             String key = keyOf(fleet, a);
             // Reads of other keys at a keep this one from being a matter of load.
             AtomicLong serial = new AtomicLong();
-            try (Audience others = new Audience(fleet, 400, 50)
+            try (ReadLoad others = new ReadLoad(fleet, 400, 50)
                             .plain(List.of(a), () -> "{" + key + "}" + serial.incrementAndGet());
-                    Audience audience = new Audience(fleet, 1, 20).plain(List.of(d, d, d, c), () -> key)) {
+                    ReadLoad readers = new ReadLoad(fleet, 1, 20).plain(List.of(d, d, d, c), () -> key)) {
                 others.awaitReads(1);
                 fleet.await("only d holds a copy", () -> holders(fleet).equals(List.of(d)));
 
                 // Three reads in four crossed three links and the others two. Now only c's cross, one link to d.
-                fleet.await("hops fall from 2.75 a read", () -> audience.perRead(40, "site_hops")[0] < 0.35);
+                fleet.await("hops fall from 2.75 a read", () -> readers.perRead(40, "site_hops")[0] < 0.35);
                 assertThat(holders(fleet)).containsExactly(d);
 
                 fleet.edit("topology: {copyPlacement: Nearest}");
@@ -119,13 +120,13 @@ class HotKeysIT {
             Map<String, Queue<Operation>> histories = new HashMap<>();
             nodes.forEach(node -> histories.put(keyOf(fleet, node), new ConcurrentLinkedQueue<>()));
             AtomicLong writes = new AtomicLong();
-            Clients clients = new Clients();
-            List<Router> routers = new ArrayList<>();
+            ClientThreads clients = new ClientThreads();
+            List<RoutingClient> routers = new ArrayList<>();
             try {
                 for (NodeProcess node : nodes) {
                     histories.forEach((key, history) -> {
-                        Router reader = new Router(fleet.plain(node));
-                        Router writer = new Router(fleet.plain(node));
+                        RoutingClient reader = new RoutingClient(fleet.plain(node));
+                        RoutingClient writer = new RoutingClient(fleet.plain(node));
                         Collections.addAll(routers, reader, writer);
                         clients.start("reader", () -> perform(reader, history, "GET", key) && clients.rest(4_000_000));
                         clients.start(
@@ -139,7 +140,7 @@ class HotKeysIT {
                 fleet.edit("nodes: 2").awaitStable();
             } finally {
                 clients.stop();
-                routers.forEach(Router::close);
+                routers.forEach(RoutingClient::close);
             }
             assertThat(histories)
                     .allSatisfy(
@@ -170,16 +171,16 @@ class HotKeysIT {
     /** Thaws the holder once the owner has acknowledged a write that the holder knows nothing of. */
     private static void freezePastItsLeases(TestFleet fleet, NodeProcess holder, NodeProcess owner) {
         String key = keyOf(fleet, owner);
-        long waitOuts = Audience.stats(fleet, owner).get("copy_wait_outs");
+        long waitOuts = ReadLoad.stats(fleet, owner).get("copy_wait_outs");
         // A holder may be frozen just between a recall and its next lease.
         fleet.await("the owner has waited a lease out", () -> {
             fleet.await(
                     "the holder has its copies",
-                    () -> Audience.stats(fleet, holder).get("copies") == 2);
+                    () -> ReadLoad.stats(fleet, holder).get("copies") == 2);
             fleet.freeze(holder);
             try {
                 Connection.once(fleet.plain(owner), "EXPIRE", key, "3600");
-                return Audience.stats(fleet, owner).get("copy_wait_outs") > waitOuts;
+                return ReadLoad.stats(fleet, owner).get("copy_wait_outs") > waitOuts;
             } finally {
                 fleet.thaw(holder);
             }
@@ -194,10 +195,10 @@ class HotKeysIT {
                 .orElseThrow();
     }
 
-    private static boolean perform(Router router, Queue<Operation> history, String... request) {
+    private static boolean perform(RoutingClient client, Queue<Operation> history, String... request) {
         String left = request.length > 2 ? request[2] : null;
         long start = System.nanoTime();
-        Reply reply = router.call(request);
+        Reply reply = client.call(request);
         if (reply.answered()) {
             history.add(new Operation(
                     start, System.nanoTime(), reply instanceof Reply.Nil ? Operation.MISS : reply.text(), left));
@@ -207,14 +208,14 @@ class HotKeysIT {
         return true;
     }
 
-    private static void awaitEven(TestFleet fleet, Audience audience) {
-        fleet.await("no node sends over 1.25 times the mean", () -> audience.imbalance(4000) <= 1.25);
-        assertThat(Audience.total(fleet, "copies")).isPositive();
+    private static void awaitEven(TestFleet fleet, ReadLoad readers) {
+        fleet.await("no node sends over 1.25 times the mean", () -> readers.imbalance(4000) <= 1.25);
+        assertThat(ReadLoad.total(fleet, "copies")).isPositive();
     }
 
     private static List<NodeProcess> holders(TestFleet fleet) {
         return fleet.nodes().stream()
-                .filter(node -> Audience.stats(fleet, node).get("copies") > 0)
+                .filter(node -> ReadLoad.stats(fleet, node).get("copies") > 0)
                 .toList();
     }
 

@@ -3,7 +3,7 @@ package dev.cachescale.e2e.local;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Workload;
 import dev.cachescale.tools.resp.Connection;
@@ -20,8 +20,8 @@ class HotspotIT {
         String spec = "{nodes: 4, capacity: {memory: 32Mi}, hotKeys: {enabled: false},"
                 + " rebalance: {strategy: Weighted, window: 2s}}";
         try (TestFleet fleet = TestFleet.start(spec);
-                Load load =
-                        Load.start(fleet.cluster(), Keys.zipf(20_000, 1.1, 1), new Workload(2, 32, 200, 0, 20_000))) {
+                Load load = Load.start(
+                        fleet.cluster(), KeySequence.zipf(20_000, 1.1, 1), new Workload(2, 32, 200, 0, 20_000))) {
             double weighted = busiestOverMean(fleet, load);
             assertThat(fleet.overview().totals().movesDone()).as(fleet::story).isZero();
 

@@ -10,9 +10,9 @@ import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Usage;
 import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Connection;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -35,7 +35,7 @@ class LargeNodesIT {
             "{nodes: 2, backups: 1, capacity: {memory: " + System.getProperty("nodeMemory", "256Mi") + "}}",
             LocalOptions.anyPort());
 
-    private final Filling filling = new Filling(fleet, 100);
+    private final FillerKeys filling = new FillerKeys(fleet, 100);
     private final AtomicLong writes = new AtomicLong();
 
     @Test
@@ -43,10 +43,10 @@ class LargeNodesIT {
         filling.overfill();
         System.out.printf("%,d keys, %.1f%% full%n", size(), 100 * filling.fullness());
         checkResidentMemory();
-        Clients clients = new Clients();
-        try (Router router = new Router(fleet.cluster())) {
+        ClientThreads clients = new ClientThreads();
+        try (RoutingClient client = new RoutingClient(fleet.cluster())) {
             SplittableRandom random = new SplittableRandom(1);
-            clients.start("client", () -> round(router, random) && clients.rest(ROUND_NANOS));
+            clients.start("client", () -> round(client, random) && clients.rest(ROUND_NANOS));
             try {
                 List<NodeProcess> first = fleet.nodes();
                 assertThat(faultsIn("an update", () -> fleet.edit("image: next")))
@@ -101,12 +101,12 @@ class LargeNodesIT {
         }
     }
 
-    private boolean round(Router router, SplittableRandom random) {
+    private boolean round(RoutingClient client, SplittableRandom random) {
         List<List<String>> requests = new ArrayList<>();
         random.longs(READS_A_WRITE, 0, filling.keys()).forEach(key -> requests.add(filling.read(key)));
         requests.add(filling.overwrite(random.nextLong(filling.keys())));
         writes.incrementAndGet();
-        router.pipeline(requests);
+        client.pipeline(requests);
         return true;
     }
 

@@ -15,52 +15,52 @@ class OperatorIT {
     @Test
     @Tag("local")
     void aSuccessorFinishesWhateverStepOfAMoveTheOperatorDiedAt() {
-        try (Rig rig = new Rig(0, Promise.PLANNED_CHANGE)) {
-            rig.trial("kill the operator at each step", () -> {
-                for (Tripwire.Step step : Tripwire.Step.values()) {
-                    rig.runUntil(step);
-                    rig.fleet.killOperator();
+        try (CheckedFleet checked = new CheckedFleet(0, Promise.PLANNED_CHANGE)) {
+            checked.trial("kill the operator at each step", () -> {
+                for (MoveBreakpoint.Step step : MoveBreakpoint.Step.values()) {
+                    checked.runUntil(step);
+                    checked.fleet.killOperator();
                 }
-                rig.fleet.startOperator();
+                checked.fleet.startOperator();
             });
-            rig.finish();
+            checked.finish();
         }
     }
 
     @Test
     @Tag("local")
     void revertingTheSizeInTheMiddleOfAMoveLosesNothing() {
-        try (Rig rig = new Rig(0, Promise.PLANNED_CHANGE)) {
-            rig.trial("revert a scale-out, then the scale-in", () -> {
+        try (CheckedFleet checked = new CheckedFleet(0, Promise.PLANNED_CHANGE)) {
+            checked.trial("revert a scale-out, then the scale-in", () -> {
                 for (int revert = 0; revert < 2; revert++) {
-                    Tripwire wire = rig.runUntil(Tripwire.Step.COPYING);
-                    rig.resize();
+                    MoveBreakpoint wire = checked.runUntil(MoveBreakpoint.Step.COPYING);
+                    checked.resize();
                     wire.release();
                 }
             });
-            rig.finish();
+            checked.finish();
         }
     }
 
     @Test
     @Tag("long")
     void fiveMinutesWithoutAnOperatorCauseNoClientError() {
-        try (Rig rig = new Rig(1, Promise.PLANNED_CHANGE)) {
-            List<NodeProcess> nodes = rig.fleet.nodes();
+        try (CheckedFleet checked = new CheckedFleet(1, Promise.PLANNED_CHANGE)) {
+            List<NodeProcess> nodes = checked.fleet.nodes();
 
-            Verdict raced = rig.trial("operator down", () -> {
-                rig.fleet.killOperator();
+            Verdict raced = checked.trial("operator down", () -> {
+                checked.fleet.killOperator();
                 long end = System.nanoTime() + Duration.ofMinutes(5).toNanos();
                 while (System.nanoTime() - end < 0) {
-                    rig.awaitTraffic();
+                    checked.awaitTraffic();
                 }
-                rig.fleet.startOperator();
+                checked.fleet.startOperator();
             });
 
-            assertThat(List.of(raced, rig.finish()))
+            assertThat(List.of(raced, checked.finish()))
                     .allSatisfy(verdict ->
                             assertThat(verdict.unanswered() + verdict.refused()).isZero());
-            assertThat(rig.fleet.nodes()).isEqualTo(nodes);
+            assertThat(checked.fleet.nodes()).isEqualTo(nodes);
         }
     }
 }

@@ -6,7 +6,7 @@ import dev.cachescale.tools.check.Checker;
 import dev.cachescale.tools.check.Promise;
 import dev.cachescale.tools.check.Verdict;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Totals;
 import dev.cachescale.tools.load.Workload;
@@ -51,8 +51,9 @@ class ResizeIT {
 
     @Test
     void aTraceHasTheSameHitRatioWhileTheFleetIsResized(@TempDir Path folder) throws IOException {
-        List<String> requests =
-                Stream.generate(Keys.zipf(10_000, 0.9, 1)::next).limit(40_000).toList();
+        List<String> requests = Stream.generate(KeySequence.zipf(10_000, 0.9, 1)::next)
+                .limit(40_000)
+                .toList();
         Path trace = Files.write(folder.resolve("trace"), requests);
         try (TestFleet fleet = TestFleet.start("{nodes: 2, partitions: 256, capacity: {memory: 32Mi}}")) {
             Totals alone = replay(fleet, trace, () -> {});
@@ -72,7 +73,7 @@ class ResizeIT {
 
     /** One connection makes the hit ratio exact. The trace goes slowly until the change is done, so it outlasts it. */
     private static Totals replay(TestFleet fleet, Path trace, Runnable change) throws IOException {
-        try (Load load = Load.start(fleet.plain(), Keys.trace(trace), new Workload(1, 8, 100, 0, 0))) {
+        try (Load load = Load.start(fleet.plain(), KeySequence.trace(trace), new Workload(1, 8, 100, 0, 0))) {
             fleet.await("the fleet has keys to move", () -> load.totals().hits() > 5000);
             load.rate(200);
             change.run();

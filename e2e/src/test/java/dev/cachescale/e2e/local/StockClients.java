@@ -1,7 +1,7 @@
 package dev.cachescale.e2e.local;
 
 import dev.cachescale.tools.harness.Programs;
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Target;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.cluster.ClusterClientOptions;
@@ -34,7 +34,7 @@ final class StockClients implements AutoCloseable {
                     .build())
             .build();
 
-    private final Clients clients = new Clients();
+    private final ClientThreads clients = new ClientThreads();
     private final List<Runnable> closers = new ArrayList<>();
     private final Map<String, Long> rounds = new ConcurrentHashMap<>();
 

@@ -90,8 +90,8 @@ class UpIT {
                 assertThatThrownBy(() -> Connection.once(target, "PING")).isInstanceOf(UncheckedIOException.class);
                 assertThat(Connection.once(target.withTls(tls), "GET", "k"))
                         .isInstanceOfSatisfying(
-                                Reply.Refusal.class,
-                                refusal -> assertThat(refusal.message()).startsWith("NOAUTH"));
+                                Reply.ErrorReply.class,
+                                error -> assertThat(error.message()).startsWith("NOAUTH"));
                 assertThatThrownBy(() -> Connection.once(target.withTls(tls).withPassword("barley"), "PING"))
                         .hasMessageContaining("WRONGPASS");
             }

@@ -24,8 +24,8 @@ final class Comparison {
     private static final int HISTORY = 25;
     private static final Pattern UNPRINTABLE = Pattern.compile("[^ -~]");
 
-    private final Wire ours;
-    private final Wire redis;
+    private final RawConnection ours;
+    private final RawConnection redis;
     private final boolean spans;
     private final List<List<String>> queued = new ArrayList<>();
     private final Deque<String> history = new ArrayDeque<>();
@@ -34,7 +34,7 @@ final class Comparison {
     private boolean flushedWhileWatching;
 
     /** With {@code spans}, the keys are in several partitions and the port is the plain one. */
-    Comparison(Wire ours, Wire redis, boolean spans) {
+    Comparison(RawConnection ours, RawConnection redis, boolean spans) {
         this.ours = ours;
         this.redis = redis;
         this.spans = spans;
@@ -47,7 +47,7 @@ final class Comparison {
 
     void check(List<String> request) throws IOException {
         String name = request.get(0);
-        Frame got = ours.call(request);
+        RawReply got = ours.call(request);
         history.add(printable(request + " -> " + got));
         if (history.size() > HISTORY) {
             history.remove();
@@ -64,7 +64,7 @@ final class Comparison {
                     .isEmpty();
             redis.call("DISCARD");
         } else {
-            Frame wanted = redis.call(request);
+            RawReply wanted = redis.call(request);
             if (spans && name.equals("EXEC") && hasFailedMove(got)) {
                 assertThat(ours.call("FLUSHALL")).isEqualTo(redis.call("FLUSHALL"));
             } else {
@@ -96,13 +96,13 @@ final class Comparison {
     }
 
     /** A member that another partition refuses is put back only after the transaction's other commands. */
-    private boolean hasFailedMove(Frame replies) {
+    private boolean hasFailedMove(RawReply replies) {
         return IntStream.range(0, replies.items().size())
                 .anyMatch(i -> queued.get(i).get(0).equals("SMOVE")
                         && replies.items().get(i).isError("WRONGTYPE"));
     }
 
-    private void note(List<String> request, Frame got) {
+    private void note(List<String> request, RawReply got) {
         String name = request.get(0);
         if (got.type() == '+' && got.text().equals("QUEUED")) {
             queued.add(request);
@@ -123,7 +123,7 @@ final class Comparison {
         flushedWhileWatching = watching && (flushedWhileWatching || (name.startsWith("FLUSH") && got.type() == '+'));
     }
 
-    private boolean same(List<String> request, Frame got, Frame wanted) {
+    private boolean same(List<String> request, RawReply got, RawReply wanted) {
         String name = request.get(0);
         if (got.equals(wanted)) {
             return true;
@@ -165,7 +165,7 @@ final class Comparison {
         return !exact && Math.abs(got - wanted) <= CLOCK_SLACK_SECONDS * units;
     }
 
-    private static List<String> sorted(Frame list, int width) {
+    private static List<String> sorted(RawReply list, int width) {
         return IntStream.range(0, list.items().size() / width)
                 .mapToObj(i -> list.items().subList(i * width, (i + 1) * width).toString())
                 .sorted()

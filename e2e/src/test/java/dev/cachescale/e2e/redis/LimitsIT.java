@@ -54,7 +54,8 @@ class LimitsIT {
                     port,
                     40,
                     "MULTI\r\n"
-                            + Wire.encode(List.of("SET", "k", "v".repeat(MIB))).repeat(15));
+                            + RawConnection.encode(List.of("SET", "k", "v".repeat(MIB)))
+                                    .repeat(15));
             checkPeak(node, memory, "transactions that never end");
         }
     }
@@ -72,7 +73,7 @@ class LimitsIT {
                     .filter(key -> fleet.ownerOf(key).pid() == other.pid())
                     .findFirst()
                     .orElseThrow();
-            try (Wire wire = new Wire(fleet.plain(other))) {
+            try (RawConnection wire = new RawConnection(fleet.plain(other))) {
                 assertThat(wire.call("SET", "huge", value)).hasToString("+OK");
                 assertThat(wire.call("GET", "huge").text().equals(value)).isTrue();
                 assertThat(wire.call("APPEND", "huge", "x").text()).contains("exceeds maximum allowed size");
@@ -88,19 +89,19 @@ class LimitsIT {
     }
 
     private static void aCrowdAsksEveryPartitionAtOnce(Target port) throws IOException {
-        List<Wire> crowd = new ArrayList<>();
+        List<RawConnection> crowd = new ArrayList<>();
         try {
             while (crowd.size() < 1000) {
-                crowd.add(new Wire(port));
+                crowd.add(new RawConnection(port));
             }
-            for (Wire wire : crowd) {
+            for (RawConnection wire : crowd) {
                 wire.write("DBSIZE\r\n");
             }
-            for (Wire wire : crowd) {
+            for (RawConnection wire : crowd) {
                 assertThat(wire.read()).hasToString(":1");
             }
         } finally {
-            for (Wire wire : crowd) {
+            for (RawConnection wire : crowd) {
                 wire.close();
             }
         }
@@ -115,7 +116,7 @@ class LimitsIT {
 
     private static void theLongestRequestsAreServed(Target port) throws IOException {
         int keys = (1 << 20) - 1;
-        try (Wire wire = new Wire(port)) {
+        try (RawConnection wire = new RawConnection(port)) {
             List<String> names =
                     IntStream.range(0, keys).mapToObj(Integer::toString).toList();
             assertThat(wire.call(
@@ -131,17 +132,17 @@ class LimitsIT {
 
     /** Has many clients send some bytes and then do nothing, while another must still be served. */
     private static void besiege(Target port, int clients, String bytes) throws Exception {
-        List<Wire> wires = new ArrayList<>();
+        List<RawConnection> wires = new ArrayList<>();
         ExecutorService senders = Executors.newFixedThreadPool(40);
         try {
             for (int i = 0; i < clients; i++) {
-                Wire wire = new Wire(port);
+                RawConnection wire = new RawConnection(port);
                 wires.add(wire);
                 senders.execute(() -> sendUnlessCutOff(wire, bytes));
             }
             senders.shutdown();
             long[] seen = {-1};
-            try (Wire bystander = new Wire(port)) {
+            try (RawConnection bystander = new RawConnection(port)) {
                 await("the node to take in no more")
                         .atMost(Duration.ofMinutes(1))
                         .pollInterval(Duration.ofMillis(500))
@@ -155,13 +156,13 @@ class LimitsIT {
                         });
             }
         } finally {
-            for (Wire wire : wires) {
+            for (RawConnection wire : wires) {
                 wire.close();
             }
         }
     }
 
-    private static void sendUnlessCutOff(Wire wire, String bytes) {
+    private static void sendUnlessCutOff(RawConnection wire, String bytes) {
         try {
             wire.write(bytes);
         } catch (IOException expected) {

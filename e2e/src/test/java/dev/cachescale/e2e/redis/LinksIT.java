@@ -27,8 +27,8 @@ class LinksIT {
             String far = keyOn(fleet, large);
             String near = keyOn(fleet, small);
             String value = "0123456789".repeat(4_000_000);
-            try (Wire viaSmall = new Wire(fleet.plain(small));
-                    Wire viaLarge = new Wire(fleet.plain(large))) {
+            try (RawConnection viaSmall = new RawConnection(fleet.plain(small));
+                    RawConnection viaLarge = new RawConnection(fleet.plain(large))) {
                 assertThat(viaLarge.call("SET", far, value)).hasToString("+OK");
 
                 assertThat(viaSmall.call("GET", far).text()).startsWith("OOM this node has no room");
@@ -57,7 +57,7 @@ class LinksIT {
             NodeProcess owner = fleet.ownerOf("{tag}");
             NodeProcess other = otherThan(fleet, owner);
             List<Backup> backups = backupsOf(fleet, "{tag}");
-            try (Wire wire = new Wire(fleet.plain(owner))) {
+            try (RawConnection wire = new RawConnection(fleet.plain(owner))) {
                 for (int field = 0; field < fields; field++) {
                     assertThat(wire.call("HSET", "{tag}old", "f" + field, value))
                             .hasToString(":1");
@@ -75,7 +75,7 @@ class LinksIT {
                     "the failover",
                     () -> fleet.table().routes().stream()
                             .noneMatch(route -> route.owner().equals(dead)));
-            try (Wire wire = new Wire(fleet.plain(other))) {
+            try (RawConnection wire = new RawConnection(fleet.plain(other))) {
                 assertThat(wire.call("HLEN", "{tag}new")).hasToString(":" + fields);
                 assertThat(wire.call("HGET", "{tag}new", "f7").text()).isEqualTo(value);
                 assertThat(wire.call("EXISTS", "{tag}old")).hasToString(":0");
@@ -87,20 +87,20 @@ class LinksIT {
     @Test
     void anOwnerServesItsOwnClientsWhileAForwarderThatAskedForMuchIsStopped() throws IOException {
         String value = "v".repeat(1_000_000);
-        List<Wire> readers = new ArrayList<>();
+        List<RawConnection> readers = new ArrayList<>();
         try (TestFleet fleet = TestFleet.start("{nodes: 2, capacity: {memory: 64Mi}}")) {
             NodeProcess owner = fleet.ownerOf("{tag}");
             NodeProcess forwarder = otherThan(fleet, owner);
-            try (Wire own = new Wire(fleet.plain(owner))) {
+            try (RawConnection own = new RawConnection(fleet.plain(owner))) {
                 own.call("SET", "{tag}large", value);
                 while (readers.size() < 30) {
-                    readers.add(new Wire(fleet.plain(forwarder)));
+                    readers.add(new RawConnection(fleet.plain(forwarder)));
                     readers.get(readers.size() - 1).call("GET", "{tag}other");
                 }
                 long before = LimitsIT.info(fleet.plain(forwarder), "cachescale_forwarded_commands");
                 long hits = LimitsIT.info(fleet.plain(owner), "keyspace_hits");
                 fleet.freeze(owner);
-                for (Wire reader : readers) {
+                for (RawConnection reader : readers) {
                     reader.write("GET {tag}large\r\n");
                 }
                 fleet.await(
@@ -121,11 +121,11 @@ class LinksIT {
                     fleet.thaw(forwarder);
                 }
                 // Had the owner's client waited behind them, these would have been refused to let it through.
-                for (Wire reader : readers) {
+                for (RawConnection reader : readers) {
                     assertThat(reader.read().text().equals(value)).isTrue();
                 }
             } finally {
-                for (Wire reader : readers) {
+                for (RawConnection reader : readers) {
                     reader.close();
                 }
             }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -26,7 +26,7 @@ class MovesIT {
     @Test
     void everyTypeSurvivesMovesAndScansAcrossThemMissNothing() {
         try (TestFleet fleet = TestFleet.start("{nodes: 1, partitions: 8, capacity: {memory: 64Mi}}");
-                Router client = new Router(fleet.plain())) {
+                RoutingClient client = new RoutingClient(fleet.plain())) {
             List<String> keys = fill(client);
             List<String> fields = IntStream.range(0, BIG).mapToObj(i -> "f" + i).toList();
             List<Scan> scans = new ArrayList<>();
@@ -47,7 +47,7 @@ class MovesIT {
         }
     }
 
-    private static List<String> fill(Router client) {
+    private static List<String> fill(RoutingClient client) {
         List<List<String>> writes = new ArrayList<>();
         for (int i = 0; i < KEYS; i++) {
             writes.add(List.of(
@@ -68,7 +68,7 @@ class MovesIT {
         return writes.stream().map(write -> write.get(1)).distinct().toList();
     }
 
-    private static void check(Router client) {
+    private static void check(RoutingClient client) {
         List<List<String>> reads = new ArrayList<>();
         for (int i = 0; i < KEYS; i++) {
             reads.add(List.of(List.of("GET", "HVALS", "SMEMBERS").get(i % 3), "k" + i));
@@ -96,7 +96,7 @@ class MovesIT {
             this.command = command;
         }
 
-        Scan until(Router client, int elements) {
+        Scan until(RoutingClient client, int elements) {
             while (seen.size() < elements) {
                 step(client, 100);
                 assertThat(cursor).isNotEqualTo("0");
@@ -104,7 +104,7 @@ class MovesIT {
             return this;
         }
 
-        void finish(Router client) {
+        void finish(RoutingClient client) {
             while (!cursor.equals("0")) {
                 step(client, 2000);
             }
@@ -113,7 +113,7 @@ class MovesIT {
                     .isTrue();
         }
 
-        private void step(Router client, int count) {
+        private void step(RoutingClient client, int count) {
             List<Reply> page = client.call(Stream.concat(command.stream(), Stream.of(cursor, "COUNT", "" + count))
                             .toArray(String[]::new))
                     .list();

@@ -46,7 +46,7 @@ class ProtocolIT {
 
     @BeforeEach
     void flush() throws IOException {
-        try (Wire wire = new Wire(fleet.plain())) {
+        try (RawConnection wire = new RawConnection(fleet.plain())) {
             assertThat(wire.call("FLUSHALL")).hasToString("+OK");
         }
     }
@@ -55,8 +55,8 @@ class ProtocolIT {
     @CsvSource({"2, ''", "3, ''", "2, {tag}", "3, {tag}"})
     void thePlainPortAnswersAsRedisDoes(int protocol, String tag, @TempDir Path folder) throws IOException {
         Random random = new Random(SEED * 31 + protocol + tag.length());
-        try (Reference redis = new Reference(folder, false, MAX_VALUE)) {
-            compare(fleet.plain(), redis.target(), protocol, new Script(random, () -> tag), true);
+        try (ReferenceRedis redis = new ReferenceRedis(folder, false, MAX_VALUE)) {
+            compare(fleet.plain(), redis.target(), protocol, new RandomRequests(random, () -> tag), true);
         }
     }
 
@@ -71,16 +71,17 @@ class ProtocolIT {
                 .findFirst()
                 .orElseThrow();
         Random random = new Random(SEED * 37 + protocol);
-        Script script = new Script(random, () -> random.nextInt(30) == 0 ? neighbour : "{tag}");
-        try (Reference redis = new Reference(folder, true, MAX_VALUE)) {
+        RandomRequests script = new RandomRequests(random, () -> random.nextInt(30) == 0 ? neighbour : "{tag}");
+        try (ReferenceRedis redis = new ReferenceRedis(folder, true, MAX_VALUE)) {
             compare(fleet.cluster(fleet.node(owner)), redis.target(), protocol, script, false);
         }
     }
 
-    private static void compare(Target us, Target them, int protocol, Script script, boolean plain) throws IOException {
-        try (Wire ours = new Wire(us);
-                Wire redis = new Wire(them);
-                Wire scout = new Wire(them)) {
+    private static void compare(Target us, Target them, int protocol, RandomRequests script, boolean plain)
+            throws IOException {
+        try (RawConnection ours = new RawConnection(us);
+                RawConnection redis = new RawConnection(them);
+                RawConnection scout = new RawConnection(them)) {
             assertThat(ours.call("HELLO", "" + protocol).type())
                     .isEqualTo(redis.call("HELLO", "" + protocol).type());
             Comparison comparison = new Comparison(ours, redis, plain);
@@ -96,8 +97,8 @@ class ProtocolIT {
     }
 
     /** Damage may put junk in a key's place, which is most likely another node's. */
-    private static boolean hasOnlyTaggedKeys(List<String> request, Wire redis) throws IOException {
-        Frame keys = redis.call(
+    private static boolean hasOnlyTaggedKeys(List<String> request, RawConnection redis) throws IOException {
+        RawReply keys = redis.call(
                 Stream.concat(Stream.of("COMMAND", "GETKEYS"), request.stream()).toList());
         return !keys.isError("ERR Invalid arguments")
                 && keys.items().stream().allMatch(key -> key.text().startsWith("{"));
@@ -105,12 +106,12 @@ class ProtocolIT {
 
     @Test
     void commandsHaveRedissAritiesAndKeyPositions(@TempDir Path folder) throws IOException {
-        try (Reference reference = new Reference(folder, false, MAX_VALUE);
-                Wire ours = new Wire(fleet.plain());
-                Wire redis = new Wire(reference.target())) {
+        try (ReferenceRedis reference = new ReferenceRedis(folder, false, MAX_VALUE);
+                RawConnection ours = new RawConnection(fleet.plain());
+                RawConnection redis = new RawConnection(reference.target())) {
             int shared = 0;
-            for (Frame command : ours.call("COMMAND").items()) {
-                List<Frame> theirs = redis.call(
+            for (RawReply command : ours.call("COMMAND").items()) {
+                List<RawReply> theirs = redis.call(
                                 "COMMAND", "INFO", command.items().get(0).text())
                         .items()
                         .get(0)
@@ -135,10 +136,10 @@ class ProtocolIT {
                 "*2\r\n$3\r\nGET\r\n$2000000000\r\n",
                 "GET \"open\r\n",
                 "x".repeat(64 << 10));
-        try (Wire bystander = new Wire(fleet.plain())) {
+        try (RawConnection bystander = new RawConnection(fleet.plain())) {
             for (String bytes : broken) {
                 for (Target port : List.of(fleet.plain(), fleet.cluster())) {
-                    try (Wire wire = new Wire(port)) {
+                    try (RawConnection wire = new RawConnection(port)) {
                         wire.write("ECHO 'an inline request'\r\n" + bytes);
                         assertThat(wire.read()).hasToString("$an inline request");
                         assertThat(wire.read().text()).startsWith("ERR Protocol error: ");
@@ -152,7 +153,7 @@ class ProtocolIT {
 
     @Test
     void aPipelineOfErrandsAndForwardedCommandsKeepsItsOrder() throws IOException {
-        try (Wire wire = new Wire(fleet.plain())) {
+        try (RawConnection wire = new RawConnection(fleet.plain())) {
             int turns = 300;
             wire.write("INCR a\r\nMULTI\r\nINCR a\r\nINCR b\r\nEXEC\r\nRENAME a c\r\nMGET a b c\r\nRENAME c a\r\n"
                     .repeat(turns));

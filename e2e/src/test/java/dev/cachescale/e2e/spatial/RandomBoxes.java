@@ -24,7 +24,7 @@ final class RandomBoxes implements AutoCloseable {
             WHERE places.id = chosen.id
             RETURNING ST_XMin(was), ST_YMin(was), ST_XMax(geom), ST_YMax(geom)""";
 
-    private final Atlas atlas;
+    private final GeometryTable table;
     private final Target target;
     private final java.sql.Connection database;
     private final Random random = new Random(1);
@@ -33,11 +33,11 @@ final class RandomBoxes implements AutoCloseable {
     private int compared;
     private long objects;
 
-    RandomBoxes(Atlas atlas, Target target) throws IOException, SQLException {
-        this.atlas = atlas;
+    RandomBoxes(GeometryTable table, Target target) throws IOException, SQLException {
+        this.table = table;
         this.target = target;
-        this.database = atlas.postgis.connect();
-        this.centre = atlas.anyPlace(random);
+        this.database = table.postgis.connect();
+        this.centre = table.anyPlace(random);
         for (int i = 0; i < CONNECTIONS; i++) {
             connections.add(Connection.open(target));
         }
@@ -55,8 +55,8 @@ final class RandomBoxes implements AutoCloseable {
     void round() throws IOException, SQLException {
         List<Box> boxes = new ArrayList<>();
         for (Connection connection : connections) {
-            boxes.add(atlas.box(centre, random));
-            connection.queue(List.of(Atlas.command("BOX.GET", boxes.get(boxes.size() - 1))));
+            boxes.add(table.box(centre, random));
+            connection.queue(List.of(GeometryTable.command("BOX.GET", boxes.get(boxes.size() - 1))));
             try {
                 connection.flush();
             } catch (IOException e) {
@@ -64,8 +64,8 @@ final class RandomBoxes implements AutoCloseable {
             }
         }
         for (int i = 0; i < CONNECTIONS; i++) {
-            List<String> expected = Atlas.truth(database, boxes.get(i));
-            assertThat(Atlas.lines(answer(i, boxes.get(i))))
+            List<String> expected = GeometryTable.truth(database, boxes.get(i));
+            assertThat(GeometryTable.lines(answer(i, boxes.get(i))))
                     .as("%s", boxes.get(i))
                     .isEqualTo(expected);
             compared++;
@@ -75,7 +75,7 @@ final class RandomBoxes implements AutoCloseable {
             change(boxes.get(0).centre());
         }
         if (compared % 2000 == 0) {
-            centre = atlas.anyPlace(random);
+            centre = table.anyPlace(random);
         }
     }
 
@@ -91,7 +91,7 @@ final class RandomBoxes implements AutoCloseable {
             return connections.get(i).read();
         } catch (IOException e) {
             connections.set(i, Connection.open(target)).close();
-            return connections.get(i).call(Atlas.command("BOX.GET", box));
+            return connections.get(i).call(GeometryTable.command("BOX.GET", box));
         }
     }
 
@@ -102,7 +102,7 @@ final class RandomBoxes implements AutoCloseable {
             try (ResultSet row = move.executeQuery()) {
                 row.next();
                 Box both = new Box(row.getDouble(1), row.getDouble(2), row.getDouble(3), row.getDouble(4));
-                assertThat(Connection.once(target, Atlas.command("BOX.INVALIDATE", both)))
+                assertThat(Connection.once(target, GeometryTable.command("BOX.INVALIDATE", both)))
                         .isEqualTo(new Reply.Text("OK"));
             }
         }

@@ -39,27 +39,27 @@ class SpatialIT {
     private static final Box WEST_OF_THE_LINE = new Box(179, -81, 180, -79);
     private static final int LAST = Order.DEFAULT + 1;
 
-    private static Atlas atlas;
+    private static GeometryTable table;
     private static TestFleet fleet;
 
     @BeforeAll
     static void start() throws IOException, SQLException {
-        atlas = new Atlas();
+        table = new GeometryTable();
         fleet = TestFleet.start("""
                 {nodes: 2, partitions: 16, capacity: {memory: 32Mi, cpu: 2},
-                 spatial: {source: {table: public.places, columns: [name]}, memoryPercent: 20}}""", TestFleet.lightOptions().withSpatialUri(atlas.postgis.uri()));
+                 spatial: {source: {table: public.places, columns: [name]}, memoryPercent: 20}}""", TestFleet.lightOptions().withSpatialUri(table.postgis.uri()));
     }
 
     @AfterAll
     static void stop() {
-        try (Atlas unused = atlas) {
+        try (GeometryTable unused = table) {
             fleet.close();
         }
     }
 
     @Test
     void tenThousandBoxesEqualPostgisThroughEvictionFocusMovesScalingAndInvalidation() throws Exception {
-        try (RandomBoxes boxes = new RandomBoxes(atlas, fleet.plain())) {
+        try (RandomBoxes boxes = new RandomBoxes(table, fleet.plain())) {
             compareUntil(boxes, () -> boxes.compared() >= 500);
             FleetOverview before = fleet.overview();
             compareUntil(boxes, () -> !fleet.overview().foci().equals(before.foci()));
@@ -89,15 +89,15 @@ class SpatialIT {
                 get(fleet.plain(), WEST_OF_THE_LINE).list();
             }
         });
-        try (var database = atlas.postgis.connect();
+        try (var database = table.postgis.connect();
                 var update = database.prepareStatement("UPDATE places SET name = ? WHERE id = 3000004")) {
             for (int version = 0; version < 100; version++) {
                 update.setString(1, "v" + version);
                 update.execute();
                 Target entry = fleet.cluster(fleet.nodes().get(version % 2));
-                assertThat(Connection.once(entry, Atlas.command("BOX.INVALIDATE", WEST_OF_THE_LINE)))
+                assertThat(Connection.once(entry, GeometryTable.command("BOX.INVALIDATE", WEST_OF_THE_LINE)))
                         .isEqualTo(OK);
-                assertThat(Atlas.lines(get(fleet.plain(), WEST_OF_THE_LINE)))
+                assertThat(GeometryTable.lines(get(fleet.plain(), WEST_OF_THE_LINE)))
                         .last()
                         .asString()
                         .endsWith("|v" + version);
@@ -120,7 +120,8 @@ class SpatialIT {
         try (Connection connection = Connection.open(fleet.plain())) {
             for (int i = 0; i < 50; i++) {
                 connection.queue(List.of("SET", "k" + i, "v" + i));
-                connection.queue(List.of(Atlas.command(i % 2 == 0 ? "BOX.GET" : "BOX.INVALIDATE", WEST_OF_THE_LINE)));
+                connection.queue(
+                        List.of(GeometryTable.command(i % 2 == 0 ? "BOX.GET" : "BOX.INVALIDATE", WEST_OF_THE_LINE)));
                 connection.queue(List.of("GET", "k" + i));
             }
             connection.flush();
@@ -151,7 +152,7 @@ class SpatialIT {
 
     @Test
     void anObjectTooLargeForTheHeapFailsItsBoxAndNotTheNode() throws SQLException {
-        atlas.postgis.execute("INSERT INTO places SELECT 4000000 + i, ST_Point(i, -87, 4326),"
+        table.postgis.execute("INSERT INTO places SELECT 4000000 + i, ST_Point(i, -87, 4326),"
                 + " repeat('x', CASE i WHEN 0 THEN 30000000 ELSE 1000000 END) FROM generate_series(0, 25) i"
                 + " WHERE i = 0 OR i > 20");
         Connection.once(fleet.plain(), "BOX.INVALIDATE", "0", "-88", "30", "-86");
@@ -159,7 +160,7 @@ class SpatialIT {
             assertThat(error(get(fleet.plain(), new Box(-1, -88, 1, -86)))).contains("take over 4 MiB");
             assertThat(get(fleet.plain(), new Box(20.5, -88, 26, -86)).list()).hasSize(5);
         } finally {
-            atlas.postgis.execute("DELETE FROM places WHERE id >= 4000000");
+            table.postgis.execute("DELETE FROM places WHERE id >= 4000000");
             Connection.once(fleet.plain(), "BOX.INVALIDATE", "0", "-88", "30", "-86");
         }
     }
@@ -170,7 +171,7 @@ class SpatialIT {
         Connection.once(fleet.plain(), "BOX.INVALIDATE", "-180", "-90", "180", "90");
         Reply cached = get(fleet.plain(), WEST_OF_THE_LINE);
         Box wider = new Box(170, -81, 180, -79);
-        atlas.postgis.stop();
+        table.postgis.stop();
         try {
             for (NodeProcess node : fleet.nodes()) {
                 assertThat(get(fleet.plain(node), WEST_OF_THE_LINE)).isEqualTo(cached);
@@ -178,7 +179,7 @@ class SpatialIT {
             }
             awaitDecision(fleet, "SpatialSourceFailed");
         } finally {
-            atlas.postgis.start();
+            table.postgis.start();
         }
         awaitDecision(fleet, "SpatialSourceRestored");
         fleet.await("boxes are fetched again", () -> get(fleet.plain(), wider).answered());
@@ -198,10 +199,10 @@ class SpatialIT {
         Reply expected = get(entry, near);
         fleet.freeze(silent);
         try {
-            CompletableFuture<Reply> invalidation =
-                    CompletableFuture.supplyAsync(() -> Connection.once(entry, Atlas.command("BOX.INVALIDATE", near)));
+            CompletableFuture<Reply> invalidation = CompletableFuture.supplyAsync(
+                    () -> Connection.once(entry, GeometryTable.command("BOX.INVALIDATE", near)));
 
-            assertThat(Atlas.lines(get(entry, near))).isEqualTo(Atlas.lines(expected));
+            assertThat(GeometryTable.lines(get(entry, near))).isEqualTo(GeometryTable.lines(expected));
             assertThat(error(invalidation.join())).contains("no word from " + silent.name());
         } finally {
             fleet.thaw(silent);
@@ -210,7 +211,7 @@ class SpatialIT {
 
     @Test
     void namesStayNamesAndBoxQueriesAloneMakeTheFleetGrow() throws Exception {
-        atlas.postgis.execute("""
+        table.postgis.execute("""
                 CREATE TABLE "a""; DROP TABLE places; --" AS
                 SELECT 7 AS "Id?", ST_Point(500000, 4000000, 32633) AS "$(geom)", repeat('é', 5000) AS "a,b"
                 """);
@@ -220,9 +221,9 @@ class SpatialIT {
                  spatial: {source: {table: 'a"; DROP TABLE places; --', idColumn: 'Id?', geometryColumn: $(geom),
                                     columns: ['a,b']},
                            bounds: [0, 0, 1000000, 9000000], anticipated: {density: Uniform}}}""";
-        try (TestFleet odd = TestFleet.start(spec, TestFleet.lightOptions().withSpatialUri(atlas.postgis.uri()))) {
+        try (TestFleet odd = TestFleet.start(spec, TestFleet.lightOptions().withSpatialUri(table.postgis.uri()))) {
             Box box = new Box(499_000, 3_999_000, 501_000, 4_001_000);
-            assertThat(Atlas.lines(get(odd.plain(), box)))
+            assertThat(GeometryTable.lines(get(odd.plain(), box)))
                     .singleElement()
                     .asString()
                     .startsWith("7|{")
@@ -237,13 +238,13 @@ class SpatialIT {
 
     @Test
     void aRefusedLoginIsReportedWithoutTheUri() throws IOException {
-        String uri = atlas.postgis.uri().replace("@", "-wrong@");
+        String uri = table.postgis.uri().replace("@", "-wrong@");
         try (TestFleet refused = TestFleet.start(
                 "{nodes: 1, partitions: 16, capacity: {memory: 32Mi}, spatial: {source: {table: places}}}",
                 TestFleet.lightOptions().withSpatialUri(uri))) {
             assertThat(error(get(refused.plain(), WEST_OF_THE_LINE)))
                     .contains("refused the login")
-                    .doesNotContain(atlas.postgis.password());
+                    .doesNotContain(table.postgis.password());
             assertThat(Connection.once(refused.plain(), "SET", "k", "v")).isEqualTo(OK);
             awaitDecision(refused, "SpatialSourceFailed");
             assertNoSecret(refused);
@@ -265,7 +266,7 @@ class SpatialIT {
             shown.add(of.report(node).toString());
             shown.add(Connection.once(of.plain(node), "INFO").text());
         }
-        assertThat(shown).noneMatch(text -> text.contains(atlas.postgis.password()) || text.contains("postgresql://"));
+        assertThat(shown).noneMatch(text -> text.contains(table.postgis.password()) || text.contains("postgresql://"));
     }
 
     private static void awaitDecision(TestFleet of, String reason) {
@@ -284,11 +285,11 @@ class SpatialIT {
     }
 
     private static Reply get(Target target, Box box) {
-        return Connection.once(target, Atlas.command("BOX.GET", box));
+        return Connection.once(target, GeometryTable.command("BOX.GET", box));
     }
 
     private static String error(Reply reply) {
-        assertThat(reply).isInstanceOf(Reply.Refusal.class);
-        return ((Reply.Refusal) reply).message();
+        assertThat(reply).isInstanceOf(Reply.ErrorReply.class);
+        return ((Reply.ErrorReply) reply).message();
     }
 }

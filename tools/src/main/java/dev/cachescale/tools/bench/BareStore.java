@@ -5,6 +5,8 @@ import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.tools.bench.measure.Dataset;
+import dev.cachescale.tools.bench.measure.Trace;
 import java.util.stream.IntStream;
 
 /** A node's store in this process, with numbers for keys and values of one size. */

@@ -1,5 +1,7 @@
 package dev.cachescale.tools.bench;
 
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Settings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -1,6 +1,8 @@
 package dev.cachescale.tools.bench;
 
-import dev.cachescale.tools.spatial.BoxBenchmark;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Settings;
 import dev.cachescale.tools.spatial.Place;
 import java.io.IOException;
 import java.sql.SQLException;

@@ -4,7 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.MissRatioCurve;
-import dev.cachescale.tools.bench.Report.Goal;
+import dev.cachescale.tools.bench.measure.Dataset;
+import dev.cachescale.tools.bench.measure.Driver;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Report.Goal;
+import dev.cachescale.tools.bench.measure.Settings;
+import dev.cachescale.tools.bench.measure.Trace;
 import dev.cachescale.tools.harness.TestFleet;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -37,9 +43,9 @@ final class Curves {
         traces.forEach(this::error);
         int keys = settings.keys(1_000_000);
         double requestNanos;
-        try (TestFleet fleet = Machine.fleet(Speed.ONE_NODE, Machine.onServerCore())) {
+        try (TestFleet fleet = Machine.fleet(Throughput.ONE_NODE, Machine.onServerCore())) {
             requestNanos = 1e9
-                    / Driver.compare(settings, "GET", 16, Speed.plain(fleet, keys))
+                    / Driver.compare(settings, "GET", 16, Throughput.plain(fleet, keys))
                             .get(0)
                             .perCpuSecond();
         }

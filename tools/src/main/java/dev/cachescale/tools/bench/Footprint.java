@@ -1,6 +1,12 @@
 package dev.cachescale.tools.bench;
 
-import dev.cachescale.tools.bench.Report.Goal;
+import dev.cachescale.tools.bench.measure.Dataset;
+import dev.cachescale.tools.bench.measure.LatencyProbe;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.PeerServer;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Report.Goal;
+import dev.cachescale.tools.bench.measure.Settings;
 import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Reply;
@@ -33,11 +39,11 @@ final class Footprint {
             ours = secondHalf(
                     fleet.plain(fleet.nodes().get(0)), Machine.pids(fleet).get(0), Dataset::fillWithTtls);
         }
-        try (Peer redis = Peer.redis(List.of())) {
+        try (PeerServer redis = PeerServer.redis(List.of())) {
             double theirs = secondHalf(redis.target(), redis.pid(), Dataset::fillWithTtls);
             report.add(measure, ours, "Redis", theirs, Goal.atMost(MOST_BYTES, ours));
         }
-        try (Peer memcached = Peer.memcached(64 << 10)) {
+        try (PeerServer memcached = PeerServer.memcached(64 << 10)) {
             double theirs = secondHalf(memcached.target(), memcached.pid(), Dataset::fillMemcachedWithTtls);
             report.add(measure, ours, "memcached", theirs, Goal.NONE);
         }
@@ -48,9 +54,9 @@ final class Footprint {
         try (TestFleet fleet = Machine.fleet(ROOMY_NODE, List.of())) {
             Target node = fleet.plain(fleet.nodes().get(0));
             long pid = Machine.pids(fleet).get(0);
-            try (Peer idle = Peer.redis(List.of());
-                    Probe control = probe(idle.target());
-                    Probe probe = probe(node)) {
+            try (PeerServer idle = PeerServer.redis(List.of());
+                    LatencyProbe control = probe(idle.target());
+                    LatencyProbe probe = probe(node)) {
                 double few = secondHalf(node, pid, Dataset::fillWithTtls);
                 probe.takeSlowestMillis();
                 control.takeSlowestMillis();
@@ -81,12 +87,12 @@ final class Footprint {
         }
     }
 
-    private static Probe probe(Target target) {
-        return new Probe(target, router -> router.call("GET", "absent"), new Reply.Nil());
+    private static LatencyProbe probe(Target target) {
+        return new LatencyProbe(target, client -> client.call("GET", "absent"), new Reply.Nil());
     }
 
     /** @param control asks a server that does nothing else, and so shows the pauses of the machine itself */
-    private void addPause(String during, Probe probe, Probe control) {
+    private void addPause(String during, LatencyProbe probe, LatencyProbe control) {
         double millis = probe.takeSlowestMillis();
         report.add(
                 "slowest GET, ms: " + during,

@@ -1,10 +1,16 @@
 package dev.cachescale.tools.bench;
 
 import dev.cachescale.protocol.Eviction;
-import dev.cachescale.tools.bench.Report.Goal;
+import dev.cachescale.tools.bench.measure.Dataset;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.PeerServer;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Report.Goal;
+import dev.cachescale.tools.bench.measure.Settings;
+import dev.cachescale.tools.bench.measure.Trace;
 import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -64,8 +70,8 @@ final class HitRatios {
             ours = replay(trace, fleet.plain(fleet.nodes().get(0)), value);
         }
         for (String policy : List.of("allkeys-lru", "allkeys-lfu")) {
-            try (Peer redis =
-                    Peer.redis(List.of(), "--maxmemory", Long.toString(MEMORY), "--maxmemory-policy", policy)) {
+            try (PeerServer redis =
+                    PeerServer.redis(List.of(), "--maxmemory", Long.toString(MEMORY), "--maxmemory-policy", policy)) {
                 double theirs = replay(trace, redis.target(), value);
                 report.add(trace.name + ", 32 MiB", ours, "Redis " + policy, theirs, new Goal("above", ours > theirs));
             }
@@ -75,7 +81,7 @@ final class HitRatios {
     /** STRLEN counts as a use, as GET does, and spares the bytes. A batch ends before a key repeats. */
     private static double replay(Trace trace, Target target, String value) {
         double misses = 0;
-        try (Router router = new Router(target)) {
+        try (RoutingClient client = new RoutingClient(target)) {
             for (int next = 0; next < trace.requests.length; ) {
                 Set<String> batch = new LinkedHashSet<>();
                 while (next < trace.requests.length
@@ -84,7 +90,7 @@ final class HitRatios {
                     next++;
                 }
                 List<String> keys = List.copyOf(batch);
-                List<Reply> lengths = router.pipeline(
+                List<Reply> lengths = client.pipeline(
                         keys.stream().map(key -> List.of("STRLEN", key)).toList());
                 List<List<String>> fills = new ArrayList<>();
                 for (int i = 0; i < keys.size(); i++) {
@@ -92,7 +98,7 @@ final class HitRatios {
                         fills.add(List.of("SET", keys.get(i), value));
                     }
                 }
-                router.pipeline(fills).forEach(Reply::text);
+                client.pipeline(fills).forEach(Reply::text);
                 misses += fills.size();
             }
         }

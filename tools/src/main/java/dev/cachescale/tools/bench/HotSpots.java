@@ -1,10 +1,14 @@
 package dev.cachescale.tools.bench;
 
-import dev.cachescale.tools.bench.Driver.Run;
-import dev.cachescale.tools.bench.Report.Goal;
-import dev.cachescale.tools.harness.Audience;
+import dev.cachescale.tools.bench.measure.Driver;
+import dev.cachescale.tools.bench.measure.Driver.Run;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Report.Goal;
+import dev.cachescale.tools.bench.measure.Settings;
+import dev.cachescale.tools.harness.ReadLoad;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import java.util.List;
 import java.util.function.Supplier;
 
@@ -31,7 +35,7 @@ final class HotSpots {
     /** Half of all reads on one key, without and with a network limit that is low enough to be the bottleneck. */
     void oneKey() {
         try (TestFleet fleet = TestFleet.start("{nodes: 4, capacity: {memory: 64Mi}, " + SPEC + "}")) {
-            Audience.fill(fleet, 4000);
+            ReadLoad.fill(fleet, 4000);
             for (boolean limited : List.of(false, true)) {
                 if (limited) {
                     fleet.edit("capacity: {network: 4M, enforceNetwork: true}").awaitStable();
@@ -66,7 +70,7 @@ final class HotSpots {
     void counting() {
         try (TestFleet fleet =
                 Machine.fleet("{nodes: 2, capacity: {memory: 256Mi}, " + SPEC + "}", Machine.onServerCore())) {
-            Driver driver = Speed.plain(fleet, settings.keys(100_000));
+            Driver driver = Throughput.plain(fleet, settings.keys(100_000));
             List<Run> runs = Driver.compare(
                     settings,
                     "GET",
@@ -81,14 +85,14 @@ final class HotSpots {
                     "no counting",
                     theirs,
                     Goal.ratioAtLeast(0.97, ours, theirs));
-            double copyReads = (double) Audience.total(fleet, "copy_reads");
+            double copyReads = (double) ReadLoad.total(fleet, "copy_reads");
             report.add("uniform GET: reads that copies answered", copyReads, Goal.atMost(0, copyReads));
         }
     }
 
-    private void compare(TestFleet fleet, String way, boolean limited, Supplier<Audience> readers) {
-        Spread off = spread(fleet, false, readers);
-        Spread on = spread(fleet, true, readers);
+    private void compare(TestFleet fleet, String way, boolean limited, Supplier<ReadLoad> start) {
+        Spread off = spread(fleet, false, start);
+        Spread on = spread(fleet, true, start);
         if (limited) {
             Goal goal = Goal.ratioAtLeast(1.8, on.perSecond, off.perSecond);
             report.add(way + ", 4 MB/s a node: reads a second", on.perSecond, "no copies", off.perSecond, goal);
@@ -99,53 +103,53 @@ final class HotSpots {
     }
 
     /** Measures from two windows after the load began. */
-    private Spread spread(TestFleet fleet, boolean copies, Supplier<Audience> readers) {
+    private Spread spread(TestFleet fleet, boolean copies, Supplier<ReadLoad> start) {
         restart(fleet, copies);
-        try (Audience audience = readers.get()) {
+        try (ReadLoad readers = start.get()) {
             Machine.rest(2 * WINDOW_SECONDS);
-            double imbalance = audience.imbalance(3000);
-            long from = audience.reads();
+            double imbalance = readers.imbalance(3000);
+            long from = readers.reads();
             long began = System.nanoTime();
             Machine.rest(settings.seconds() * settings.rounds());
-            return new Spread(imbalance, (audience.reads() - from) * 1e9 / (System.nanoTime() - began));
+            return new Spread(imbalance, (readers.reads() - from) * 1e9 / (System.nanoTime() - began));
         }
     }
 
     private double[] crossings(TestFleet fleet, boolean stock, boolean copies) {
         restart(fleet, copies);
-        try (Audience audience = new Audience(fleet, 32, 1)) {
+        try (ReadLoad readers = new ReadLoad(fleet, 32, 1)) {
             for (String site : SITES) {
-                Keys keys = Keys.zipf(100_000, 1.2, site.hashCode());
+                KeySequence keys = KeySequence.zipf(100_000, 1.2, site.hashCode());
                 if (stock) {
-                    audience.plain(fleet.nodes(), keys);
+                    readers.plain(fleet.nodes(), keys);
                 } else {
-                    audience.client(site, keys);
+                    readers.client(site, keys);
                 }
             }
             Machine.rest(4 * WINDOW_SECONDS);
-            return audience.perRead(50_000, "cross_site_reads", "wrong_guesses", "far_reads");
+            return readers.perRead(50_000, "cross_site_reads", "wrong_guesses", "far_reads");
         }
     }
 
     /** Nodes count nothing while copies are off, so a run with them starts from empty summaries. */
     private static void restart(TestFleet fleet, boolean copies) {
         fleet.edit("hotKeys: {enabled: " + copies + "}").awaitStable();
-        Machine.await("no copy is left", () -> Audience.total(fleet, "copies") == 0);
+        Machine.await("no copy is left", () -> ReadLoad.total(fleet, "copies") == 0);
     }
 
-    private static Audience plain(TestFleet fleet, boolean limited) {
-        Audience audience = new Audience(fleet, 16, limited ? 0 : 1);
+    private static ReadLoad plain(TestFleet fleet, boolean limited) {
+        ReadLoad readers = new ReadLoad(fleet, 16, limited ? 0 : 1);
         for (int i = 0; i < (limited ? 6 * READERS : 1); i++) {
-            audience.plain(fleet.nodes(), Audience.halfOnOneKey(i));
+            readers.plain(fleet.nodes(), ReadLoad.halfOnOneKey(i));
         }
-        return audience;
+        return readers;
     }
 
-    private static Audience client(TestFleet fleet, boolean limited) {
-        Audience audience = new Audience(fleet, 32, limited ? 0 : 1);
+    private static ReadLoad client(TestFleet fleet, boolean limited) {
+        ReadLoad readers = new ReadLoad(fleet, 32, limited ? 0 : 1);
         for (int i = 0; i < (limited ? READERS : 1); i++) {
-            audience.client("", Audience.halfOnOneKey(i));
+            readers.client("", ReadLoad.halfOnOneKey(i));
         }
-        return audience;
+        return readers;
     }
 }

@@ -2,15 +2,21 @@ package dev.cachescale.tools.bench;
 
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeReport;
-import dev.cachescale.tools.bench.Report.Goal;
+import dev.cachescale.tools.bench.measure.Dataset;
+import dev.cachescale.tools.bench.measure.LatencyProbe;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.PeerServer;
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Report.Goal;
+import dev.cachescale.tools.bench.measure.Settings;
 import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Workload;
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -116,12 +122,14 @@ final class Moves {
 
     private static Echoed saturate(TestFleet fleet, NodeProcess node, double seconds) {
         List<List<String>> echoes = Collections.nCopies(16, List.of("ECHO", Dataset.VALUE));
-        Clients clients = new Clients();
-        List<Router> routers =
-                Stream.generate(() -> new Router(fleet.plain(node))).limit(4).toList();
-        routers.forEach(router ->
-                clients.start("echo", () -> router.pipeline(echoes).stream().allMatch(Reply::answered)));
-        try (Probe probe = new Probe(fleet.plain(node), router -> router.call("PING"), new Reply.Text("PONG"))) {
+        ClientThreads clients = new ClientThreads();
+        List<RoutingClient> routers = Stream.generate(() -> new RoutingClient(fleet.plain(node)))
+                .limit(4)
+                .toList();
+        routers.forEach(client ->
+                clients.start("echo", () -> client.pipeline(echoes).stream().allMatch(Reply::answered)));
+        try (LatencyProbe probe =
+                new LatencyProbe(fleet.plain(node), client -> client.call("PING"), new Reply.Text("PONG"))) {
             Machine.rest(1);
             Rates rates = rates(fleet, node, seconds);
             // The probe's last request may still be waiting, and is ahead of this one.
@@ -129,7 +137,7 @@ final class Moves {
             return new Echoed(rates, probe.takeSlowestMillis());
         } finally {
             clients.stop();
-            routers.forEach(Router::close);
+            routers.forEach(RoutingClient::close);
         }
     }
 
@@ -168,7 +176,7 @@ final class Moves {
             Target node = fleet.cluster(fleet.nodes().get(0));
             Dataset.fill(node, keys);
             fleet.awaitStable();
-            try (Probe probe = probe(node, keys, (router, key) -> router.call("GET", key));
+            try (LatencyProbe probe = probe(node, keys, (client, key) -> client.call("GET", key));
                     Connection watcher = Connection.open(node)) {
                 CompletableFuture<TestFleet> done = CompletableFuture.supplyAsync(fleet.edit("nodes: 4")::awaitStable);
                 long first = 0;
@@ -191,14 +199,14 @@ final class Moves {
     }
 
     private static Rebalance redisRebalance(int keys) throws IOException {
-        try (Peer a = clustered();
-                Peer b = clustered();
-                Peer c = clustered();
-                Peer added = clustered()) {
+        try (PeerServer a = clustered();
+                PeerServer b = clustered();
+                PeerServer c = clustered();
+                PeerServer added = clustered()) {
             String first = a.target().toString();
             redisCli("create", first, b.target().toString(), c.target().toString());
             redisCli("add-node", added.target().toString(), first);
-            for (Peer peer : List.of(a, b, c, added)) {
+            for (PeerServer peer : List.of(a, b, c, added)) {
                 Machine.await("Redis Cluster forms", () -> {
                     String info =
                             Connection.once(peer.target(), "CLUSTER", "INFO").text();
@@ -207,7 +215,7 @@ final class Moves {
             }
             Dataset.fill(a.target(), keys);
             try (Connection importer = Connection.open(added.target());
-                    Probe probe = probe(a.target(), keys, (router, key) -> getOrAsk(router, importer, key))) {
+                    LatencyProbe probe = probe(a.target(), keys, (client, key) -> getOrAsk(client, importer, key))) {
                 long start = System.nanoTime();
                 redisCli("rebalance", first, "--cluster-use-empty-masters", "--cluster-pipeline", "1000");
                 return new Rebalance((System.nanoTime() - start) / 1e9, probe.takeSlowestMillis());
@@ -216,19 +224,20 @@ final class Moves {
     }
 
     /** A probe that has found its way round the fleet. */
-    private static Probe probe(Target target, int keys, BiFunction<Router, String, Reply> get) {
+    private static LatencyProbe probe(Target target, int keys, BiFunction<RoutingClient, String, Reply> get) {
         SplittableRandom random = new SplittableRandom(1);
         Reply value = new Reply.Text(Dataset.VALUE);
-        Probe probe = new Probe(target, router -> get.apply(router, Dataset.key(random.nextInt(keys))), value);
+        LatencyProbe probe =
+                new LatencyProbe(target, client -> get.apply(client, Dataset.key(random.nextInt(keys))), value);
         Machine.rest(1);
         probe.takeSlowestMillis();
         return probe;
     }
 
     /** Redis sends a reader on with ASK while the key's slot is moving. */
-    private static Reply getOrAsk(Router router, Connection importer, String key) {
-        Reply reply = router.call("GET", key);
-        if (!(reply instanceof Reply.Refusal refusal && refusal.message().startsWith("ASK "))) {
+    private static Reply getOrAsk(RoutingClient client, Connection importer, String key) {
+        Reply reply = client.call("GET", key);
+        if (!(reply instanceof Reply.ErrorReply error && error.message().startsWith("ASK "))) {
             return reply;
         }
         try {
@@ -239,8 +248,8 @@ final class Moves {
         }
     }
 
-    private static Peer clustered() throws IOException {
-        return Peer.redis(List.of(), "--cluster-enabled", "yes");
+    private static PeerServer clustered() throws IOException {
+        return PeerServer.redis(List.of(), "--cluster-enabled", "yes");
     }
 
     private static void redisCli(String... words) {

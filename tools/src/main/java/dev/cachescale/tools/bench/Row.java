@@ -1,5 +1,7 @@
 package dev.cachescale.tools.bench;
 
+import dev.cachescale.tools.bench.measure.Report;
+import dev.cachescale.tools.bench.measure.Settings;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;
@@ -39,21 +41,21 @@ enum Row {
     void run(Settings settings, Report report) throws IOException {
         report.row(label());
         switch (this) {
-            case THROUGHPUT -> new Speed(settings, report).againstRedis();
+            case THROUGHPUT -> new Throughput(settings, report).againstRedis();
             case MEMORY -> new Footprint(settings, report).againstPeers();
             case HIT_RATIO -> new HitRatios(settings, report).run();
             case REBALANCE -> new Moves(settings, report).againstRedisCluster();
             case BUSY_MOVE -> new Moves(settings, report).whileBusy();
-            case FORWARDING -> new Speed(settings, report).forwarding();
+            case FORWARDING -> new Throughput(settings, report).forwarding();
             case SCALE -> new Footprint(settings, report).atTenTimesTheKeys();
-            case SHARDS -> new Speed(settings, report).shards();
-            case BACKUP -> new Speed(settings, report).backup();
+            case SHARDS -> new Throughput(settings, report).shards();
+            case BACKUP -> new Throughput(settings, report).backup();
             case CURVE -> new Curves(settings, report).run();
             case SPATIAL -> Boxes.run(settings, report);
             case HOT_KEY -> new HotSpots(settings, report).oneKey();
             case SITES -> new HotSpots(settings, report).sites();
             case COUNTING -> new HotSpots(settings, report).counting();
-            case JMH -> Micro.run(settings, report);
+            case JMH -> Microbenchmarks.run(settings, report);
         }
     }
 }

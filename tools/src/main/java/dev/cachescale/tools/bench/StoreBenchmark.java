@@ -1,6 +1,7 @@
 package dev.cachescale.tools.bench;
 
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.tools.bench.measure.Dataset;
 import java.util.SplittableRandom;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;

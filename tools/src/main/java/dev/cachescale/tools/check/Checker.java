@@ -1,6 +1,6 @@
 package dev.cachescale.tools.check;
 
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Target;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,23 +27,23 @@ public final class Checker implements AutoCloseable {
     private static final Duration BACKOFF = Duration.ofMillis(50);
 
     private final Findings findings;
-    private final List<Writer> writers = new ArrayList<>();
-    private final Clients clients = new Clients();
+    private final List<KeyWriter> writers = new ArrayList<>();
+    private final ClientThreads clients = new ClientThreads();
     private volatile int rate = DEFAULT_RATE;
 
     private Checker(Target plain, Target cluster, Promise promise, int keys) {
         findings = new Findings(promise);
         String run = Integer.toString(ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE), Character.MAX_RADIX);
         for (int i = 0; i < WRITERS; i++) {
-            Ledger ledger = new Ledger(run + ":" + i + ":", Math.max(1, keys / WRITERS), VALUE_BYTES, findings);
-            writers.add(new Writer(ledger, findings, plain, cluster, i));
+            KeyModel model = new KeyModel(run + ":" + i + ":", Math.max(1, keys / WRITERS), VALUE_BYTES, findings);
+            writers.add(new KeyWriter(model, findings, plain, cluster, i));
         }
     }
 
     /** Returns once every key is written. Give the plain port twice where nodes cannot be reached by their addresses. */
     public static Checker start(Target plain, Target cluster, Promise promise, int keys) {
         Checker checker = new Checker(plain, cluster, promise, keys);
-        checker.inParallel(Writer::fill);
+        checker.inParallel(KeyWriter::fill);
         checker.writers.forEach(writer -> checker.clients.start("checker", () -> checker.step(writer)));
         return checker;
     }
@@ -60,19 +60,19 @@ public final class Checker implements AutoCloseable {
     /** Stops writing, and reads back every key and its TTL. */
     public Verdict finish() {
         clients.stop();
-        inParallel(Writer::audit);
+        inParallel(KeyWriter::audit);
         close();
         return findings.verdict();
     }
 
-    private boolean step(Writer writer) {
-        long next = System.nanoTime() + 1_000_000_000L * WRITERS * Writer.PIPELINE / rate;
+    private boolean step(KeyWriter writer) {
+        long next = System.nanoTime() + 1_000_000_000L * WRITERS * KeyWriter.PIPELINE / rate;
         return clients.rest(writer.mix() ? next - System.nanoTime() : BACKOFF.toNanos());
     }
 
-    private void inParallel(Consumer<Writer> work) {
-        Clients workers = new Clients();
-        for (Writer writer : writers) {
+    private void inParallel(Consumer<KeyWriter> work) {
+        ClientThreads workers = new ClientThreads();
+        for (KeyWriter writer : writers) {
             workers.start("checker", () -> {
                 work.accept(writer);
                 return false;
@@ -85,6 +85,6 @@ public final class Checker implements AutoCloseable {
     @Override
     public void close() {
         clients.stop();
-        writers.forEach(Writer::close);
+        writers.forEach(KeyWriter::close);
     }
 }

@@ -28,9 +28,9 @@ final class Findings {
         } else if (reply instanceof Reply.Unknown unknown) {
             unanswered++;
             allowed |= !unknown.timedOut();
-        } else if (reply instanceof Reply.Refusal refusal) {
+        } else if (reply instanceof Reply.ErrorReply error) {
             refused++;
-            allowed &= refusal.retryable();
+            allowed &= error.retryable();
         } else {
             // A Service sends connections to a node for a moment after it has gone. The last reading of every key
             // fails if that lasts.

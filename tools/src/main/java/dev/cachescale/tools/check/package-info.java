@@ -1,6 +1,6 @@
 /**
  * Clients that find lost and stale values. {@link dev.cachescale.tools.check.Checker} knows what each of very many keys
- * must hold; {@link dev.cachescale.tools.check.Contenders} race for a few, and have their histories judged. Imports
+ * must hold; {@link dev.cachescale.tools.check.RacingClients} race for a few, and have their histories judged. Imports
  * {@code resp} and {@code protocol}. Each client has a thread.
  */
 @NullMarked

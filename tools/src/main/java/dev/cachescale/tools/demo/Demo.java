@@ -7,7 +7,7 @@ import dev.cachescale.protocol.Usage;
 import dev.cachescale.tools.check.Checker;
 import dev.cachescale.tools.check.Verdict;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.load.Load;
 import dev.cachescale.tools.load.Workload;
 import java.time.Instant;
@@ -58,7 +58,7 @@ final class Demo {
         watch("the nodes have reported the keys", now -> keysIn(now) > CHECKED_KEYS / 2);
 
         screen.say("1. The load rises to 5 MB/s, which is too much for two nodes of 2 MB/s.");
-        watchUnder(Keys.uniform(LOADED_KEYS, 1), "the fleet has grown", now -> settledAt(4, now) && even(now));
+        watchUnder(KeySequence.uniform(LOADED_KEYS, 1), "the fleet has grown", now -> settledAt(4, now) && even(now));
 
         screen.say("2. The same load now goes to the keys of one node alone.");
         long movesBefore = fleet.overview().totals().movesDone();
@@ -84,7 +84,7 @@ final class Demo {
         return verdict.passed();
     }
 
-    private Keys keysOfOneNode() {
+    private KeySequence keysOfOneNode() {
         RoutingTable table = fleet.table();
         String node = table.routes().get(0).owner();
         List<String> keys = IntStream.rangeClosed(1, LOADED_KEYS)
@@ -114,7 +114,7 @@ final class Demo {
         return traffic.getMax() < 1.4 * traffic.getAverage();
     }
 
-    private void watchUnder(Keys keys, String what, Predicate<FleetOverview> done) {
+    private void watchUnder(KeySequence keys, String what, Predicate<FleetOverview> done) {
         Load load = Load.start(fleet.cluster(), keys, PEAK);
         try (load) {
             watch(what, done);

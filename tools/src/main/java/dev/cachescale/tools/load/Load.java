@@ -1,8 +1,8 @@
 package dev.cachescale.tools.load;
 
-import dev.cachescale.tools.resp.Clients;
+import dev.cachescale.tools.resp.ClientThreads;
 import dev.cachescale.tools.resp.Reply;
-import dev.cachescale.tools.resp.Router;
+import dev.cachescale.tools.resp.RoutingClient;
 import dev.cachescale.tools.resp.Target;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,19 +21,19 @@ public final class Load implements AutoCloseable {
     private static final long PATIENCE_NANOS = Duration.ofSeconds(15).toNanos();
     private static final long BACKOFF_NANOS = Duration.ofMillis(50).toNanos();
 
-    private final Keys keys;
+    private final KeySequence keys;
     private final Workload workload;
     private final String value;
-    private final Clients clients = new Clients();
-    private final List<Router> routers = new ArrayList<>();
-    private final Tally tally = new Tally();
+    private final ClientThreads clients = new ClientThreads();
+    private final List<RoutingClient> routers = new ArrayList<>();
+    private final LoadCounters counters = new LoadCounters();
     private final SplittableRandom random = new SplittableRandom(0);
     private int rate;
     private long nextDueNanos = System.nanoTime();
 
     private record Batch(List<List<String>> requests, long dueNanos) {}
 
-    private Load(Keys keys, Workload workload) {
+    private Load(KeySequence keys, Workload workload) {
         this.keys = keys;
         this.workload = workload;
         this.value = "v".repeat(workload.valueBytes());
@@ -41,12 +41,12 @@ public final class Load implements AutoCloseable {
     }
 
     /** The target may be either port. The load closes {@code keys}. */
-    public static Load start(Target target, Keys keys, Workload workload) {
+    public static Load start(Target target, KeySequence keys, Workload workload) {
         Load load = new Load(keys, workload);
         for (int i = 0; i < workload.connections(); i++) {
-            Router router = new Router(target);
-            load.routers.add(router);
-            load.clients.start("load-" + i, () -> load.step(router));
+            RoutingClient client = new RoutingClient(target);
+            load.routers.add(client);
+            load.clients.start("load-" + i, () -> load.step(client));
         }
         return load;
     }
@@ -58,7 +58,7 @@ public final class Load implements AutoCloseable {
     }
 
     public Totals totals() {
-        return tally.totals();
+        return counters.totals();
     }
 
     /** Returns whether the keys ran out within the time. */
@@ -66,18 +66,18 @@ public final class Load implements AutoCloseable {
         return clients.await(time);
     }
 
-    private boolean step(Router router) {
+    private boolean step(RoutingClient client) {
         Batch batch = nextBatch();
         if (batch.requests().isEmpty() || !clients.rest(batch.dueNanos() - System.nanoTime())) {
             return false;
         }
-        List<Reply> replies = exchange(router, batch);
+        List<Reply> replies = exchange(client, batch);
         List<List<String>> fills = IntStream.range(0, replies.size())
                 .filter(i -> replies.get(i) instanceof Reply.Nil)
                 .mapToObj(i -> List.of("SET", batch.requests().get(i).get(1), value))
                 .toList();
         if (!fills.isEmpty()) {
-            exchange(router, new Batch(fills, System.nanoTime()));
+            exchange(client, new Batch(fills, System.nanoTime()));
         }
         return true;
     }
@@ -96,8 +96,8 @@ public final class Load implements AutoCloseable {
         return new Batch(requests, due);
     }
 
-    private List<Reply> exchange(Router router, Batch batch) {
-        List<Reply> replies = router.pipeline(batch.requests());
+    private List<Reply> exchange(RoutingClient client, Batch batch) {
+        List<Reply> replies = client.pipeline(batch.requests());
         long giveUp = System.nanoTime() + PATIENCE_NANOS;
         for (int attempt = 0; replies.stream().anyMatch(Load::worthResending); attempt++) {
             if (attempt > 0 && (System.nanoTime() - giveUp > 0 || !clients.rest(BACKOFF_NANOS))) {
@@ -108,20 +108,20 @@ public final class Load implements AutoCloseable {
                     .boxed()
                     .toList();
             List<Reply> again =
-                    router.pipeline(open.stream().map(batch.requests()::get).toList());
+                    client.pipeline(open.stream().map(batch.requests()::get).toList());
             for (int i = 0; i < open.size(); i++) {
                 replies.set(open.get(i), again.get(i));
             }
             if (attempt == 0) {
-                tally.resent(open.size());
+                counters.resent(open.size());
             }
         }
-        tally.add(batch.requests(), replies, batch.dueNanos());
+        counters.add(batch.requests(), replies, batch.dueNanos());
         return replies;
     }
 
     private static boolean worthResending(Reply reply) {
-        return reply instanceof Reply.Refusal refusal ? refusal.retryable() : !reply.answered();
+        return reply instanceof Reply.ErrorReply error ? error.retryable() : !reply.answered();
     }
 
     @Override
@@ -129,7 +129,7 @@ public final class Load implements AutoCloseable {
         try (keys) {
             clients.stop();
         } finally {
-            routers.forEach(Router::close);
+            routers.forEach(RoutingClient::close);
         }
     }
 }

@@ -88,9 +88,9 @@ public final class LoadCommand implements Callable<Integer> {
         Target target = Target.of(host, port).withTls(tls());
         String password = System.getenv("CACHESCALE_PASSWORD");
         target = password == null || password.isEmpty() ? target : target.withPassword(password);
-        if (Connection.once(target, "PING") instanceof Reply.Refusal refusal) {
-            String hint = refusal.message().startsWith("NOAUTH") ? " Set CACHESCALE_PASSWORD." : "";
-            throw new IOException(target + " answered: " + refusal.message() + hint);
+        if (Connection.once(target, "PING") instanceof Reply.ErrorReply error) {
+            String hint = error.message().startsWith("NOAUTH") ? " Set CACHESCALE_PASSWORD." : "";
+            throw new IOException(target + " answered: " + error.message() + hint);
         }
         Load load = Load.start(target, keys(), new Workload(connections, pipeline, valueBytes, writePercent, rate));
         try (load) {
@@ -131,11 +131,11 @@ public final class LoadCommand implements Callable<Integer> {
         return tls ? new Target.Tls(SSLContext.getDefault(), host) : null;
     }
 
-    private Keys keys() throws IOException {
+    private KeySequence keys() throws IOException {
         if (trace != null) {
-            return Keys.trace(trace);
+            return KeySequence.trace(trace);
         }
-        return zipf > 0 ? Keys.zipf(keys, zipf, seed) : Keys.uniform(keys, seed);
+        return zipf > 0 ? KeySequence.zipf(keys, zipf, seed) : KeySequence.uniform(keys, seed);
     }
 
     private void watch(Load load) {

@@ -50,8 +50,8 @@ public final class Connection implements Closeable {
             String password = target.password();
             if (password != null
                     && connection.call("AUTH", new String(password.getBytes(UTF_8), ISO_8859_1))
-                            instanceof Reply.Refusal refusal) {
-                throw new IOException(refusal.message());
+                            instanceof Reply.ErrorReply error) {
+                throw new IOException(error.message());
             }
             return connection;
         } catch (IOException e) {
@@ -115,7 +115,7 @@ public final class Connection implements Closeable {
         byte type = received[position++];
         return switch (type) {
             case '+' -> new Reply.Text(line());
-            case '-' -> new Reply.Refusal(line());
+            case '-' -> new Reply.ErrorReply(line());
             case ':' -> new Reply.Int(number());
             case '$' -> bulk((int) number());
             case '*' -> array((int) number());

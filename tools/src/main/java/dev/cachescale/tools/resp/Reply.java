@@ -14,7 +14,7 @@ public sealed interface Reply {
     record Array(List<Reply> items) implements Reply {}
 
     /** An error reply. */
-    record Refusal(String message) implements Reply {
+    record ErrorReply(String message) implements Reply {
         private static final Set<String> RETRIED = Set.of("TRYAGAIN", "CLUSTERDOWN", "LOADING", "MOVED");
 
         /** Whether stock clients send the request again, so that it must not have been executed. */
@@ -31,7 +31,7 @@ public sealed interface Reply {
 
     /** Whether the server executed the request and answered it. */
     default boolean answered() {
-        return !(this instanceof Refusal || this instanceof Unsent || this instanceof Unknown);
+        return !(this instanceof ErrorReply || this instanceof Unsent || this instanceof Unknown);
     }
 
     default String text() {

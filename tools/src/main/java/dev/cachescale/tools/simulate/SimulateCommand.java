@@ -2,7 +2,7 @@ package dev.cachescale.tools.simulate;
 
 import dev.cachescale.tools.simulate.autoscale.AutoscaleCommand;
 import dev.cachescale.tools.simulate.copies.CopiesCommand;
-import dev.cachescale.tools.spatial.SpatialSimulation;
+import dev.cachescale.tools.simulate.spatial.SpatialCommand;
 import picocli.CommandLine.Command;
 
 /** The parent of the simulations. */
@@ -14,6 +14,6 @@ import picocli.CommandLine.Command;
             AutoscaleCommand.class,
             CopiesCommand.class,
             PlanCommand.class,
-            SpatialSimulation.class,
+            SpatialCommand.class,
         })
 public final class SimulateCommand {}

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.tools.bench.measure.Trace;
 import org.junit.jupiter.api.Test;
 
 class HitRatiosTest {

@@ -43,15 +43,15 @@ class CheckerTest {
     @CsvSource({"CLOSES_AFTER_EXECUTING, ''", "LOSES_A_VALUE, lost:", "IGNORES_A_WRITE, stale:"})
     void contendersTellLossFromStalenessAndFromUnknownOutcomes(Fault fault, String kind) throws IOException {
         try (FaultyServer server = new FaultyServer();
-                Contenders contenders = new Contenders(Promise.NO_LOSS, 3)) {
+                RacingClients racers = new RacingClients(Promise.NO_LOSS, 3)) {
             server.plant(fault);
             for (int i = 0; i < 8; i++) {
-                contenders.join(server.target());
+                racers.join(server.target());
             }
-            await().atMost(Duration.ofMinutes(1)).until(() -> contenders.answered() > 800);
+            await().atMost(Duration.ofMinutes(1)).until(() -> racers.answered() > 800);
             server.plant(Fault.NONE);
 
-            Verdict verdict = contenders.finish(server.target());
+            Verdict verdict = racers.finish(server.target());
 
             assertThat(verdict.violations()).allMatch(violation -> violation.startsWith(kind));
             assertThat(verdict.passed()).isEqualTo(kind.isEmpty());

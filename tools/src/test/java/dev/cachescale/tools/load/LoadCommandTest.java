@@ -87,7 +87,7 @@ class LoadCommandTest {
 
     @Test
     void zipfFavoursTheFirstKey() {
-        Keys keys = Keys.zipf(1000, 1, 1);
+        KeySequence keys = KeySequence.zipf(1000, 1, 1);
 
         // The thousandth harmonic number is 7.49.
         assertThat(Stream.generate(keys::next)

@@ -51,11 +51,11 @@ public final class AutoscaleCommand implements Callable<Integer> {
         if (requestsPerNode < 1) {
             throw new IllegalArgumentException("--requests-per-node must be 1 or more, not " + requestsPerNode);
         }
-        Rules rules = new Rules(requestsPerNode);
+        ScalingLimits rules = new ScalingLimits(requestsPerNode);
         Trace trace = Trace.read(file);
         trace.warnings().forEach(spec.commandLine().getErr()::println);
         List<Double> requests = trace.requests();
-        Replay ours = Replay.of(requests, rules, new Ours(rules));
+        Replay ours = Replay.of(requests, rules, new OperatorScaler(rules));
         Replay hpa = Replay.of(requests, rules, new Hpa(rules));
         if (plot != null) {
             try {

@@ -15,8 +15,8 @@ final class Hpa implements Scaler {
     private final double targetPerNode;
     private final Deque<Integer> recent = new ArrayDeque<>();
 
-    Hpa(Rules rules) {
-        targetPerNode = rules.requestsPerNode() * Rules.TARGET_PERCENT / 100;
+    Hpa(ScalingLimits rules) {
+        targetPerNode = rules.requestsPerNode() * ScalingLimits.TARGET_PERCENT / 100;
     }
 
     @Override
@@ -24,10 +24,10 @@ final class Hpa implements Scaler {
         double wanted = requests / targetPerNode;
         int recommended = Math.abs(wanted / nodes - 1) <= TOLERANCE ? nodes : (int) Math.ceil(wanted);
         recent.addLast(recommended);
-        if (recent.size() > Rules.SCALE_DOWN_MINUTES) {
+        if (recent.size() > ScalingLimits.SCALE_DOWN_MINUTES) {
             recent.removeFirst();
         }
         int size = recommended > nodes ? recommended : Math.min(nodes, Collections.max(recent));
-        return Math.max(Rules.MIN_NODES, Math.min(Rules.MAX_NODES, size));
+        return Math.max(ScalingLimits.MIN_NODES, Math.min(ScalingLimits.MAX_NODES, size));
     }
 }

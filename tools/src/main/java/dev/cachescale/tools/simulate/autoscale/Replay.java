@@ -14,10 +14,10 @@ import java.util.List;
  */
 record Replay(int overloadedMinutes, double nodeHours, int actions, List<Double> capacity) {
 
-    static Replay of(List<Double> requests, Rules rules, Scaler scaler) {
+    static Replay of(List<Double> requests, ScalingLimits rules, Scaler scaler) {
         Deque<Integer> readyAt = new ArrayDeque<>();
         List<Double> capacity = new ArrayList<>();
-        int nodes = Rules.MIN_NODES;
+        int nodes = ScalingLimits.MIN_NODES;
         int overloaded = 0;
         int actions = 0;
         long nodeMinutes = 0;
@@ -33,7 +33,7 @@ record Replay(int overloadedMinutes, double nodeHours, int actions, List<Double>
             int wanted = scaler.decide(requests.get(minute), nodes, serving);
             actions += wanted == nodes ? 0 : 1;
             for (; nodes < wanted; nodes++) {
-                readyAt.addLast(minute + 1 + Rules.START_MINUTES);
+                readyAt.addLast(minute + 1 + ScalingLimits.START_MINUTES);
             }
             for (; nodes > wanted; nodes--) {
                 readyAt.pollLast();

@@ -1,6 +1,6 @@
 package dev.cachescale.tools.simulate.copies;
 
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -105,7 +105,7 @@ public final class CopiesCommand implements Callable<Integer> {
 
     private void sites() throws IOException {
         SiteExperiment.Result result;
-        try (Keys keys = trace == null ? Keys.zipf(100_000, exponent, seed) : Keys.trace(trace)) {
+        try (KeySequence keys = trace == null ? KeySequence.zipf(100_000, exponent, seed) : KeySequence.trace(trace)) {
             result = SiteExperiment.run(keys, rate, seconds, seed);
         }
         if (result.reads() == 0) {

@@ -3,7 +3,7 @@ package dev.cachescale.tools.simulate.copies;
 import dev.cachescale.node.copies.policy.ReadCounter;
 import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.Key;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.simulate.copies.ModelFleet.Node;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
@@ -80,8 +80,8 @@ final class LoadExperiment {
         long bytes = (long) (PLAY_SECONDS * STREAM_BYTES_PER_SECOND);
         try (ModelFleet fleet = new ModelFleet(
                         Collections.nCopies(PEERS, ""), HotKeys.DEFAULTS, ReadCounter.COUNTERS, bytes, seed);
-                Keys before = Keys.zipf(OBJECTS, 0.8, seed);
-                Keys after = Keys.zipf(OBJECTS, exponent, seed + 1)) {
+                KeySequence before = KeySequence.zipf(OBJECTS, 0.8, seed);
+                KeySequence after = KeySequence.zipf(OBJECTS, exponent, seed + 1)) {
             LoadExperiment experiment = new LoadExperiment(fleet, seed);
             int window = (int) (HotKeys.DEFAULTS.windowMillis() / 1000);
             for (int second = 0; second < 3 * window + seconds; second++) {
@@ -101,7 +101,7 @@ final class LoadExperiment {
         }
     }
 
-    private void play(int second, Keys keys, double crowdShare, boolean measured) {
+    private void play(int second, KeySequence keys, double crowdShare, boolean measured) {
         for (double now = second + gap(); now < second + 1; now += gap()) {
             String name = random.nextDouble() < crowdShare ? "crowd:" + random.nextInt(2) : keys.next();
             Key key = new Key(Objects.requireNonNull(name).getBytes(StandardCharsets.US_ASCII));

@@ -7,7 +7,7 @@ import dev.cachescale.protocol.Key;
 import dev.cachescale.protocol.Locator;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.SiteLink;
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import dev.cachescale.tools.simulate.copies.ModelFleet.Node;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -58,7 +58,7 @@ final class SiteExperiment {
     }
 
     /** Ends early if the keys do. */
-    static Result run(Keys keys, int readsPerSecond, int seconds, long seed) {
+    static Result run(KeySequence keys, int readsPerSecond, int seconds, long seed) {
         List<String> siteOfNode = new ArrayList<>();
         List<SiteLink> links = new ArrayList<>();
         for (int from = 0; from < SITES.size(); from++) {
@@ -84,7 +84,7 @@ final class SiteExperiment {
         }
     }
 
-    private boolean play(int second, Keys keys, int readsPerSecond) {
+    private boolean play(int second, KeySequence keys, int readsPerSecond) {
         refresh(second % REFRESH_SECONDS);
         for (int i = 0; i < readsPerSecond; i++) {
             String name = keys.next();

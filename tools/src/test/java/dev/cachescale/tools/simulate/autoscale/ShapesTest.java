@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** The autoscaler beside the HPA on three days of synthetic load. */
 class ShapesTest {
-    private static final Rules RULES = new Rules(8000);
+    private static final ScalingLimits RULES = new ScalingLimits(8000);
     private static final int DAY = 1440;
 
     /** With the noise of a minute's requests, and the most overloads, node-hours and actions as ratios to the HPA's. */
@@ -50,7 +50,7 @@ class ShapesTest {
                 .mapToObj(t -> shape.mean.applyAsDouble(t) * (1 + shape.noise * random.nextGaussian()))
                 .toList();
 
-        Replay ours = Replay.of(requests, RULES, new Ours(RULES));
+        Replay ours = Replay.of(requests, RULES, new OperatorScaler(RULES));
         Replay hpa = Replay.of(requests, RULES, new Hpa(RULES));
 
         System.out.printf(

@@ -2,7 +2,7 @@ package dev.cachescale.tools.simulate.copies;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.tools.load.Keys;
+import dev.cachescale.tools.load.KeySequence;
 import org.junit.jupiter.api.Test;
 
 /** Short runs of the simulations. */
@@ -15,7 +15,7 @@ class ExperimentsTest {
 
     @Test
     void clientsFindTheCopiesInTheirSites() {
-        SiteExperiment.Result result = SiteExperiment.run(Keys.zipf(100_000, 1.2, 1), 500, 100, 1);
+        SiteExperiment.Result result = SiteExperiment.run(KeySequence.zipf(100_000, 1.2, 1), 500, 100, 1);
 
         assertThat(result.millis()).isLessThan(0.65 * result.ownerMillis());
         assertThat(result.bestShare()).isGreaterThan(0.98);
