@@ -70,6 +70,24 @@
         <groupId>io.quarkus</groupId>
         <artifactId>quarkus-maven-plugin</artifactId>
       </plugin>
+      <!-- The whole-system tests use this module's RESP test helpers. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <!-- Also beside -Dmaven.test.skip, or e2e's dependencies could not be resolved. -->
+              <skip>false</skip>
+              <includes>
+                <include>dev/cachescale/**</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 </project>

@@ -19,6 +19,20 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-node</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+      <exclusions>
+        <!-- The tools bring the node's libraries, less those that would take over logging. -->
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.seleniumhq.selenium</groupId>
       <artifactId>selenium-chrome-driver</artifactId>
       <version>4.53.0</version>
