@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * @param spatial null without a spatial cache
  * @param busy whether a shard is inside a long command. {@code tableVersion} and {@code transfers} then rest on what
  *     that shard last said, and there are no loads.
+ * @param formatLevel the {@link FormatLevel} of its image
+ * @param dataLevel the highest {@link FormatLevel} of the data that it holds, read after {@code tableVersion} was applied
  */
 public record NodeReport(
         String clusterUid,
@@ -42,7 +44,9 @@ public record NodeReport(
         @Nullable RoutingTable table,
         List<HotKey> hotKeys,
         @Nullable SpatialReport spatial,
-        boolean busy) {
+        boolean busy,
+        int formatLevel,
+        int dataLevel) {
 
     public NodeReport {
         hotKeys = Objects.requireNonNullElse(hotKeys, List.of());

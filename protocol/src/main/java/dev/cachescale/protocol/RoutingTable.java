@@ -8,8 +8,10 @@ import java.util.Optional;
  *
  * @param routes indexed by partition
  * @param moves at most one for a partition
+ * @param formatLevel the highest {@link FormatLevel} that nodes may use: no member has a lower one. The operator also
+ *     lowers it ahead of admitting an older node.
  */
-public record RoutingTable(long version, List<Member> members, List<Route> routes, List<Move> moves) {
+public record RoutingTable(long version, List<Member> members, List<Route> routes, List<Move> moves, int formatLevel) {
     /** What a node has before it is first told. */
     public static final RoutingTable NONE = new RoutingTable(Versions.NONE, List.of(), List.of(), List.of());
 
@@ -17,6 +19,11 @@ public record RoutingTable(long version, List<Member> members, List<Route> route
         members = List.copyOf(members);
         routes = List.copyOf(routes);
         moves = List.copyOf(moves);
+    }
+
+    /** A table at {@link FormatLevel#BASE}, which is safe for any members. */
+    public RoutingTable(long version, List<Member> members, List<Route> routes, List<Move> moves) {
+        this(version, members, routes, moves, FormatLevel.BASE);
     }
 
     public Optional<Member> member(String id) {

@@ -2,6 +2,7 @@ package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.MissRatioCurve;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.RoutingTable;
@@ -151,7 +152,9 @@ final class Reports {
                 request.withTable && request.table.version() > 0 ? request.table : null,
                 withLoads ? shared.atlas.hotKeys().stream().limit(HOT_KEYS).toList() : List.of(),
                 request.spatial,
-                busy);
+                busy,
+                shared.identity.formatLevel(),
+                FormatLevel.BASE);
     }
 
     Usage usage(long cpuNanos) {

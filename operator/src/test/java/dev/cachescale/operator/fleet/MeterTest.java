@@ -29,6 +29,6 @@ class MeterTest {
     private static NodeReport report(long clock, Usage usage) {
         return new NodeReport(
                 "uid", "node", "pod", 1, 1, clock, 1, true, false, false, List.of(), usage, List.of(), List.of(), null,
-                null, List.of(), null, false);
+                null, List.of(), null, false, 0, 0);
     }
 }

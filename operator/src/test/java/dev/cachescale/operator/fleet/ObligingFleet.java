@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet;
 
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.PartitionLoad;
@@ -100,7 +101,9 @@ final class ObligingFleet implements Platform, NodeCalls, Time {
                 null,
                 List.of(),
                 null,
-                false));
+                false,
+                FormatLevel.CURRENT,
+                FormatLevel.BASE));
     }
 
     @Override
