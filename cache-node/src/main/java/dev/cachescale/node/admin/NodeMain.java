@@ -58,12 +58,12 @@ public final class NodeMain implements QuarkusApplication {
         LOG.info("Told to stop; waiting to be emptied");
         long begun = System.nanoTime();
         long warnedAt = begun;
-        while (node.fate() == Node.Fate.RUN) {
+        while (node.nextAction() == Node.NextAction.RUN) {
             Thread.sleep(POLL_MILLIS);
             // A kill leaves no time for last words, so the log must say beforehand what it would cost.
             if (System.nanoTime() - warnedAt >= WARN_EVERY.toNanos()) {
                 warnedAt = System.nanoTime();
-                Holdings held = Holdings.of(node.view());
+                DataAtRisk held = DataAtRisk.of(node.view());
                 if (held.any()) {
                     LOG.warnf(
                             "Not emptied after %d s, and an operator last called %d s ago; if the grace period ends now, this node drops %s",
@@ -73,7 +73,7 @@ public final class NodeMain implements QuarkusApplication {
                 }
             }
         }
-        Holdings held = Holdings.of(node.view());
+        DataAtRisk held = DataAtRisk.of(node.view());
         if (node.fleetDeleted()) {
             LOG.infof("The fleet is deleted, so its data has nowhere to go; exiting, which drops %s", held);
         } else if (held.any()) {
@@ -85,10 +85,10 @@ public final class NodeMain implements QuarkusApplication {
 
     /** Halts, because there is nothing to save and a signal's exit code would show as an error. */
     private static int exitWhenDue(Node node) throws InterruptedException {
-        while (node.fate() == Node.Fate.RUN) {
+        while (node.nextAction() == Node.NextAction.RUN) {
             Thread.sleep(POLL_MILLIS);
         }
-        int code = node.fate() == Node.Fate.RESTART ? FENCED : 0;
+        int code = node.nextAction() == Node.NextAction.RESTART ? FENCED : 0;
         if (code == FENCED) {
             LOG.error("This node was fenced, so its data may be stale; exiting, to start anew");
         }
@@ -102,8 +102,8 @@ public final class NodeMain implements QuarkusApplication {
             watch.setDaemon(true);
             watch.start();
         }
-        try (Rehearsal rehearsal = new Rehearsal(NodeMain::crash)) {
-            rehearsal.run();
+        try (WarmUp warmUp = new WarmUp(NodeMain::crash)) {
+            warmUp.run();
         } catch (IOException | IllegalStateException e) {
             LOG.warn("The first requests will be slow, because their rehearsal on loopback failed: " + e.getMessage());
         }

@@ -1,10 +1,10 @@
 package dev.cachescale.node.admin;
 
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.copies.Statistic;
+import dev.cachescale.node.feature.hotkeys.CopyStatistic;
+import dev.cachescale.node.feature.spatial.SpatialNode;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.shard.Node;
-import dev.cachescale.node.spatial.SpatialNode;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -77,9 +77,9 @@ final class NodeMetrics implements Supplier<String> {
         counter(meters, "moved.bytes", "Copied in or out for moves and new backups", total(c -> c.moveBytes));
         counter(meters, "dropped.connections", "Clients dropped at a limit", total(c -> c.connectionsDropped));
         counter(meters, "rejected.connections", "Clients over the limit", stat(NodeView.Stats::connectionsRejected));
-        for (Statistic statistic : Statistic.values()) {
+        for (CopyStatistic statistic : CopyStatistic.values()) {
             String name = statistic.label().replace('_', '.');
-            if (statistic == Statistic.COPIES) {
+            if (statistic == CopyStatistic.COPIES) {
                 gauge(meters, name, statistic.help(), total(statistic::of));
             } else {
                 counter(meters, name, statistic.help(), total(statistic::of));

@@ -14,7 +14,7 @@ public final class Call {
         /** Not run, and nowhere on its way: new, or turned back by a node that is not the owner. */
         UNSENT,
         /** With another shard, or waiting on this one. */
-        UNDER_WAY,
+        IN_FLIGHT,
         ANSWERED,
         /** It did not run and never will. */
         REFUSED,
@@ -33,7 +33,7 @@ public final class Call {
 
         /** Settles a call that ran, and whose answer had no room. */
         default void answerDropped(Call call) {
-            call.settle(State.UNKNOWN);
+            call.complete(State.UNKNOWN);
         }
     }
 
@@ -55,7 +55,7 @@ public final class Call {
     public @Nullable Key copied;
 
     /** Whether it was last sent to a holder, not to the owner. */
-    public boolean peeked;
+    public boolean diverted;
 
     /** The epoch at which the sender believed its destination to be the owner. */
     public long epoch;
@@ -96,7 +96,7 @@ public final class Call {
         return id;
     }
 
-    public void settle(State outcome) {
+    public void complete(State outcome) {
         state = outcome;
         destination = null;
         caller.returned(this);
@@ -111,7 +111,7 @@ public final class Call {
         epoch = 0;
         oneKey = false;
         copied = null;
-        peeked = false;
+        diverted = false;
         postponed = false;
         refusal = "";
         answer.ceiling(Long.MAX_VALUE);

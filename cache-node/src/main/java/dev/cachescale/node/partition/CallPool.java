@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** A shard's calls, used again so that forwarding allocates nothing. */
 public final class CallPool implements AutoCloseable {
     /** With this many in use by its own clients, a shard's connection that has a call under way starts no other. */
-    private static final int CROWDED = 8192;
+    private static final int SATURATED = 8192;
 
     private static final int KEPT_BYTES = 1024;
 
@@ -46,12 +46,12 @@ public final class CallPool implements AutoCloseable {
 
     public void release(Call call) {
         takenForPeers -= call.origin == null ? 0 : 1;
-        call.reset(free.size() < CROWDED ? KEPT_BYTES : 0);
+        call.reset(free.size() < SATURATED ? KEPT_BYTES : 0);
         free.add(call);
     }
 
-    public boolean crowded() {
-        return all.size() - free.size() - takenForPeers >= CROWDED;
+    public boolean saturated() {
+        return all.size() - free.size() - takenForPeers >= SATURATED;
     }
 
     public boolean idle() {

@@ -5,9 +5,9 @@ import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.runtime.Chore;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -25,7 +25,7 @@ import java.util.Map;
  * <p>A call is <em>parked</em> while its partition cannot serve, and all later ones wait behind it. It is
  * <em>delayed</em> while the link that it came by has no room for its answer, and only that link's calls wait behind it.
  */
-public final class Gate extends Chore {
+public final class Gate extends DeferredTask {
     private static final String BUFFERS_FULL =
             "OOM other large requests fill the buffers of the key's owner; try again, or raise spec.capacity.memory";
 
@@ -34,8 +34,8 @@ public final class Gate extends Chore {
 
     private final Interpreter interpreter;
     private final Lease lease;
-    private final Turn turn;
-    private final Traffic traffic;
+    private final Scheduler scheduler;
+    private final TrafficShaper traffic;
     private final Reply reply = new Reply();
     private final List<Partition> waitedOn = new ArrayList<>();
 
@@ -51,10 +51,10 @@ public final class Gate extends Chore {
     /** Whether forwarded calls have taken so long that other input comes first. */
     private boolean yielding;
 
-    public Gate(Interpreter interpreter, Lease lease, Turn turn, Traffic traffic) {
+    public Gate(Interpreter interpreter, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
         this.interpreter = interpreter;
         this.lease = lease;
-        this.turn = turn;
+        this.scheduler = scheduler;
         this.traffic = traffic;
     }
 
@@ -70,20 +70,20 @@ public final class Gate extends Chore {
 
     /** Takes a call whose requests lie elsewhere, and copies them only if it has to wait. */
     public void submit(Partition partition, Call call, long address, int length) {
-        call.state = Call.State.UNDER_WAY;
+        call.state = Call.State.IN_FLIGHT;
         if (partition.parked.isEmpty() && !behindDelayed(partition, call) && decide(partition, call, address, length)) {
             return;
         }
         if (call.origin != null && length > SMALL_BYTES && !hasRoomToWait(call, length)) {
             call.refusal = BUFFERS_FULL;
-            call.settle(Call.State.REFUSED);
+            call.complete(Call.State.REFUSED);
             return;
         }
         if (call.request.isEmpty()) {
             call.request.put(address, length);
         }
         waitingBytes += length;
-        call.since = turn.now();
+        call.since = scheduler.now();
         if (!partition.parked.isEmpty() || !delay(partition, call)) {
             partition.parked.add(call);
         }
@@ -92,13 +92,13 @@ public final class Gate extends Chore {
 
     /** Takes a call that has run, and lets its answer go once the backups have all that it may have seen. */
     public void commit(Partition partition, Call call) {
-        if (partition.settled()) {
-            call.settle(Call.State.ANSWERED);
+        if (partition.fullyCommitted()) {
+            call.complete(Call.State.ANSWERED);
             return;
         }
-        call.state = Call.State.UNDER_WAY;
+        call.state = Call.State.IN_FLIGHT;
         call.position = partition.position();
-        call.since = turn.now();
+        call.since = scheduler.now();
         partition.held.add(call);
         countHeld(partition, call, 1);
         watch(partition);
@@ -108,21 +108,21 @@ public final class Gate extends Chore {
     public void release(Partition partition) {
         long committed = partition.committed();
         while (!partition.held.isEmpty() && partition.held.element().position <= committed) {
-            settleHeld(partition, Call.State.ANSWERED);
+            completeHeld(partition, Call.State.ANSWERED);
         }
     }
 
     /** Gives up on the answers of a partition that is taken away without a handover. */
     public void abandon(Partition partition) {
         while (!partition.held.isEmpty()) {
-            settleHeld(partition, Call.State.UNKNOWN);
+            completeHeld(partition, Call.State.UNKNOWN);
         }
     }
 
     /** Looks at the waiting calls again, at the end of this turn. */
     public void retry() {
         if (!waitedOn.isEmpty()) {
-            turn.defer(this);
+            scheduler.defer(this);
         }
     }
 
@@ -133,8 +133,9 @@ public final class Gate extends Chore {
         for (int i = 0; i < waitedOn.size(); i++) {
             Partition partition = waitedOn.get(i);
             release(partition);
-            while (!partition.held.isEmpty() && turn.now() - partition.held.element().since > Waits.TO_COMMIT_NANOS) {
-                settleHeld(partition, Call.State.UNKNOWN);
+            while (!partition.held.isEmpty()
+                    && scheduler.now() - partition.held.element().since > Timeouts.COMMIT_NANOS) {
+                completeHeld(partition, Call.State.UNKNOWN);
             }
             if (!partition.delayed.isEmpty()) {
                 partition.delayed.values().removeIf(calls -> resume(partition, calls));
@@ -153,7 +154,7 @@ public final class Gate extends Chore {
         while (!partition.parked.isEmpty()) {
             if (answeredBytes > Link.CONGESTED_BYTES) {
                 // These replies leave the buffers before more are made.
-                turn.schedule(this::retry, 0);
+                scheduler.schedule(this::retry, 0);
                 return;
             }
             Call call = partition.parked.remove();
@@ -176,10 +177,10 @@ public final class Gate extends Chore {
     private boolean endWait(Partition partition, Call call) {
         int length = call.request.length();
         if (!decide(partition, call, call.request.address(), length)) {
-            if (turn.now() - call.since <= (yielding ? Waits.TO_COMMIT_NANOS : Waits.TO_RUN_NANOS)) {
+            if (scheduler.now() - call.since <= (yielding ? Timeouts.COMMIT_NANOS : Timeouts.RUN_NANOS)) {
                 return false;
             }
-            call.settle(Call.State.REFUSED);
+            call.complete(Call.State.REFUSED);
         }
         waitingBytes -= length;
         return true;
@@ -205,10 +206,10 @@ public final class Gate extends Chore {
         return waitingBytes <= budget.limit() / 8 || budget.fits(length - call.request.length() + budget.limit() / 4);
     }
 
-    private void settleHeld(Partition partition, Call.State outcome) {
+    private void completeHeld(Partition partition, Call.State outcome) {
         Call call = partition.held.remove();
         countHeld(partition, call, -1);
-        call.settle(outcome);
+        call.complete(outcome);
     }
 
     private void countHeld(Partition partition, Call call, long sign) {
@@ -228,18 +229,18 @@ public final class Gate extends Chore {
     /** False if the call has to wait. */
     private boolean decide(Partition partition, Call call, long address, int length) {
         if (call.epoch < partition.epoch()) {
-            call.settle(Call.State.UNSENT);
+            call.complete(Call.State.UNSENT);
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
             interpreter.runAll(partition.data(), address, length, reply.to(call.answer, call.protocol));
             partition.count(length + call.answer.length());
             answeredBytes += call.answer.length();
-            if (call.origin != null && turn.overran()) {
+            if (call.origin != null && scheduler.timeSliceUsed()) {
                 yielding = true;
-                turn.schedule(this::stopYielding, 0);
+                scheduler.schedule(this::stopYielding, 0);
             }
             commit(partition, call);
-        } else if (lease.leftNanos(turn.now()) < -Waits.TO_RUN_NANOS) {
-            call.settle(Call.State.REFUSED);
+        } else if (lease.leftNanos(scheduler.now()) < -Timeouts.RUN_NANOS) {
+            call.complete(Call.State.REFUSED);
         } else {
             return false;
         }
@@ -248,7 +249,7 @@ public final class Gate extends Chore {
 
     /** Whether this node may answer for the partition now. */
     public boolean serves(Partition partition) {
-        return partition.role() == Role.OWNER && lease.held(turn.now()) && !partition.hindered();
+        return partition.role() == Role.OWNER && lease.held(scheduler.now()) && !partition.backpressured();
     }
 
     private void stopYielding() {
@@ -264,7 +265,9 @@ public final class Gate extends Chore {
     private boolean hasRoomForAnswer(Partition partition, Link link) {
         return !yielding
                 && !link.congested()
-                && (heldFor.isEmpty() || heldFor.getOrDefault(link, 0L) <= Link.CONGESTED_BYTES || partition.settled());
+                && (heldFor.isEmpty()
+                        || heldFor.getOrDefault(link, 0L) <= Link.CONGESTED_BYTES
+                        || partition.fullyCommitted());
     }
 
     private void watch(Partition partition) {

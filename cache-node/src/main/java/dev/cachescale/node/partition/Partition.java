@@ -43,7 +43,7 @@ public final class Partition implements RecordSink {
     private final int index;
     private final Store store;
     private final Buffer scratch;
-    private final List<Stream> streams = new ArrayList<>(0);
+    private final List<ReplicationStream> streams = new ArrayList<>(0);
     final ArrayDeque<Call> parked = new ArrayDeque<>(1);
 
     /** Calls that wait for room on the link that they came by, and those behind them. They hold up no other call. */
@@ -169,13 +169,13 @@ public final class Partition implements RecordSink {
         store.release(released);
     }
 
-    public List<Stream> streams() {
+    public List<ReplicationStream> streams() {
         return streams;
     }
 
-    public @Nullable Stream stream(long id, String node) {
+    public @Nullable ReplicationStream stream(long id, String node) {
         for (int i = 0; i < streams.size(); i++) {
-            Stream stream = streams.get(i);
+            ReplicationStream stream = streams.get(i);
             if (stream.id == id && stream.link.peer().equals(node)) {
                 return stream;
             }
@@ -183,12 +183,12 @@ public final class Partition implements RecordSink {
         return null;
     }
 
-    public void add(Stream stream) {
+    public void add(ReplicationStream stream) {
         streams.add(stream);
         attachJournal();
     }
 
-    public void remove(Stream stream) {
+    public void remove(ReplicationStream stream) {
         stream.fail("the table no longer lists it");
         streams.remove(stream);
         attachJournal();
@@ -200,7 +200,7 @@ public final class Partition implements RecordSink {
     }
 
     /** From now on no reply leaves without this stream. An empty change asks it to confirm all that went before. */
-    public void await(Stream stream) {
+    public void await(ReplicationStream stream) {
         stream.awaited = true;
         stream.awaitedFrom = position + 1;
         stream.confirmed = position;
@@ -212,7 +212,7 @@ public final class Partition implements RecordSink {
     public long committed() {
         long committed = watcher == null ? position : Math.min(position, watcher.cleared());
         for (int i = 0; i < streams.size(); i++) {
-            Stream stream = streams.get(i);
+            ReplicationStream stream = streams.get(i);
             if (stream.awaited) {
                 committed = Math.min(committed, stream.confirmed);
             }
@@ -221,16 +221,17 @@ public final class Partition implements RecordSink {
     }
 
     /** Whether a reply made now may leave at once. */
-    public boolean settled() {
+    public boolean fullyCommitted() {
         return committed() == position && held.isEmpty();
     }
 
     /** Whether a stream cannot take more changes for now, so that requests had better wait unexecuted. */
-    boolean hindered() {
+    boolean backpressured() {
         for (int i = 0; i < streams.size(); i++) {
-            Stream stream = streams.get(i);
+            ReplicationStream stream = streams.get(i);
             if ((stream.mirrors() && stream.link.congested() && !leftBehind(stream))
-                    || (stream.awaited && (stream.phase == Stream.Phase.FAILED || !stream.link.reachable()))) {
+                    || (stream.awaited
+                            && (stream.phase == ReplicationStream.Phase.FAILED || !stream.link.reachable()))) {
                 return true;
             }
         }
@@ -242,7 +243,7 @@ public final class Partition implements RecordSink {
         BufferBudget budget = scratch.budget();
         int copies = 0;
         for (int i = 0; i < streams.size(); i++) {
-            Stream stream = streams.get(i);
+            ReplicationStream stream = streams.get(i);
             if (stream.mirrors() && bytes > stream.link.largestFrame()) {
                 return false;
             }
@@ -254,8 +255,8 @@ public final class Partition implements RecordSink {
     @Override
     public boolean takesRenames() {
         return streams.stream()
-                .filter(Stream::mirrors)
-                .allMatch(stream -> stream.phase != Stream.Phase.COPYING && stream.link.peerLevel() >= 1);
+                .filter(ReplicationStream::mirrors)
+                .allMatch(stream -> stream.phase != ReplicationStream.Phase.COPYING && stream.link.peerLevel() >= 1);
     }
 
     @Override
@@ -270,9 +271,9 @@ public final class Partition implements RecordSink {
     @Override
     public void end() {
         position++;
-        Stream previous = null;
+        ReplicationStream previous = null;
         for (int i = 0; i < streams.size(); i++) {
-            Stream stream = streams.get(i);
+            ReplicationStream stream = streams.get(i);
             if (stream.mirrors() && keepsUp(stream)) {
                 if (previous != null) {
                     beginChange(previous).put(scratch);
@@ -288,7 +289,7 @@ public final class Partition implements RecordSink {
         scratch.clear(KEPT_SCRATCH);
     }
 
-    private Buffer beginChange(Stream stream) {
+    private Buffer beginChange(ReplicationStream stream) {
         return stream.link.begin(FrameType.CHANGE, index, stream.id).putLong(stream.awaited ? position : 0);
     }
 
@@ -296,7 +297,7 @@ public final class Partition implements RecordSink {
      * Ends a stream whose changes would take the node's buffers. Requests wait while a link is congested, so this is for a
      * receiver that they do not wait for, and for a single command that changes more than the buffers hold.
      */
-    private boolean keepsUp(Stream stream) {
+    private boolean keepsUp(ReplicationStream stream) {
         if (!stream.link.congested()) {
             stream.excessBytes = 0;
             return true;
@@ -312,7 +313,7 @@ public final class Partition implements RecordSink {
         return stream.mirrors();
     }
 
-    private static boolean leftBehind(Stream stream) {
+    private static boolean leftBehind(ReplicationStream stream) {
         return !stream.awaited && stream.link.stalledNanos() > SILENT_NANOS;
     }
 

@@ -90,7 +90,7 @@ public final class BatchReader implements AutoCloseable {
      */
     public void feed(long address, int bytes) {
         if (state != State.CLOSED) {
-            link.turn.begin();
+            link.scheduler.begin();
             link.traffic.received(bytes);
             read(address, bytes);
         }
@@ -205,7 +205,7 @@ public final class BatchReader implements AutoCloseable {
             deliver();
         }
         if (large) {
-            admit(link.turn.now() + MEMORY_WAIT_NANOS);
+            admit(link.scheduler.now() + MEMORY_WAIT_NANOS);
         } else {
             gather();
         }
@@ -221,12 +221,12 @@ public final class BatchReader implements AutoCloseable {
             reject();
         } else if (budget.fits(bytes) || beginOverdraft(bytes)) {
             gather();
-        } else if (link.turn.now() - deadline > 0) {
+        } else if (link.scheduler.now() - deadline > 0) {
             reject();
         } else {
             state = State.WAITING;
             inbound.reading(false);
-            link.turn.schedule(() -> retry(deadline), RETRY_NANOS);
+            link.scheduler.schedule(() -> retry(deadline), RETRY_NANOS);
         }
     }
 

@@ -3,8 +3,8 @@ package dev.cachescale.node.peer;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.runtime.Chore;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.runtime.Scheduler;
 import java.nio.charset.StandardCharsets;
 import java.util.function.LongPredicate;
 
@@ -12,14 +12,14 @@ import java.util.function.LongPredicate;
  * This shard's end of a two-way channel to one other shard, in this node or another. Frames arrive once and in order
  * until a table removes the peer. Those written in one turn leave as one batch.
  */
-public abstract class Link extends Chore {
+public abstract class Link extends DeferredTask {
     /** With more than this unconfirmed, senders that can wait do. */
     public static final long CONGESTED_BYTES = 4 << 20;
 
     /** What this release understands beyond 0.1.0, whose level is 0. Level 1 adds the store's record for a rename. */
     public static final int FORMAT_LEVEL = 1;
 
-    final Turn turn;
+    final Scheduler scheduler;
     final Buffer out;
     private final String peer;
     private int frameStart;
@@ -27,9 +27,9 @@ public abstract class Link extends Chore {
     private long peerLevel;
     private long largestFrame = Long.MAX_VALUE;
 
-    Link(String peer, Turn turn, BufferBudget budget) {
+    Link(String peer, Scheduler scheduler, BufferBudget budget) {
         this.peer = peer;
-        this.turn = turn;
+        this.scheduler = scheduler;
         this.out = new Buffer(budget);
     }
 
@@ -64,7 +64,7 @@ public abstract class Link extends Chore {
             return;
         }
         Memory.putInt(out.address() + frameStart, out.length() - frameStart);
-        turn.deferToLast(this);
+        scheduler.deferToLast(this);
     }
 
     public final void send(FrameType type, int partition, long id) {

@@ -1,8 +1,8 @@
 package dev.cachescale.node.peer;
 
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.protocol.Member;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,9 +17,9 @@ public final class Links implements AutoCloseable {
 
     private final String self;
     private final int shard;
-    private final Turn turn;
+    private final Scheduler scheduler;
     private final BufferBudget budget;
-    private final Traffic traffic;
+    private final TrafficShaper traffic;
     private final Network network;
     private final FrameHandlers handlers = new FrameHandlers();
     private final @Nullable Link[] siblings;
@@ -33,12 +33,12 @@ public final class Links implements AutoCloseable {
             int shard,
             ShardQueues queues,
             Network network,
-            Turn turn,
+            Scheduler scheduler,
             BufferBudget budget,
-            Traffic traffic) {
+            TrafficShaper traffic) {
         this.self = self;
         this.shard = shard;
-        this.turn = turn;
+        this.scheduler = scheduler;
         this.budget = budget;
         this.traffic = traffic;
         this.network = network;
@@ -48,7 +48,7 @@ public final class Links implements AutoCloseable {
             if (other != shard) {
                 LocalLink link = new LocalLink(
                         self,
-                        turn,
+                        scheduler,
                         budget,
                         queues.between(shard, other),
                         queues.between(other, shard),
@@ -100,7 +100,7 @@ public final class Links implements AutoCloseable {
         if (peer == null || fromShard < 0 || fromShard >= peer.byShard.length) {
             return null;
         }
-        turn.begin();
+        scheduler.begin();
         BatchReader reader = new BatchReader((RemoteLink) linkTo(peer, fromShard), handlers, inbound);
         readers.add(reader);
         return reader;
@@ -151,7 +151,7 @@ public final class Links implements AutoCloseable {
     private Link newLink(Peer peer, int peerShard) {
         Link link = new RemoteLink(
                 peer.member.id(),
-                turn,
+                scheduler,
                 budget,
                 traffic,
                 onWritable -> network.dial(shard, peer.member, peerShard, onWritable),

@@ -2,7 +2,7 @@ package dev.cachescale.node.peer;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
 
 /** A link to another shard of this node. Batches change threads by reference, and each side is woken once for many. */
 final class LocalLink extends Link {
@@ -15,13 +15,13 @@ final class LocalLink extends Link {
 
     LocalLink(
             String self,
-            Turn turn,
+            Scheduler scheduler,
             BufferBudget budget,
             ShardQueues.BatchQueue outbound,
             ShardQueues.BatchQueue inbound,
             FrameHandlers handlers,
             Runnable onProgress) {
-        super(self, turn, budget);
+        super(self, scheduler, budget);
         this.outbound = outbound;
         this.inbound = inbound;
         this.handlers = handlers;
@@ -32,11 +32,11 @@ final class LocalLink extends Link {
     void listen() {
         Runnable drain = this::drain;
         Runnable retry = () -> {
-            turn.deferToLast(this);
+            scheduler.deferToLast(this);
             onProgress.run();
         };
-        inbound.wakeReceiver = () -> turn.execute(drain);
-        outbound.wakeSender = () -> turn.execute(retry);
+        inbound.wakeReceiver = () -> scheduler.execute(drain);
+        outbound.wakeSender = () -> scheduler.execute(retry);
     }
 
     @Override
@@ -90,7 +90,7 @@ final class LocalLink extends Link {
         inbound.receiverWoken.set(false);
         boolean freedMuch = false;
         for (Buffer batch = inbound.full.poll(); batch != null; batch = inbound.full.poll()) {
-            turn.begin();
+            scheduler.begin();
             int counted = counted(batch);
             handlers.deliver(this, batch, Frame.BATCH_HEADER);
             batch.clear(SPARE_BYTES);

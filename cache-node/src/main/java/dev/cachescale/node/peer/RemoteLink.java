@@ -3,8 +3,8 @@ package dev.cachescale.node.peer;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.List;
@@ -28,7 +28,7 @@ final class RemoteLink extends Link {
     private static final long SUSPECT_NANOS = 1_500_000_000L;
     private static final long LONGEST_RECONNECT_NANOS = 3 * SUSPECT_NANOS;
 
-    final Traffic traffic;
+    final TrafficShaper traffic;
     private final Function<Runnable, Transport> dialer;
     private final Runnable onProgress;
     private final ArrayDeque<Buffer> unsent = new ArrayDeque<>();
@@ -53,12 +53,12 @@ final class RemoteLink extends Link {
 
     RemoteLink(
             String peer,
-            Turn turn,
+            Scheduler scheduler,
             BufferBudget budget,
-            Traffic traffic,
+            TrafficShaper traffic,
             Function<Runnable, Transport> dialer,
             Runnable onProgress) {
-        super(peer, turn, budget);
+        super(peer, scheduler, budget);
         this.traffic = traffic;
         this.dialer = dialer;
         this.onProgress = onProgress;
@@ -77,7 +77,7 @@ final class RemoteLink extends Link {
 
     @Override
     public long stalledNanos() {
-        return waiting ? turn.now() - waitingSince : 0;
+        return waiting ? scheduler.now() - waitingSince : 0;
     }
 
     @Override
@@ -114,13 +114,13 @@ final class RemoteLink extends Link {
         }
         unacknowledgedBytes += length;
         if (unacknowledgedBytes >= ACKNOWLEDGE_AT_ONCE) {
-            turn.deferToLast(this);
+            scheduler.deferToLast(this);
         }
         if (number <= lastReceived && backlog() == 0) {
             // The peer may have missed our acknowledgements. Only a numbered batch finds out if their connection is
             // dead.
             out.extend(Frame.BATCH_HEADER);
-            turn.deferToLast(this);
+            scheduler.deferToLast(this);
         }
         return number == lastReceived + 1;
     }
@@ -145,7 +145,7 @@ final class RemoteLink extends Link {
             lastReceived++;
             if (length > BatchReader.LARGE) {
                 unacknowledgedBytes += length;
-                turn.deferToLast(this);
+                scheduler.deferToLast(this);
             }
         }
     }
@@ -178,7 +178,7 @@ final class RemoteLink extends Link {
             disconnect(current);
         }
         if (connecting || unacknowledgedBytes > 0 || backlog() > 0) {
-            turn.deferToLast(this);
+            scheduler.deferToLast(this);
         } else {
             freeAll(spares);
             out.close();
@@ -203,7 +203,7 @@ final class RemoteLink extends Link {
     }
 
     private boolean reconnectDue() {
-        return stalledNanos() > reconnectAfterNanos && turn.now() - dialedAt > reconnectAfterNanos;
+        return stalledNanos() > reconnectAfterNanos && scheduler.now() - dialedAt > reconnectAfterNanos;
     }
 
     private boolean connect() {
@@ -211,7 +211,7 @@ final class RemoteLink extends Link {
             return false;
         }
         if (transport == null) {
-            dialedAt = turn.now();
+            dialedAt = scheduler.now();
             transport = dialer.apply(this::writable);
         }
         connecting = transport.state() != Transport.State.OPEN;
@@ -224,8 +224,8 @@ final class RemoteLink extends Link {
     }
 
     private void writable() {
-        turn.begin();
-        turn.deferToLast(this);
+        scheduler.begin();
+        scheduler.deferToLast(this);
         onProgress.run();
     }
 
@@ -253,7 +253,7 @@ final class RemoteLink extends Link {
             Memory.putLong(batch.address() + 12, lastReceived);
             unacknowledgedBytes = 0;
         } else {
-            waitingSince = turn.now();
+            waitingSince = scheduler.now();
         }
         int length = Math.min(batch.length() - offset, CHUNK);
         open.write(batch.address() + offset, length);
@@ -283,7 +283,7 @@ final class RemoteLink extends Link {
         if (number > lastAcknowledged) {
             boolean hindered = congested() || stalledNanos() >= SUSPECT_NANOS;
             lastAcknowledged = number;
-            waitingSince = turn.now();
+            waitingSince = scheduler.now();
             reconnectAfterNanos = SUSPECT_NANOS;
             releaseAcknowledged();
             if (hindered) {
@@ -294,7 +294,7 @@ final class RemoteLink extends Link {
 
     private void progressed() {
         if (transport != null && transport.state() == Transport.State.OPEN) {
-            waitingSince = turn.now();
+            waitingSince = scheduler.now();
         }
     }
 
@@ -322,7 +322,7 @@ final class RemoteLink extends Link {
     private void startWaiting() {
         if (!waiting) {
             waiting = true;
-            waitingSince = turn.now();
+            waitingSince = scheduler.now();
         }
     }
 

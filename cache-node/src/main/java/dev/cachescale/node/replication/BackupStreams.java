@@ -3,8 +3,8 @@ package dev.cachescale.node.replication;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
+import dev.cachescale.node.partition.ReplicationStream;
 import dev.cachescale.node.partition.Role;
-import dev.cachescale.node.partition.Stream;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
@@ -54,7 +54,7 @@ public final class BackupStreams {
     /** Starts and ends the streams of a partition that this node owns. */
     public void follow(Partition partition) {
         Route route = partitions.routeOf(partition);
-        for (Stream stream : List.copyOf(partition.streams())) {
+        for (ReplicationStream stream : List.copyOf(partition.streams())) {
             if (stream.move == null && !lists(route, stream)) {
                 partition.remove(stream);
             }
@@ -62,7 +62,7 @@ public final class BackupStreams {
         for (Backup backup : route.backups()) {
             Link link = links.to(backup.node(), partition.index());
             if (link != null && partition.stream(backup.id(), backup.node()) == null) {
-                start(new Stream(partition, link, backup.id(), null, null), backup);
+                start(new ReplicationStream(partition, link, backup.id(), null, null), backup);
             }
         }
         backpressure.follow(partition);
@@ -71,7 +71,7 @@ public final class BackupStreams {
     /** Adds how each backup fares that is unfinished or has failed. */
     public void report(Partition partition, List<Transfer> transfers) {
         for (Backup backup : partitions.routeOf(partition).backups()) {
-            Stream stream = partition.stream(backup.id(), backup.node());
+            ReplicationStream stream = partition.stream(backup.id(), backup.node());
             if (stream == null) {
                 continue;
             }
@@ -96,21 +96,21 @@ public final class BackupStreams {
      * Ends the stream of a backup that the owner cannot reach. One that replies wait for is only reported, since it lacks
      * nothing and its link may recover before a table drops it; unless changes pile up, as expiries can.
      */
-    public void check(Stream stream) {
+    public void check(ReplicationStream stream) {
         SliceSender.giveUpIfStuck(stream);
         if (unreachable(stream) && (!stream.awaited || stream.link.congested())) {
             stream.fail(UNREACHABLE);
         }
     }
 
-    private static boolean unreachable(Stream stream) {
+    private static boolean unreachable(ReplicationStream stream) {
         return stream.link.stalledNanos() > UNREACHABLE_NANOS;
     }
 
-    private void start(Stream stream, Backup backup) {
+    private void start(ReplicationStream stream, Backup backup) {
         stream.partition.add(stream);
         if (backup.inSync()) {
-            stream.phase = Stream.Phase.LIVE;
+            stream.phase = ReplicationStream.Phase.LIVE;
             stream.awaited = true;
             stream.confirmed = stream.partition.position();
         } else {
@@ -120,7 +120,7 @@ public final class BackupStreams {
 
     private void confirmed(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
-        Stream stream = partition.stream(frame.id(), from.peer());
+        ReplicationStream stream = partition.stream(frame.id(), from.peer());
         long position = frame.readLong();
         if (stream != null && stream.awaited && position > stream.confirmed) {
             stream.confirmed = position;
@@ -131,7 +131,7 @@ public final class BackupStreams {
         }
     }
 
-    private static boolean lists(Route route, Stream stream) {
+    private static boolean lists(Route route, ReplicationStream stream) {
         return route.backupOn(stream.link.peer())
                 .filter(backup -> backup.id() == stream.id)
                 .isPresent();

@@ -4,8 +4,8 @@ import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
+import dev.cachescale.node.partition.ReplicationStream;
 import dev.cachescale.node.partition.Role;
-import dev.cachescale.node.partition.Stream;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
@@ -67,7 +67,7 @@ public final class MoveSource {
     /** Starts, withdraws or forgets the move of a partition that this node owns, as the table says. */
     public void follow(Partition partition) {
         Move move = partitions.table().moveOf(partition.index());
-        Stream stream = streamOf(partition);
+        ReplicationStream stream = streamOf(partition);
         if (stream != null && (move == null || move.epoch() != stream.id)) {
             partition.remove(stream);
             resume(partition);
@@ -86,27 +86,27 @@ public final class MoveSource {
 
     /** Takes the next step of a partition's handover, if one is due. */
     public void advance(Partition partition) {
-        Stream stream = streamOf(partition);
+        ReplicationStream stream = streamOf(partition);
         if (stream == null || partition.role() == Role.SEALED) {
             return;
         }
         SliceSender.giveUpIfStuck(stream);
-        if (stream.tradesWith != null && stream.tradesWith.phase == Stream.Phase.FAILED) {
+        if (stream.tradesWith != null && stream.tradesWith.phase == ReplicationStream.Phase.FAILED) {
             stream.fail("the backup on the target is gone");
         }
-        if (stream.phase == Stream.Phase.FAILED) {
+        if (stream.phase == ReplicationStream.Phase.FAILED) {
             resume(partition);
-        } else if (stream.phase == Stream.Phase.LIVE) {
+        } else if (stream.phase == ReplicationStream.Phase.LIVE) {
             partition.become(Role.SEALING, partition.epoch());
             gate.release(partition);
-            if (leases.recall(partition) && partition.settled()) {
+            if (leases.recall(partition) && partition.fullyCommitted()) {
                 seal(partition, stream);
             }
         }
     }
 
     public Transfer report(Partition partition, Move move) {
-        Stream stream = streamOf(partition);
+        ReplicationStream stream = streamOf(partition);
         long bytes = stream == null ? 0 : stream.copiedBytes;
         Transfer.State state;
         String error = "";
@@ -114,11 +114,12 @@ public final class MoveSource {
             state = Transfer.State.ACCEPTED;
         } else if (partition.role() == Role.SEALED) {
             state = Transfer.State.SEALED;
-        } else if (stream == null || stream.phase == Stream.Phase.FAILED) {
+        } else if (stream == null || stream.phase == ReplicationStream.Phase.FAILED) {
             state = Transfer.State.FAILED;
             error = stream == null ? "withdrawn" : stream.error;
         } else {
-            boolean waits = stream.phase == Stream.Phase.QUEUED || stream.phase == Stream.Phase.READY;
+            boolean waits =
+                    stream.phase == ReplicationStream.Phase.QUEUED || stream.phase == ReplicationStream.Phase.READY;
             state = waits ? Transfer.State.QUEUED : Transfer.State.COPYING;
         }
         if (error.isEmpty() && stream != null && !stream.link.reachable() && stream.link.stalledNanos() > 1e9) {
@@ -133,18 +134,18 @@ public final class MoveSource {
         if (link == null) {
             return;
         }
-        Stream tradesWith = partitions
+        ReplicationStream tradesWith = partitions
                 .routeOf(partition)
                 .backupOn(move.target())
                 .map(Backup::id)
                 .map(id -> partition.stream(id, move.target()))
                 .orElse(null);
-        Stream stream = new Stream(partition, link, move.epoch(), move, tradesWith);
+        ReplicationStream stream = new ReplicationStream(partition, link, move.epoch(), move, tradesWith);
         partition.add(stream);
         sender.enqueue(stream);
     }
 
-    private void seal(Partition partition, Stream stream) {
+    private void seal(Partition partition, ReplicationStream stream) {
         partition.become(Role.SEALED, partition.epoch());
         partition.replicaId = stream.tradesWith == null ? 0 : stream.id;
         long dataId = stream.tradesWith == null ? stream.id : stream.tradesWith.id;
@@ -161,7 +162,7 @@ public final class MoveSource {
 
     private void accepted(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
-        Stream stream = streamOf(partition);
+        ReplicationStream stream = streamOf(partition);
         if (stream == null || stream.id != frame.id() || stream.link != from || partition.role() != Role.SEALED) {
             return;
         }
@@ -172,7 +173,7 @@ public final class MoveSource {
 
     private void failed(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
-        Stream stream = partition.stream(frame.id(), from.peer());
+        ReplicationStream stream = partition.stream(frame.id(), from.peer());
         if (stream == null || (stream.move != null && partition.role() == Role.SEALED && fenced(from.peer()))) {
             return;
         }
@@ -188,8 +189,8 @@ public final class MoveSource {
         return member == null || member.state() == Member.State.FENCED;
     }
 
-    private static @Nullable Stream streamOf(Partition partition) {
-        for (Stream stream : partition.streams()) {
+    private static @Nullable ReplicationStream streamOf(Partition partition) {
+        for (ReplicationStream stream : partition.streams()) {
             if (stream.move != null) {
                 return stream;
             }

@@ -2,14 +2,14 @@ package dev.cachescale.node.replication;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Partitions;
-import dev.cachescale.node.partition.Stream;
+import dev.cachescale.node.partition.ReplicationStream;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
-import dev.cachescale.node.runtime.Chore;
 import dev.cachescale.node.runtime.Counters;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.runtime.Scheduler;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,14 +21,15 @@ import org.jspecify.annotations.Nullable;
  * Brings streams from queued to live: opens a few to each receiver at a time, and sends their slices, one stream after
  * another, as fast as the pacers of both ends allow. Each receiver has its own receiver, so one that hangs holds up no other.
  */
-public final class SliceSender extends Chore implements AutoCloseable {
+public final class SliceSender extends DeferredTask implements AutoCloseable {
     private static final int OPEN_AT_ONCE = 8;
     private static final long BURST_NANOS = 1_000_000;
     private static final long REOPEN_NANOS = 50_000_000;
     private static final long GIVE_UP_NANOS = 2_000_000_000L;
     private static final long LONGEST_PAUSE_NANOS = 3_600_000_000_000L;
 
-    private record Receiver(Link link, ArrayDeque<Stream> queued, List<Stream> active, SendWindow window) {
+    private record Receiver(
+            Link link, ArrayDeque<ReplicationStream> queued, List<ReplicationStream> active, SendWindow window) {
         int unconfirmed() {
             int slices = 0;
             for (int i = 0; i < active.size(); i++) {
@@ -39,14 +40,14 @@ public final class SliceSender extends Chore implements AutoCloseable {
 
         /** The stream that has begun, or else the first that may. */
         @Nullable
-        Stream current() {
-            Stream ready = null;
+        ReplicationStream current() {
+            ReplicationStream ready = null;
             for (int i = 0; i < active.size(); i++) {
-                Stream stream = active.get(i);
-                if (stream.phase == Stream.Phase.COPYING) {
+                ReplicationStream stream = active.get(i);
+                if (stream.phase == ReplicationStream.Phase.COPYING) {
                     return stream;
                 }
-                if (ready == null && stream.phase == Stream.Phase.READY) {
+                if (ready == null && stream.phase == ReplicationStream.Phase.READY) {
                     ready = stream;
                 }
             }
@@ -56,12 +57,12 @@ public final class SliceSender extends Chore implements AutoCloseable {
 
     private final Partitions partitions;
     private final Pacer pacer;
-    private final Turn turn;
+    private final Scheduler scheduler;
     private final Counters counters;
     private final Buffer slice;
     private final BooleanSupplier unpaced;
     private final ArrayDeque<Receiver> receivers = new ArrayDeque<>();
-    private Consumer<Stream> onLive = stream -> {};
+    private Consumer<ReplicationStream> onLive = stream -> {};
     private boolean timerSet;
     private long timerAt;
     /** The end of the pause that this node's own pacer has asked for. */
@@ -73,55 +74,61 @@ public final class SliceSender extends Chore implements AutoCloseable {
      * @param unpaced whether the node is being deleted
      */
     public SliceSender(
-            Partitions partitions, Pacer pacer, Turn turn, Counters counters, Buffer slice, BooleanSupplier unpaced) {
+            Partitions partitions,
+            Pacer pacer,
+            Scheduler scheduler,
+            Counters counters,
+            Buffer slice,
+            BooleanSupplier unpaced) {
         this.partitions = partitions;
         this.pacer = pacer;
-        this.turn = turn;
+        this.scheduler = scheduler;
         this.counters = counters;
         this.slice = slice;
         this.unpaced = unpaced;
-        pausedUntil = turn.now();
+        pausedUntil = scheduler.now();
     }
 
-    public void listen(Links links, Consumer<Stream> onLive) {
+    public void listen(Links links, Consumer<ReplicationStream> onLive) {
         this.onLive = onLive;
         links.on(FrameType.OPENED, this::opened);
         links.on(FrameType.COPIED, this::copied);
         links.on(FrameType.PAUSE, this::pause);
     }
 
-    public void enqueue(Stream stream) {
+    public void enqueue(ReplicationStream stream) {
         Receiver receiver = receiverOn(stream.link);
         if (receiver == null) {
-            receiver = new Receiver(stream.link, new ArrayDeque<>(), new ArrayList<>(), new SendWindow(turn.now()));
+            receiver =
+                    new Receiver(stream.link, new ArrayDeque<>(), new ArrayList<>(), new SendWindow(scheduler.now()));
             receivers.add(receiver);
         }
         receiver.queued.add(stream);
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     /** Ends a stream that no reply waits for, rather than let its receiver's silence hold up clients. */
-    public static void giveUpIfStuck(Stream stream) {
+    public static void giveUpIfStuck(ReplicationStream stream) {
         if (!stream.awaited && stream.link.congested() && stream.link.stalledNanos() > GIVE_UP_NANOS) {
             stream.fail("the receiver has stopped taking changes");
         }
     }
 
     /** Whether pacing alone holds back the stream's next slice. After a large value that can last minutes. */
-    public boolean paused(Stream stream) {
+    public boolean paused(ReplicationStream stream) {
         Receiver receiver = receiverOn(stream.link);
         return receiver != null
                 && receiver.current() == stream
                 && receiver.unconfirmed() == 0
-                && waitNanos(receiver, turn.now()) > 0;
+                && waitNanos(receiver, scheduler.now()) > 0;
     }
 
     public void tick() {
-        pacer.observe(turn.now());
+        pacer.observe(scheduler.now());
         if (receivers.isEmpty()) {
             slice.close();
         } else {
-            turn.defer(this);
+            scheduler.defer(this);
         }
     }
 
@@ -129,10 +136,10 @@ public final class SliceSender extends Chore implements AutoCloseable {
     protected void run() {
         receivers.forEach(this::open);
         receivers.removeIf(receiver -> receiver.active.isEmpty());
-        long began = turn.clock().nanos();
+        long began = scheduler.clock().nanos();
         long now = began;
         while (sendNext(now)) {
-            now = turn.clock().nanos();
+            now = scheduler.clock().nanos();
             if (now - began > BURST_NANOS) {
                 runAfter(0);
                 break;
@@ -147,20 +154,21 @@ public final class SliceSender extends Chore implements AutoCloseable {
     }
 
     private void open(Receiver receiver) {
-        receiver.active.removeIf(stream -> stream.phase == Stream.Phase.LIVE || stream.phase == Stream.Phase.FAILED);
+        receiver.active.removeIf(stream ->
+                stream.phase == ReplicationStream.Phase.LIVE || stream.phase == ReplicationStream.Phase.FAILED);
         while (receiver.active.size() < OPEN_AT_ONCE && !receiver.queued.isEmpty()) {
-            Stream stream = receiver.queued.remove();
-            if (stream.phase == Stream.Phase.QUEUED) {
-                stream.phase = Stream.Phase.OPENING;
-                stream.openedAt = turn.now() - REOPEN_NANOS;
+            ReplicationStream stream = receiver.queued.remove();
+            if (stream.phase == ReplicationStream.Phase.QUEUED) {
+                stream.phase = ReplicationStream.Phase.OPENING;
+                stream.openedAt = scheduler.now() - REOPEN_NANOS;
                 receiver.active.add(stream);
             }
         }
         // A receiver ignores the request until it has a table as new as ours, so it is repeated.
-        for (Stream stream : receiver.active) {
-            if (stream.phase == Stream.Phase.OPENING) {
-                if (turn.now() - stream.openedAt >= REOPEN_NANOS && receiver.link.reachable()) {
-                    stream.openedAt = turn.now();
+        for (ReplicationStream stream : receiver.active) {
+            if (stream.phase == ReplicationStream.Phase.OPENING) {
+                if (scheduler.now() - stream.openedAt >= REOPEN_NANOS && receiver.link.reachable()) {
+                    stream.openedAt = scheduler.now();
                     receiver.link
                             .begin(FrameType.OPEN, stream.partition.index(), stream.id)
                             .putLong(partitions.table().version())
@@ -202,7 +210,7 @@ public final class SliceSender extends Chore implements AutoCloseable {
         }
         long soonest = Long.MAX_VALUE;
         for (Receiver receiver : receivers) {
-            Stream stream = receiver.current();
+            ReplicationStream stream = receiver.current();
             if (stream == null
                     || receiver.link.congested()
                     || receiver.unconfirmed()
@@ -224,11 +232,11 @@ public final class SliceSender extends Chore implements AutoCloseable {
         return false;
     }
 
-    private void sendSlice(SendWindow window, Stream stream, long now) {
+    private void sendSlice(SendWindow window, ReplicationStream stream, long now) {
         boolean paced = !unpaced.getAsBoolean();
         long network = Math.min(pacer.network(), stream.receiverNetwork);
         int wanted = paced ? window.sliceBytes(network) : SendWindow.LARGEST_SLICE;
-        stream.phase = Stream.Phase.COPYING;
+        stream.phase = ReplicationStream.Phase.COPYING;
         stream.cursor = stream.partition.data().dump(stream.cursor, slice, wanted);
         boolean last = stream.cursor == 0;
         int bytes = slice.length();
@@ -248,59 +256,59 @@ public final class SliceSender extends Chore implements AutoCloseable {
         counters.moveBytes += bytes;
         slice.clear(4 * wanted);
         if (last) {
-            stream.phase = Stream.Phase.FINISHING;
+            stream.phase = ReplicationStream.Phase.FINISHING;
         }
     }
 
     private void opened(Link from, Frame frame) {
-        Stream stream = partitions.of(frame).stream(frame.id(), from.peer());
-        if (stream == null || stream.phase != Stream.Phase.OPENING) {
+        ReplicationStream stream = partitions.of(frame).stream(frame.id(), from.peer());
+        if (stream == null || stream.phase != ReplicationStream.Phase.OPENING) {
             return;
         }
         stream.receiverNetwork = Math.max(frame.readLong(), 1);
-        stream.phase = Stream.Phase.READY;
+        stream.phase = ReplicationStream.Phase.READY;
         if (stream.tradesWith != null) {
             goLive(stream);
         }
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     private void pause(Link from, Frame frame) {
         Receiver receiver = receiverOn(from);
         if (receiver != null) {
-            receiver.window.pause(Math.min(Math.max(frame.id(), 0), LONGEST_PAUSE_NANOS), turn.now());
+            receiver.window.pause(Math.min(Math.max(frame.id(), 0), LONGEST_PAUSE_NANOS), scheduler.now());
         }
     }
 
     private void copied(Link from, Frame frame) {
-        Stream stream = partitions.of(frame).stream(frame.id(), from.peer());
+        ReplicationStream stream = partitions.of(frame).stream(frame.id(), from.peer());
         Long sentAt = stream == null ? null : stream.slicesSentAt.poll();
         Receiver receiver = receiverOn(from);
         if (receiver != null && sentAt != null) {
-            receiver.window.confirmed(sentAt, turn.now());
+            receiver.window.confirmed(sentAt, scheduler.now());
         }
-        if (frame.readByte() == 1 && stream != null && stream.phase == Stream.Phase.FINISHING) {
+        if (frame.readByte() == 1 && stream != null && stream.phase == ReplicationStream.Phase.FINISHING) {
             goLive(stream);
         }
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
-    private void goLive(Stream stream) {
-        stream.phase = Stream.Phase.LIVE;
+    private void goLive(ReplicationStream stream) {
+        stream.phase = ReplicationStream.Phase.LIVE;
         onLive.accept(stream);
     }
 
     private void runAfter(long nanos) {
-        if (timerSet && timerAt - (turn.now() + nanos) <= 0) {
+        if (timerSet && timerAt - (scheduler.now() + nanos) <= 0) {
             return;
         }
         timerSet = true;
-        long at = turn.now() + nanos;
+        long at = scheduler.now() + nanos;
         timerAt = at;
-        turn.schedule(
+        scheduler.schedule(
                 () -> {
                     timerSet &= timerAt != at;
-                    turn.defer(this);
+                    scheduler.defer(this);
                 },
                 nanos);
     }

@@ -10,7 +10,7 @@ import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.runtime.Counters;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Transfer;
@@ -29,7 +29,7 @@ public final class StreamReceiver {
     private final Owners owners;
     private final Pacer pacer;
     private final Counters counters;
-    private final Turn turn;
+    private final Scheduler scheduler;
     private final Consumer<Partition> onAccepted;
     private final Consumer<Link> onChanged;
 
@@ -39,7 +39,7 @@ public final class StreamReceiver {
             Owners owners,
             Pacer pacer,
             Counters counters,
-            Turn turn,
+            Scheduler scheduler,
             Consumer<Partition> onAccepted,
             Consumer<Link> onChanged) {
         this.node = node;
@@ -47,7 +47,7 @@ public final class StreamReceiver {
         this.owners = owners;
         this.pacer = pacer;
         this.counters = counters;
-        this.turn = turn;
+        this.scheduler = scheduler;
         this.onAccepted = onAccepted;
         this.onChanged = onChanged;
     }
@@ -114,15 +114,15 @@ public final class StreamReceiver {
 
     private void pace(Link from, Frame frame) {
         int bytes = (int) Math.min(Math.max(frame.id(), 0), Integer.MAX_VALUE);
-        from.send(FrameType.PAUSE, frame.partition(), pacer.pauseAfter(bytes, turn.now()));
+        from.send(FrameType.PAUSE, frame.partition(), pacer.pauseAfter(bytes, scheduler.now()));
     }
 
     private void copy(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         byte last = frame.readByte();
         counters.moveBytes += frame.remaining();
-        pacer.exemptReceived(frame.remaining(), turn.now());
-        long began = turn.clock().nanos();
+        pacer.exemptReceived(frame.remaining(), scheduler.now());
+        long began = scheduler.clock().nanos();
         // Entries take more room than their records: about an eighth, which is released first, and the rest afterwards.
         long released = frame.remaining() + frame.remaining() / 8L;
         long expected = 0;
@@ -136,7 +136,7 @@ public final class StreamReceiver {
             from.begin(FrameType.COPIED, partition.index(), frame.id()).putByte(last);
             from.end();
         }
-        counters.moveNanos += turn.clock().nanos() - began;
+        counters.moveNanos += scheduler.clock().nanos() - began;
     }
 
     private void change(Link from, Frame frame) {

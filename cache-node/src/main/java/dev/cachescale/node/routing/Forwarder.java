@@ -4,14 +4,14 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Owners;
-import dev.cachescale.node.partition.Waits;
+import dev.cachescale.node.partition.Timeouts;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.protocol.Key;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -24,13 +24,13 @@ public final class Forwarder {
 
     private final CallPool calls;
     private final Owners owners;
-    private final Turn turn;
+    private final Scheduler scheduler;
     private final Set<Link> overdue = new LinkedHashSet<>();
 
-    public Forwarder(CallPool calls, Owners owners, Turn turn) {
+    public Forwarder(CallPool calls, Owners owners, Scheduler scheduler) {
         this.calls = calls;
         this.owners = owners;
-        this.turn = turn;
+        this.scheduler = scheduler;
     }
 
     public void listen(Links links) {
@@ -57,7 +57,7 @@ public final class Forwarder {
         for (long request = call.request.address(); request < end; request = Frames.end(request)) {
             reply.error(error);
         }
-        call.settle(Call.State.ANSWERED);
+        call.complete(Call.State.ANSWERED);
     }
 
     void send(Call call, Link link) {
@@ -68,9 +68,9 @@ public final class Forwarder {
             fail(call, noRoomFor(length > link.largestFrame() ? "the key's owner" : "this node", length));
             return;
         }
-        call.state = Call.State.UNDER_WAY;
+        call.state = Call.State.IN_FLIGHT;
         call.destination = link;
-        call.since = turn.now();
+        call.since = scheduler.now();
         link.begin(FrameType.CALL, call.partition, call.id())
                 .putLong(call.epoch)
                 .putByte(call.protocol)
@@ -80,10 +80,10 @@ public final class Forwarder {
 
     /** Sends a read to a holder of its key. */
     void peek(Call call, Key key, Link link) {
-        call.state = Call.State.UNDER_WAY;
-        call.peeked = true;
+        call.state = Call.State.IN_FLIGHT;
+        call.diverted = true;
         call.destination = link;
-        call.since = turn.now();
+        call.since = scheduler.now();
         link.begin(FrameType.PEEK, call.partition, call.id())
                 .putLong(call.epoch)
                 .putByte(call.protocol)
@@ -99,11 +99,11 @@ public final class Forwarder {
             Call call = calls.get(i);
             Link link = call.destination;
             if (link != null && link.closed()) {
-                call.settle(call.writes ? Call.State.UNKNOWN : Call.State.UNSENT);
-            } else if (link != null && call.peeked && turn.now() - call.since > Waits.TO_PEEK_NANOS) {
-                call.settle(Call.State.UNSENT);
-            } else if (link != null && turn.now() - call.since > Waits.TO_HEAR_NANOS) {
-                call.settle(Call.State.UNKNOWN);
+                call.complete(call.writes ? Call.State.UNKNOWN : Call.State.UNSENT);
+            } else if (link != null && call.diverted && scheduler.now() - call.since > Timeouts.DIVERTED_NANOS) {
+                call.complete(Call.State.UNSENT);
+            } else if (link != null && scheduler.now() - call.since > Timeouts.FORWARD_NANOS) {
+                call.complete(Call.State.UNKNOWN);
                 overdue.add(link);
             }
         }
@@ -126,7 +126,7 @@ public final class Forwarder {
             call.caller.answerDropped(call);
         } else {
             frame.moveRestTo(call.answer);
-            call.settle(Call.State.ANSWERED);
+            call.complete(Call.State.ANSWERED);
         }
     }
 
@@ -144,9 +144,9 @@ public final class Forwarder {
 
     private void peeked(Link from, Frame frame) {
         Call call = find(from, frame.id());
-        if (call != null && call.peeked && frame.remaining() == 0) {
-            call.settle(Call.State.UNSENT);
-        } else if (call != null && call.peeked) {
+        if (call != null && call.diverted && frame.remaining() == 0) {
+            call.complete(Call.State.UNSENT);
+        } else if (call != null && call.diverted) {
             take(call, frame);
         }
     }
@@ -156,14 +156,14 @@ public final class Forwarder {
         if (call != null) {
             long epoch = frame.readLong();
             owners.learn(call.partition, frame.readText(), epoch);
-            call.settle(Call.State.UNSENT);
+            call.complete(Call.State.UNSENT);
         }
     }
 
     private void refused(Link from, Frame frame) {
         Call call = find(from, frame.id());
         if (call != null && frame.remaining() == 0) {
-            call.settle(Call.State.REFUSED);
+            call.complete(Call.State.REFUSED);
         } else if (call != null) {
             fail(call, frame.readText());
         }
@@ -172,7 +172,7 @@ public final class Forwarder {
     private void unconfirmed(Link from, Frame frame) {
         Call call = find(from, frame.id());
         if (call != null) {
-            call.settle(Call.State.UNKNOWN);
+            call.complete(Call.State.UNKNOWN);
         }
     }
 

@@ -3,16 +3,16 @@ package dev.cachescale.node.routing;
 import dev.cachescale.node.command.Errand;
 import dev.cachescale.node.command.Interpreter;
 import dev.cachescale.node.command.Session;
-import dev.cachescale.node.copies.Copy;
-import dev.cachescale.node.copies.Reader;
-import dev.cachescale.node.copies.Reads;
+import dev.cachescale.node.feature.hotkeys.Copy;
+import dev.cachescale.node.feature.hotkeys.CopyReads;
+import dev.cachescale.node.feature.hotkeys.Reader;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Refusal;
-import dev.cachescale.node.runtime.Chore;
+import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Order across a handover rests on two rules. A route that is newer than the oldest call under way is not used until
  * all are back. And once one call comes back unexecuted, nothing more is sent until all are back; those that did not
- * run are then sent again, oldest first. {@link Detour} keeps the order for reads that copies answer.
+ * run are then sent again, oldest first. {@link CopyRouter} keeps the order for reads that copies answer.
  */
 public final class Pipeline implements Call.Caller {
     /** The epoch of a call that was answered with MOVED, or skipped, on the cluster port. */
@@ -39,19 +39,19 @@ public final class Pipeline implements Call.Caller {
     private static final int QUEUED_BYTES = 4 << 20;
     private static final long SLOW_NANOS = 500_000_000;
 
-    private final Router router;
+    private final ShardContext shard;
     private final Session session;
     private final Buffer out;
-    private final Chore connection;
-    private final ErrandRun errand;
+    private final DeferredTask connection;
+    private final MultiStepExecution multiStep;
     private final ArrayDeque<Call> queue = new ArrayDeque<>(1);
     private final ArrayDeque<Call> unsent = new ArrayDeque<>(1);
-    private final Reads reads;
+    private final CopyReads reads;
     private final Reader reader;
-    private final Detour detour;
+    private final CopyRouter detour;
     private final LargeAnswers largeAnswers;
-    private int underWay;
-    private boolean turnedBack;
+    private int inFlight;
+    private boolean retryPending;
     private long stamp;
     private long queuedBytes;
     private long requestBytes;
@@ -63,15 +63,15 @@ public final class Pipeline implements Call.Caller {
     private boolean closed;
 
     /** Makes a pipeline that writes replies to {@code out}, and defers {@code connection} when it can advance. */
-    public Pipeline(Router router, Session session, Buffer out, Chore connection) {
-        this.router = router;
+    public Pipeline(ShardContext shard, Session session, Buffer out, DeferredTask connection) {
+        this.shard = shard;
         this.session = session;
         this.out = out;
         this.connection = connection;
-        this.errand = new ErrandRun(router, this);
-        this.reads = router.copies().reads();
+        this.multiStep = new MultiStepExecution(shard, this);
+        this.reads = shard.copies().reads();
         this.reader = reads.readers().open(session, out);
-        this.detour = new Detour(router, queue);
+        this.detour = new CopyRouter(shard, queue);
         this.largeAnswers = new LargeAnswers(queue, out);
     }
 
@@ -80,22 +80,22 @@ public final class Pipeline implements Call.Caller {
         return idle()
                 ? !broken
                 : !broken
-                        && !errand.active()
+                        && !multiStep.active()
                         && unsent.isEmpty()
-                        && !turnedBack
-                        && underWay < window
+                        && !retryPending
+                        && inFlight < window
                         && queue.size() < LONGEST_QUEUE
                         && queuedBytes + requestBytes < QUEUED_BYTES
-                        && !router.calls().crowded();
+                        && !shard.calls().saturated();
     }
 
     /** Whether a command is between two of its steps, as a RENAME that has taken its source. */
     public boolean midway() {
-        return errand.begun() && !broken;
+        return multiStep.begun() && !broken;
     }
 
     public boolean idle() {
-        return queue.isEmpty() && !errand.active();
+        return queue.isEmpty() && !multiStep.active();
     }
 
     /** The requests that it has taken and not yet replied to. */
@@ -104,14 +104,14 @@ public final class Pipeline implements Call.Caller {
     }
 
     /** Whether it waits for a way to an owner or for spare calls, so that nothing will ask for its next advance. */
-    public boolean stranded() {
-        return underWay == 0 && (!unsent.isEmpty() || errand.heldBack());
+    public boolean stalled() {
+        return inFlight == 0 && (!unsent.isEmpty() || multiStep.waitsForCalls());
     }
 
     /** Whether a postponed read can be made again, now that the replies before it have left. */
     public boolean resumable() {
         Call next = unsent.peek();
-        return next != null && next.postponed && !turnedBack && !broken && largeAnswers.due(next);
+        return next != null && next.postponed && !retryPending && !broken && largeAnswers.due(next);
     }
 
     /** Whether a write's outcome is unknown. The only true thing to tell the client then is to close its connection. */
@@ -130,26 +130,26 @@ public final class Pipeline implements Call.Caller {
 
     /** Takes the next request, which was {@code length} bytes long. */
     public void request(Args args, int length) {
-        router.counters().commands++;
+        shard.counters().commands++;
         reads.readers().update(reader);
-        Interpreter interpreter = router.interpreter();
-        Call call = queue.isEmpty() ? null : router.calls().take(this);
+        Interpreter interpreter = shard.interpreter();
+        Call call = queue.isEmpty() ? null : shard.calls().take(this);
         Buffer replies = call == null ? out : call.answer;
-        int index = interpreter.route(session, args, router.reply().to(replies, session.protocol()));
+        int index = interpreter.route(session, args, shard.reply().to(replies, session.protocol()));
         if (index == Interpreter.ERRAND) {
-            startErrand(call, replies);
+            startMultiStep(call, replies);
         } else if (index == Interpreter.ANSWERED) {
             queueAnswered(call);
         } else {
-            Owners.Owner owner = router.owners().of(index);
+            Owners.Owner owner = shard.owners().of(index);
             Copy copy = reads.see(reader, args, index);
             Keyspace copied = reads.open(copy, owner);
             if (reader.attached()) {
                 reads.advise(reader, copy, copied != null || (owner != null && owner.local()));
             }
             if (copied != null && detour.clear(index, interpreter.slot())) {
-                interpreter.run(copied, args, router.reply());
-                router.counters().copyReads++;
+                interpreter.run(copied, args, shard.reply());
+                shard.counters().copyReads++;
                 queueAnswered(call);
                 return;
             }
@@ -159,9 +159,9 @@ public final class Pipeline implements Call.Caller {
                 return;
             }
             int mark = replies.length();
-            interpreter.run(partition.data(), args, router.reply());
+            interpreter.run(partition.data(), args, shard.reply());
             partition.count(length + replies.length() - mark);
-            if (partition.settled()) {
+            if (partition.fullyCommitted()) {
                 queueAnswered(call);
             } else {
                 hold(partition, call, mark);
@@ -171,8 +171,8 @@ public final class Pipeline implements Call.Caller {
 
     /** Replies with an error, in its turn. */
     public void refuse(String error) {
-        Call call = queue.isEmpty() ? null : router.calls().take(this);
-        router.reply().to(call == null ? out : call.answer, session.protocol()).error(error);
+        Call call = queue.isEmpty() ? null : shard.calls().take(this);
+        shard.reply().to(call == null ? out : call.answer, session.protocol()).error(error);
         queueAnswered(call);
     }
 
@@ -181,48 +181,48 @@ public final class Pipeline implements Call.Caller {
         while (!broken) {
             send();
             deliver();
-            if (!queue.isEmpty() || !errand.active() || errand.heldBack()) {
+            if (!queue.isEmpty() || !multiStep.active() || multiStep.waitsForCalls()) {
                 return;
             }
-            stepErrand(out);
+            runStep(out);
         }
     }
 
     @Override
     public void returned(Call call) {
-        underWay--;
+        inFlight--;
         detour.returned(call);
         if (closed) {
-            router.calls().release(call);
+            shard.calls().release(call);
             return;
         }
         if (call.state == Call.State.UNSENT) {
-            turnedBack = true;
-            call.since = router.turn().now();
+            retryPending = true;
+            call.since = shard.scheduler().now();
         } else {
             queuedBytes += call.answer.length();
             int fitting = Math.max(QUEUED_BYTES / (call.answer.length() + 1), 1);
-            boolean slow = router.turn().now() - call.since > SLOW_NANOS;
+            boolean slow = shard.scheduler().now() - call.since > SLOW_NANOS;
             window = Math.min(slow ? Math.max(window / 2, 1) : Math.min(window + 1, WIDEST_WINDOW), fitting);
         }
-        router.turn().defer(connection);
+        shard.scheduler().defer(connection);
     }
 
     @Override
     public boolean wantsAnswer(Call call, int bytes) {
-        return !closed && largeAnswers.wanted(call, bytes, queuedBytes, errand.active());
+        return !closed && largeAnswers.wanted(call, bytes, queuedBytes, multiStep.active());
     }
 
     @Override
     public void answerDropped(Call call) {
         if (closed || call.writes) {
-            call.settle(Call.State.UNKNOWN);
-        } else if (!errand.active() && largeAnswers.canPostpone(call)) {
+            call.complete(Call.State.UNKNOWN);
+        } else if (!multiStep.active() && largeAnswers.canPostpone(call)) {
             call.postponed = true;
             window = 1;
-            call.settle(Call.State.UNSENT);
+            call.complete(Call.State.UNSENT);
         } else {
-            router.counters().requestsRefused++;
+            shard.counters().requestsRefused++;
             Forwarder.fail(call, Refusal.NO_BUFFER);
         }
     }
@@ -233,13 +233,13 @@ public final class Pipeline implements Call.Caller {
         reads.readers().close(reader);
         broken = true;
         // The first calls of an errand's round may have left the queue, to wait for the rest.
-        for (int i = 0; i < errand.round().size() - queue.size(); i++) {
-            router.calls().release(errand.round().get(i));
+        for (int i = 0; i < multiStep.round().size() - queue.size(); i++) {
+            shard.calls().release(multiStep.round().get(i));
         }
-        errand.stop();
+        multiStep.stop();
         for (Call call : queue) {
-            if (call.state != Call.State.UNDER_WAY) {
-                router.calls().release(call);
+            if (call.state != Call.State.IN_FLIGHT) {
+                shard.calls().release(call);
             }
         }
         queue.clear();
@@ -247,20 +247,20 @@ public final class Pipeline implements Call.Caller {
     }
 
     private @Nullable Partition openHere(int index, Owners.@Nullable Owner owner) {
-        if (owner == null || !owner.local() || (underWay > 0 && owner.stamp() > stamp)) {
+        if (owner == null || !owner.local() || (inFlight > 0 && owner.stamp() > stamp)) {
             return null;
         }
-        Partition partition = router.partitions().get(index);
-        return partition != null && router.gate().open(partition, owner.epoch()) ? partition : null;
+        Partition partition = shard.partitions().get(index);
+        return partition != null && shard.gate().open(partition, owner.epoch()) ? partition : null;
     }
 
     private Call describe(@Nullable Call spare, int index) {
-        Call call = spare != null ? spare : router.calls().take(this);
+        Call call = spare != null ? spare : shard.calls().take(this);
         call.partition = index;
-        call.slot = router.interpreter().slot();
-        call.writes = router.interpreter().writes();
+        call.slot = shard.interpreter().slot();
+        call.writes = shard.interpreter().writes();
         call.protocol = session.protocol();
-        call.since = router.turn().now();
+        call.since = shard.scheduler().now();
         return call;
     }
 
@@ -280,11 +280,11 @@ public final class Pipeline implements Call.Caller {
         if (spare == null) {
             out.moveTail(mark, call.answer);
         }
-        if (underWay++ == 0) {
-            stamp = router.owners().stamp();
+        if (inFlight++ == 0) {
+            stamp = shard.owners().stamp();
         }
         queue.add(call);
-        router.gate().commit(partition, call);
+        shard.gate().commit(partition, call);
     }
 
     private void queueAnswered(@Nullable Call call) {
@@ -295,23 +295,23 @@ public final class Pipeline implements Call.Caller {
         }
     }
 
-    private void startErrand(@Nullable Call call, Buffer replies) {
-        errand.start(router.interpreter().errand());
+    private void startMultiStep(@Nullable Call call, Buffer replies) {
+        multiStep.start(shard.interpreter().errand());
         queueAnswered(call);
-        if (errand.heldBack()) {
+        if (multiStep.waitsForCalls()) {
             return;
         }
         int before = replies.length();
-        stepErrand(replies);
+        runStep(replies);
         queuedBytes += call == null ? 0 : replies.length() - before;
         advance();
     }
 
-    private void stepErrand(Buffer replies) {
-        switch (errand.step(replies, session.protocol())) {
+    private void runStep(Buffer replies) {
+        switch (multiStep.step(replies, session.protocol())) {
             case CONTINUES -> {
-                queue.addAll(errand.round());
-                unsent.addAll(errand.round());
+                queue.addAll(multiStep.round());
+                unsent.addAll(multiStep.round());
             }
             case REFUSED -> noOwner(session.protocol());
             case UNKNOWN -> broken = true;
@@ -321,13 +321,13 @@ public final class Pipeline implements Call.Caller {
 
     private void send() {
         while (true) {
-            if (turnedBack && underWay == 0) {
-                turnedBack = false;
+            if (retryPending && inFlight == 0) {
+                retryPending = false;
                 queuedBytes -= largeAnswers.undo() + detour.undo();
                 requeue();
             }
             Call call = unsent.peek();
-            if (call == null || turnedBack || !start(call)) {
+            if (call == null || retryPending || !start(call)) {
                 return;
             }
             unsent.remove();
@@ -353,33 +353,33 @@ public final class Pipeline implements Call.Caller {
                 return false;
             }
             call.postponed = false;
-            call.since = router.turn().now();
+            call.since = shard.scheduler().now();
         }
-        if (underWay == 0) {
-            stamp = router.owners().stamp();
+        if (inFlight == 0) {
+            stamp = shard.owners().stamp();
         }
-        Owners.Owner owner = router.owners().of(call.partition);
-        if (underWay > 0 && owner != null && owner.stamp() > stamp) {
+        Owners.Owner owner = shard.owners().of(call.partition);
+        if (inFlight > 0 && owner != null && owner.stamp() > stamp) {
             return false;
         }
-        underWay++;
+        inFlight++;
         boolean redirects = session.clusterPort() && (!reader.attached() || call.slot == Errand.ANY_SLOT);
         if (detour.start(call, owner, redirects)) {
             return true;
         }
-        underWay--;
+        inFlight--;
         return false;
     }
 
     private void deliver() {
         while (!broken && !queue.isEmpty()) {
             Call call = queue.element();
-            if (call.state == Call.State.UNSENT || call.state == Call.State.UNDER_WAY) {
+            if (call.state == Call.State.UNSENT || call.state == Call.State.IN_FLIGHT) {
                 return;
             }
             queue.remove();
             queuedBytes -= call.answer.length();
-            if (errand.active() && queue.size() < errand.round().size()) {
+            if (multiStep.active() && queue.size() < multiStep.round().size()) {
                 continue;
             }
             requestBytes -= call.request.length();
@@ -390,7 +390,7 @@ public final class Pipeline implements Call.Caller {
             } else {
                 noOwner(call.protocol);
             }
-            router.calls().release(call);
+            shard.calls().release(call);
         }
     }
 
@@ -403,7 +403,7 @@ public final class Pipeline implements Call.Caller {
     }
 
     private void noOwner(int protocol) {
-        router.counters().requestsRefused++;
-        router.reply().to(out, protocol).error(NO_OWNER);
+        shard.counters().requestsRefused++;
+        shard.reply().to(out, protocol).error(NO_OWNER);
     }
 }

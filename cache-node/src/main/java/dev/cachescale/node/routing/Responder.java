@@ -23,13 +23,13 @@ public final class Responder implements Call.Caller {
     private final Counters counters;
     private final String self;
 
-    public Responder(Router router) {
-        this.self = router.node().id();
-        this.calls = router.calls();
-        this.partitions = router.partitions();
-        this.owners = router.owners();
-        this.gate = router.gate();
-        this.counters = router.counters();
+    public Responder(ShardContext shard) {
+        this.self = shard.node().id();
+        this.calls = shard.calls();
+        this.partitions = shard.partitions();
+        this.owners = shard.owners();
+        this.gate = shard.gate();
+        this.counters = shard.counters();
     }
 
     public void listen(Links links) {

@@ -5,8 +5,8 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.routing.Pipeline;
-import dev.cachescale.node.runtime.Chore;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.protocol.NodeRuntime;
 
 /**
@@ -16,12 +16,12 @@ import dev.cachescale.protocol.NodeRuntime;
  * replies go unread, requests stay in the input, and then in the socket. A client that leaves replies unread at the
  * limit, or a large request unfinished, is dropped once it has made no progress for a while.
  */
-public final class Connection extends Chore {
+public final class Connection extends DeferredTask {
     private static final int KEPT_BYTES = 32 << 10;
     private static final int WRITE_AT_ONCE = 64 << 10;
     private static final int LARGE_REQUEST = 128 << 10;
     private static final int UNREAD_BEFORE_AUTH = 16 << 10;
-    private static final long PATIENCE_NANOS = 5_000_000_000L;
+    private static final long STALL_TIMEOUT_NANOS = 5_000_000_000L;
     private static final int LATENCY_SAMPLE = 8;
 
     /** A client that sends this many requests at once, and then nothing, is waiting for them all. */
@@ -31,7 +31,7 @@ public final class Connection extends Chore {
     private static final int COPIES_IN_TRANSIT = 3;
 
     private final Connections all;
-    private final Turn turn;
+    private final Scheduler scheduler;
     private final BufferBudget budget;
     private final Socket socket;
     private final Session session;
@@ -66,16 +66,16 @@ public final class Connection extends Chore {
 
     Connection(Connections all, Socket socket, Session session) {
         this.all = all;
-        this.turn = all.router.turn();
-        this.budget = all.shared.buffers;
+        this.scheduler = all.shard.scheduler();
+        this.budget = all.context.buffers;
         this.socket = socket;
         this.session = session;
-        unreadLimit = NodeRuntime.maxValueBytes(all.shared.memory());
+        unreadLimit = NodeRuntime.maxValueBytes(all.context.memory());
         parser = new RequestParser(unreadLimit);
         input = new Buffer(budget);
         out = new Buffer(budget);
-        pipeline = new Pipeline(all.router, session, out, this);
-        progressAt = turn.now();
+        pipeline = new Pipeline(all.shard, session, out, this);
+        progressAt = scheduler.now();
     }
 
     /** Takes bytes from the client. They need stay valid during the call only. */
@@ -83,12 +83,12 @@ public final class Connection extends Chore {
         if (closed || finishing) {
             return;
         }
-        turn.begin();
+        scheduler.begin();
         all.traffic.received(length);
-        progressAt = turn.now();
+        progressAt = scheduler.now();
         if (!sampling && reads++ % LATENCY_SAMPLE == 0) {
             sampling = true;
-            sampledAt = turn.now();
+            sampledAt = scheduler.now();
         }
         incomplete = false;
         boolean wasIdle = pipeline.idle();
@@ -98,19 +98,19 @@ public final class Connection extends Chore {
         if (used < length && !finishing) {
             input.put(address + used, length - used);
         }
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     /** The client will send no more. It still gets its replies. */
     public void inputEnded() {
         inputEnded = true;
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     public void writable() {
-        turn.begin();
+        scheduler.begin();
         socketFull = false;
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     /** The socket is gone. A command that has begun still runs to its end. */
@@ -157,7 +157,7 @@ public final class Connection extends Chore {
         write();
         if (sampling && pipeline.idle()) {
             sampling = false;
-            all.router.counters().latency(turn.clock().nanos() - sampledAt);
+            all.shard.counters().latency(scheduler.clock().nanos() - sampledAt);
         }
         boolean drained = input.isEmpty() || incomplete;
         boolean betweenRequests = input.isEmpty() && !session.inTransaction();
@@ -168,8 +168,8 @@ public final class Connection extends Chore {
             return;
         }
         if (pipeline.resumable() || (outputFull && out.isEmpty())) {
-            turn.defer(this);
-        } else if (pipeline.stranded() || needsRoom) {
+            scheduler.defer(this);
+        } else if (pipeline.stalled() || needsRoom) {
             all.wakeOnChange(this);
         }
         boolean wantsInput = !needsRoom && (drained || input.length() < WRITE_AT_ONCE);
@@ -183,17 +183,17 @@ public final class Connection extends Chore {
     void refuse(String error) {
         pipeline.refuse(error);
         finishing = true;
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     void tick() {
         if (gathering) {
             gathering = false;
-            turn.defer(this);
+            scheduler.defer(this);
         }
-        long idle = turn.now() - progressAt;
+        long idle = scheduler.now() - progressAt;
         boolean unread = socketFull && (finishing || !hasRoomForReplies());
-        if (idle > PATIENCE_NANOS && (unread || (incomplete && !needsRoom && input.capacity() > LARGE_REQUEST))) {
+        if (idle > STALL_TIMEOUT_NANOS && (unread || (incomplete && !needsRoom && input.capacity() > LARGE_REQUEST))) {
             drop();
         } else if (idle > Shard.TICK_NANOS && input.isEmpty() && out.isEmpty()) {
             input.close();
@@ -216,13 +216,13 @@ public final class Connection extends Chore {
     }
 
     /** Whether the client has not read its replies for this long. */
-    boolean deafFor(long nanos) {
-        return socketFull && turn.now() - progressAt > nanos;
+    boolean unreadFor(long nanos) {
+        return socketFull && scheduler.now() - progressAt > nanos;
     }
 
     void drop() {
         if (!gone) {
-            all.router.counters().connectionsDropped++;
+            all.shard.counters().connectionsDropped++;
             socket.abort();
             disconnected();
         }
@@ -276,9 +276,9 @@ public final class Connection extends Chore {
             if (out.length() - written >= WRITE_AT_ONCE) {
                 write();
             }
-            if (used < length && turn.overran()) {
+            if (used < length && scheduler.timeSliceUsed()) {
                 yielding = true;
-                turn.schedule(this::resume, 0);
+                scheduler.schedule(this::resume, 0);
                 break;
             }
         }
@@ -288,7 +288,7 @@ public final class Connection extends Chore {
 
     private void resume() {
         yielding = false;
-        turn.defer(this);
+        scheduler.defer(this);
     }
 
     /** Reserves all that a large request has announced before reading on, so that those begun can always finish. */
@@ -303,8 +303,8 @@ public final class Connection extends Chore {
                     + budget.limit() / COPIES_IN_TRANSIT + "; send less at once, or raise spec.capacity.memory");
         } else if (budget.fits(wanted * COPIES_IN_TRANSIT - input.capacity())) {
             input.reserve((int) wanted - input.length());
-            progressAt = turn.now();
-        } else if (turn.now() - progressAt > 2 * PATIENCE_NANOS) {
+            progressAt = scheduler.now();
+        } else if (scheduler.now() - progressAt > 2 * STALL_TIMEOUT_NANOS) {
             refuse("TRYAGAIN other large requests fill this node's buffers; the command was not executed");
         } else {
             needsRoom = true;
@@ -324,7 +324,7 @@ public final class Connection extends Chore {
         int taken = socket.write(out.address() + written, out.length() - written);
         all.traffic.sent(taken);
         written += taken;
-        progressAt = taken > 0 ? turn.now() : progressAt;
+        progressAt = taken > 0 ? scheduler.now() : progressAt;
         socketFull = written < out.length();
         if (!socketFull) {
             written = 0;

@@ -4,8 +4,8 @@ import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.routing.Lookahead;
-import dev.cachescale.node.routing.Router;
-import dev.cachescale.node.runtime.Traffic;
+import dev.cachescale.node.routing.ShardContext;
+import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.protocol.Versions;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -20,12 +20,12 @@ final class Connections implements AutoCloseable {
     /** How long a connection may then take to reach the end of a request. */
     private static final long CLOSING_NANOS = 10_000_000_000L;
 
-    private static final long DEAF_NANOS = 1_000_000_000;
+    private static final long UNREAD_NANOS = 1_000_000_000;
     private static final int WORTH_DROPPING = 4 << 10;
 
-    final Shared shared;
-    final Router router;
-    final Traffic traffic;
+    final NodeContext context;
+    final ShardContext shard;
+    final TrafficShaper traffic;
     final Lookahead lookahead;
     final Args args = new Args();
     private final Set<Connection> open = new LinkedHashSet<>();
@@ -34,25 +34,25 @@ final class Connections implements AutoCloseable {
     private long lingeringSince;
     private boolean retiring;
 
-    Connections(Shared shared, Router router, Traffic traffic, Lookahead lookahead) {
+    Connections(NodeContext context, ShardContext shard, TrafficShaper traffic, Lookahead lookahead) {
         this.lookahead = lookahead;
-        this.shared = shared;
-        this.router = router;
+        this.context = context;
+        this.shard = shard;
         this.traffic = traffic;
     }
 
     Connection accept(Socket socket, boolean clusterPort, String remoteAddress) {
-        long id = shared.connectionsReceived.incrementAndGet();
+        long id = context.connectionsReceived.incrementAndGet();
         Connection connection =
-                new Connection(this, socket, new Session(id, clusterPort, remoteAddress, shared.buffers, shared));
+                new Connection(this, socket, new Session(id, clusterPort, remoteAddress, context.buffers, context));
         open.add(connection);
-        if (shared.connections.incrementAndGet() > Shared.MAX_CONNECTIONS) {
-            shared.connectionsRejected.incrementAndGet();
+        if (context.connections.incrementAndGet() > NodeContext.MAX_CONNECTIONS) {
+            context.connectionsRejected.incrementAndGet();
             connection.refuse("ERR max number of clients reached");
-        } else if (router.partitions().table().version() == Versions.NONE) {
+        } else if (shard.partitions().table().version() == Versions.NONE) {
             connection.refuse("LOADING this node has not joined its fleet yet");
         } else if (retiring) {
-            router.turn().defer(connection);
+            shard.scheduler().defer(connection);
         }
         return connection;
     }
@@ -60,7 +60,7 @@ final class Connections implements AutoCloseable {
     void remove(Connection connection) {
         open.remove(connection);
         waiting.remove(connection);
-        shared.connections.decrementAndGet();
+        context.connections.decrementAndGet();
     }
 
     /** Has a connection run again when a link, the table or the buffers may have changed. */
@@ -69,14 +69,14 @@ final class Connections implements AutoCloseable {
     }
 
     void wake() {
-        waiting.forEach(router.turn()::defer);
+        waiting.forEach(shard.scheduler()::defer);
         waiting.clear();
     }
 
     void retire() {
         if (!lingering) {
             lingering = true;
-            lingeringSince = router.turn().now();
+            lingeringSince = shard.scheduler().now();
         }
     }
 
@@ -101,12 +101,12 @@ final class Connections implements AutoCloseable {
         }
         List<Connection> all = List.copyOf(open);
         all.forEach(Connection::tick);
-        long lingered = lingering ? router.turn().now() - lingeringSince : 0;
+        long lingered = lingering ? shard.scheduler().now() - lingeringSince : 0;
         retiring |= lingered > LINGER_NANOS;
         if (lingered > LINGER_NANOS + CLOSING_NANOS) {
             List.copyOf(open).forEach(Connection::drop);
         } else if (retiring) {
-            open.forEach(router.turn()::defer);
+            open.forEach(shard.scheduler()::defer);
         }
         shed();
     }
@@ -123,7 +123,7 @@ final class Connections implements AutoCloseable {
      * budget is the clients' own, so none that reads is dropped for what a slow peer holds.
      */
     private void shed() {
-        BufferBudget budget = shared.buffers;
+        BufferBudget budget = context.buffers;
         if (budget.fits(budget.limit() / 2)) {
             return;
         }
@@ -131,10 +131,10 @@ final class Connections implements AutoCloseable {
                 .filter(connection -> connection.footprint() > WORTH_DROPPING)
                 .sorted(Comparator.comparingLong(Connection::footprint).reversed())
                 .toList();
-        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / shared.shardCount;
+        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / context.shardCount;
         for (Connection connection : largestFirst) {
             if ((excess > 0 && budget.exceeded() && !connection.midway())
-                    || (!budget.fits(budget.limit() / 2) && connection.deafFor(DEAF_NANOS))) {
+                    || (!budget.fits(budget.limit() / 2) && connection.unreadFor(UNREAD_NANOS))) {
                 excess -= connection.footprint();
                 connection.drop();
             }

@@ -1,6 +1,8 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.NodeView;
+import dev.cachescale.node.feature.spatial.SpatialNode;
+import dev.cachescale.node.feature.spatial.SpatialSetup;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.lease.Voters;
@@ -9,8 +11,6 @@ import dev.cachescale.node.peer.Network;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Loop;
-import dev.cachescale.node.spatial.SpatialNode;
-import dev.cachescale.node.spatial.SpatialSetup;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
 import dev.cachescale.protocol.spatial.SpatialReport;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** A whole cache node, given its clock, one loop for each shard, and its ways to peers. Any thread may call it. */
 public final class Node implements AutoCloseable {
     /** What the process around a node should do. */
-    public enum Fate {
+    public enum NextAction {
         RUN,
         /** It was told to stop, and has nothing left to wait for. */
         EXIT,
@@ -31,11 +31,11 @@ public final class Node implements AutoCloseable {
         RESTART
     }
 
-    private final Shared shared;
+    private final NodeContext context;
     private final Loop firstLoop;
     private volatile boolean closed;
-    private final Control control;
-    private final Reports reports;
+    private final NodeControl control;
+    private final ReportCollector reports;
     private volatile boolean fleetDeleted;
 
     public Node(Identity identity, Clock clock, List<Loop> loops, Network network, Voters voters) {
@@ -49,13 +49,13 @@ public final class Node implements AutoCloseable {
             Network network,
             Voters voters,
             @Nullable SpatialSetup spatial) {
-        shared = new Shared(identity, loops.size(), clock, spatial);
+        context = new NodeContext(identity, loops.size(), clock, spatial);
         for (int index = 0; index < loops.size(); index++) {
-            shared.shards.add(new Shard(shared, index, loops.get(index), network));
+            context.shards.add(new Shard(context, index, loops.get(index), network));
         }
         firstLoop = loops.get(0);
-        control = new Control(shared, voters);
-        reports = new Reports(shared, control);
+        control = new NodeControl(context, voters);
+        reports = new ReportCollector(context, control);
     }
 
     /** Starts a node whose shards share one thread, and runs its own timer there too. */
@@ -65,38 +65,38 @@ public final class Node implements AutoCloseable {
 
     /** Starts its timers. That of its lease and reports runs on {@code timer}, where no command can delay it. */
     public void start(Loop timer) {
-        shared.shards.forEach(shard -> shard.turn().execute(shard::tick));
-        Watchdog watchdog = new Watchdog(shared.shards);
+        context.shards.forEach(shard -> shard.turn().execute(shard::tick));
+        Watchdog watchdog = new Watchdog(context.shards);
         timer.execute(() -> tick(timer, watchdog));
     }
 
     public Identity identity() {
-        return shared.identity;
+        return context.identity;
     }
 
     public int shards() {
-        return shared.shardCount;
+        return context.shardCount;
     }
 
     public Shard shard(int index) {
-        return shared.shards.get(index);
+        return context.shards.get(index);
     }
 
     public NodeView view() {
-        return shared;
+        return context;
     }
 
     /** One of the shards' counters, summed. */
     public long total(ToLongFunction<Counters> counter) {
-        return shared.sum(shard -> counter.applyAsLong(shard.counters()));
+        return context.sum(shard -> counter.applyAsLong(shard.counters()));
     }
 
     public @Nullable SpatialNode spatial() {
-        return shared.spatial;
+        return context.spatial;
     }
 
     public BufferBudget buffers() {
-        return shared.buffers;
+        return context.buffers;
     }
 
     /**
@@ -109,14 +109,15 @@ public final class Node implements AutoCloseable {
         synchronized (control) {
             long termBefore = control.term();
             control.sync(sync);
-            if (sync.fleetDeleted() && sync.clusterUid().equals(shared.identity.clusterUid())) {
+            if (sync.fleetDeleted() && sync.clusterUid().equals(context.identity.clusterUid())) {
                 fleetDeleted = true;
             } else if (control.term() > termBefore) {
                 // An operator has taken the fleet over anew, so the word of its deletion was wrong.
                 fleetDeleted = false;
             }
             boolean obeyed = addressed && sync.term() == control.term();
-            SpatialReport spatial = shared.spatial == null ? null : shared.spatial.sync(obeyed ? sync.spatial() : null);
+            SpatialReport spatial =
+                    context.spatial == null ? null : context.spatial.sync(obeyed ? sync.spatial() : null);
             return reports.gather(addressed && sync.wantLoads(), addressed && sync.wantTable(), spatial);
         }
     }
@@ -127,25 +128,25 @@ public final class Node implements AutoCloseable {
     }
 
     public boolean ready() {
-        return control.standing() == Control.Standing.MEMBER && shared.serving();
+        return control.membership() == NodeControl.Membership.MEMBER && context.serving();
     }
 
     /** Asks to be emptied, at full speed. */
     public void stop() {
-        shared.stopping = true;
+        context.stopping = true;
     }
 
     /**
      * A stopping member waits to be emptied for as long as it is left to live. It cannot tell a late operator from one
      * that will never come, and the platform ends it when its grace period is over.
      */
-    public Fate fate() {
-        Control.Standing standing = control.standing();
-        if (!shared.stopping) {
-            return standing == Control.Standing.EXPELLED ? Fate.RESTART : Fate.RUN;
+    public NextAction nextAction() {
+        NodeControl.Membership membership = control.membership();
+        if (!context.stopping) {
+            return membership == NodeControl.Membership.EXPELLED ? NextAction.RESTART : NextAction.RUN;
         }
-        boolean member = standing == Control.Standing.MEMBER || standing == Control.Standing.RETIRING;
-        return member && !fleetDeleted ? Fate.RUN : Fate.EXIT;
+        boolean member = membership == NodeControl.Membership.MEMBER || membership == NodeControl.Membership.RETIRING;
+        return member && !fleetDeleted ? NextAction.RUN : NextAction.EXIT;
     }
 
     /** Whether the operator has said that the whole fleet goes. */
@@ -162,10 +163,10 @@ public final class Node implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        shared.shards.forEach(Shard::close);
-        shared.queues.close();
-        if (shared.spatial != null) {
-            shared.spatial.close();
+        context.shards.forEach(Shard::close);
+        context.queues.close();
+        if (context.spatial != null) {
+            context.spatial.close();
         }
     }
 

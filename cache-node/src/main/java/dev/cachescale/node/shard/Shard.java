@@ -1,9 +1,10 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.Interpreter;
-import dev.cachescale.node.copies.Copies;
-import dev.cachescale.node.copies.Readers;
-import dev.cachescale.node.copies.ShardParts;
+import dev.cachescale.node.feature.hotkeys.HotKeyShard;
+import dev.cachescale.node.feature.hotkeys.Readers;
+import dev.cachescale.node.feature.hotkeys.ShardParts;
+import dev.cachescale.node.feature.spatial.SpatialShard;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Gate;
@@ -17,12 +18,11 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.routing.Forwarder;
 import dev.cachescale.node.routing.Lookahead;
 import dev.cachescale.node.routing.Responder;
-import dev.cachescale.node.routing.Router;
+import dev.cachescale.node.routing.ShardContext;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Loop;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
-import dev.cachescale.node.spatial.BoxCommands;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.node.store.Prefetch;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Member;
@@ -39,51 +39,56 @@ public final class Shard {
 
     private static final long MAINTENANCE_NANOS = 1_000_000;
 
-    private final Shared shared;
+    private final NodeContext context;
     private final Counters counters = new Counters();
     private final Store store;
-    private final Turn turn;
-    private final BoxCommands boxes;
-    private final Router router;
+    private final Scheduler scheduler;
+    private final SpatialShard boxes;
+    private final ShardContext shard;
     private final SliceSender sender;
-    private final Roles roles;
+    private final PartitionRoles roles;
     private final Connections connections;
     private boolean maintaining;
 
-    Shard(Shared shared, int index, Loop loop, Network network) {
-        this.shared = shared;
-        store = new Store(shared.storeBudget, shared.identity.hashSeed());
-        turn = new Turn(shared.clock, loop, store::now);
-        Traffic traffic = new Traffic(shared.bandwidth, counters, turn);
-        Links links = new Links(shared.id(), index, shared.queues, network, turn, shared.buffers, traffic);
-        boxes = new BoxCommands(shared, shared.spatial, index, links, turn);
-        router = assemble(index, links, traffic);
+    Shard(NodeContext context, int index, Loop loop, Network network) {
+        this.context = context;
+        store = new Store(context.storeBudget, context.identity.hashSeed());
+        scheduler = new Scheduler(context.clock, loop, store::now);
+        TrafficShaper traffic = new TrafficShaper(context.bandwidth, counters, scheduler);
+        Links links = new Links(context.id(), index, context.queues, network, scheduler, context.buffers, traffic);
+        boxes = new SpatialShard(context, context.spatial, index, links, scheduler);
+        shard = assemble(index, links, traffic);
         sender = new SliceSender(
-                router.partitions(), shared.pacer, turn, counters, new Buffer(shared.buffers), () -> shared.stopping);
-        roles = new Roles(router, sender, shared.pacer, store);
-        Lookahead lookahead = new Lookahead(router.partitions(), shared.identity.partitions(), new Prefetch(store));
-        connections = new Connections(shared, router, traffic, lookahead);
-        router.links().preview(lookahead::frames);
-        router.forwarder().listen(router.links());
-        new Responder(router).listen(router.links());
-        router.links().onProgress(connections::wake);
-        router.links().onProgress(router.gate()::retry);
-        turn.onPause(this::paused);
+                shard.partitions(),
+                context.pacer,
+                scheduler,
+                counters,
+                new Buffer(context.buffers),
+                () -> context.stopping);
+        roles = new PartitionRoles(shard, sender, context.pacer, store);
+        Lookahead lookahead = new Lookahead(shard.partitions(), context.identity.partitions(), new Prefetch(store));
+        connections = new Connections(context, shard, traffic, lookahead);
+        shard.links().preview(lookahead::frames);
+        shard.forwarder().listen(shard.links());
+        new Responder(shard).listen(shard.links());
+        shard.links().onProgress(connections::wake);
+        shard.links().onProgress(shard.gate()::retry);
+        scheduler.onPause(this::paused);
     }
 
     /** Takes on a new client. */
     public Connection connect(Socket socket, boolean clusterPort, String remoteAddress) {
-        turn.begin();
+        scheduler.begin();
         return connections.accept(socket, clusterPort, remoteAddress);
     }
 
     /** Where batches from peers go. */
     public Links links() {
-        return router.links();
+        return shard.links();
     }
 
-    Turn turn() {
-        return turn;
+    Scheduler turn() {
+        return scheduler;
     }
 
     Counters counters() {
@@ -99,11 +104,11 @@ public final class Shard {
     }
 
     void follow(IndexedTable table) {
-        router.partitions().table(table);
-        router.links().follow(table.members());
+        shard.partitions().table(table);
+        shard.links().follow(table.members());
         roles.follow();
-        router.forwarder().expire();
-        Member self = table.members().get(shared.id());
+        shard.forwarder().expire();
+        Member self = table.members().get(context.id());
         if (self == null || self.state() == Member.State.RETIRING) {
             connections.retire();
         }
@@ -112,12 +117,12 @@ public final class Shard {
 
     /** Looks again at whatever waits for a lease. */
     void leaseRenewed() {
-        router.gate().retry();
+        shard.gate().retry();
     }
 
     ShardReport report(boolean withLoads) {
         countKeys();
-        List<PartitionLoad> loads = router.partitions().all().stream()
+        List<PartitionLoad> loads = shard.partitions().all().stream()
                 .filter(partition -> withLoads && partition.role().owns())
                 .map(partition -> new PartitionLoad(
                         partition.index(),
@@ -128,7 +133,7 @@ public final class Shard {
                         partition.operations()))
                 .toList();
         return new ShardReport(
-                shared.clock.threadCpuNanos(),
+                context.clock.threadCpuNanos(),
                 connections.retired(),
                 roles.transfers(),
                 loads,
@@ -136,14 +141,14 @@ public final class Shard {
     }
 
     void tick() {
-        turn.schedule(this::tick, TICK_NANOS);
-        router.links().tick();
-        router.forwarder().expire();
-        router.gate().retry();
-        router.calls().trim();
-        router.copies().tick();
+        scheduler.schedule(this::tick, TICK_NANOS);
+        shard.links().tick();
+        shard.forwarder().expire();
+        shard.gate().retry();
+        shard.calls().trim();
+        shard.copies().tick();
         roles.tick();
-        counters.cpuNanos = shared.clock.threadCpuNanos();
+        counters.cpuNanos = context.clock.threadCpuNanos();
         countKeys();
         sender.tick();
         boxes.tick();
@@ -154,27 +159,27 @@ public final class Shard {
     }
 
     void close() {
-        turn.stop();
+        scheduler.stop();
         connections.close();
-        router.links().close();
-        router.calls().close();
-        router.partitions().close();
-        router.copies().close();
+        shard.links().close();
+        shard.calls().close();
+        shard.partitions().close();
+        shard.copies().close();
         sender.close();
         store.close();
     }
 
     /** What others sent meanwhile is still unread, so the time must not count as their silence. */
     private void paused(long nanos) {
-        router.links().paused(nanos);
-        router.calls().paused(nanos);
+        shard.links().paused(nanos);
+        shard.calls().paused(nanos);
         connections.paused(nanos);
     }
 
     private void countKeys() {
         long keys = 0;
         long expiring = 0;
-        for (Partition partition : router.partitions().all()) {
+        for (Partition partition : shard.partitions().all()) {
             if (partition.role().owns()) {
                 keys += partition.data().size();
                 expiring += partition.data().expiring();
@@ -185,47 +190,47 @@ public final class Shard {
     }
 
     private void maintain() {
-        long began = shared.clock.nanos();
-        maintaining = store.maintain(() -> shared.clock.nanos() - began < MAINTENANCE_NANOS);
+        long began = context.clock.nanos();
+        maintaining = store.maintain(() -> context.clock.nanos() - began < MAINTENANCE_NANOS);
         if (maintaining) {
-            turn.schedule(this::maintain, MAINTENANCE_NANOS);
+            scheduler.schedule(this::maintain, MAINTENANCE_NANOS);
         }
     }
 
-    private Router assemble(int index, Links links, Traffic traffic) {
-        int partitions = shared.identity.partitions();
-        Readers readers = new Readers(shared, shared.owners, shared.atlas);
+    private ShardContext assemble(int index, Links links, TrafficShaper traffic) {
+        int partitions = context.identity.partitions();
+        Readers readers = new Readers(context, context.owners, context.directory);
         Interpreter interpreter =
-                new Interpreter(shared, partitions, shared.buffers, List.of(boxes.family(), readers.commands()));
-        CallPool calls = new CallPool(shared.buffers);
-        Partitions own = new Partitions(partitions, index, shared.shardCount, store, shared.buffers);
-        Gate gate = new Gate(interpreter, shared.lease, turn, traffic);
+                new Interpreter(context, partitions, context.buffers, List.of(boxes.family(), readers.commands()));
+        CallPool calls = new CallPool(context.buffers);
+        Partitions own = new Partitions(partitions, index, context.shardCount, store, context.buffers);
+        Gate gate = new Gate(interpreter, context.lease, scheduler, traffic);
         ShardParts parts = new ShardParts(
                 index,
-                shared,
-                shared.lease,
-                shared.owners,
+                context,
+                context.lease,
+                context.owners,
                 store,
                 own,
                 gate,
                 links,
                 calls,
                 interpreter,
-                shared.buffers,
+                context.buffers,
                 counters,
-                turn);
-        return new Router(
-                shared,
+                scheduler);
+        return new ShardContext(
+                context,
                 interpreter,
                 new Reply(),
-                shared.owners,
+                context.owners,
                 own,
                 gate,
                 links,
-                new Forwarder(calls, shared.owners, turn),
+                new Forwarder(calls, context.owners, scheduler),
                 calls,
-                new Copies(parts, shared.atlas, readers),
+                new HotKeyShard(parts, context.directory, readers),
                 counters,
-                turn);
+                scheduler);
     }
 }

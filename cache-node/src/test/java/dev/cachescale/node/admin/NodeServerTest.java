@@ -30,7 +30,7 @@ class NodeServerTest {
 
     @Test
     void pipelinedIncrementsStayInOrderWhileEveryPartitionMovesAround() {
-        try (HandFleet fleet = new HandFleet(1, 2, 3)) {
+        try (ManualFleet fleet = new ManualFleet(1, 2, 3)) {
             AtomicBoolean moving = new AtomicBoolean(true);
             List<CompletableFuture<Integer>> clients = IntStream.range(0, 3)
                     .mapToObj(node -> CompletableFuture.supplyAsync(
@@ -47,8 +47,8 @@ class NodeServerTest {
 
     @Test
     void aBackupFollowsMovesAndTradesAndIsPromotedWithEveryWrite() throws IOException {
-        try (HandFleet fleet = new HandFleet(2, 1, 1);
-                Talk client = new Talk(fleet.endpoint(0).plainPort())) {
+        try (ManualFleet fleet = new ManualFleet(2, 1, 1);
+                TestConnection client = new TestConnection(fleet.endpoint(0).plainPort())) {
             List<String> increments = requests("INCR k");
             client.ask(increments);
             fleet.backUp(0, 1);
@@ -69,8 +69,8 @@ class NodeServerTest {
 
     @Test
     void aBackupThatWasDroppedUnbeknownToItIsNotTakenForAPromotion() throws IOException {
-        try (HandFleet fleet = new HandFleet(1, 1);
-                Talk client = new Talk(fleet.endpoint(0).plainPort())) {
+        try (ManualFleet fleet = new ManualFleet(1, 1);
+                TestConnection client = new TestConnection(fleet.endpoint(0).plainPort())) {
             fleet.backUp(0, 1);
             client.ask("SET k old");
 
@@ -83,8 +83,8 @@ class NodeServerTest {
 
     @Test
     void aSourceServesAgainWhenItsTargetRefusesTheSeal() throws IOException {
-        try (HandFleet fleet = new HandFleet(1, 1);
-                Talk client = new Talk(fleet.endpoint(0).plainPort())) {
+        try (ManualFleet fleet = new ManualFleet(1, 1);
+                TestConnection client = new TestConnection(fleet.endpoint(0).plainPort())) {
             client.ask(requests("INCR k"));
             RoutingTable before = fleet.table();
             Move move = new Move(0, fleet.id(0), fleet.id(1), before.version() + 1, false, false);
@@ -103,9 +103,9 @@ class NodeServerTest {
 
     @Test
     void theClusterPortRedirectsAndThePlainPortSpansPartitions() throws IOException {
-        try (HandFleet fleet = new HandFleet(2, 1);
-                Talk plain = new Talk(fleet.endpoint(1).plainPort());
-                Talk cluster = new Talk(fleet.endpoint(1).clusterPort())) {
+        try (ManualFleet fleet = new ManualFleet(2, 1);
+                TestConnection plain = new TestConnection(fleet.endpoint(1).plainPort());
+                TestConnection cluster = new TestConnection(fleet.endpoint(1).clusterPort())) {
             String large = "x".repeat(10 << 20);
             assertThat(plain.ask(List.of("MSET a 1 b 2 c " + large, "MGET a nope b", "PING", "DBSIZE", "GET c")))
                     .containsExactly("OK", "1,nil,2", "PONG", "3", large);
@@ -117,15 +117,15 @@ class NodeServerTest {
 
     @Test
     void theControlPortTakesOnlySignedCallsAndShowsMetricsToAnyone() throws Exception {
-        try (HandFleet fleet = new HandFleet(1)) {
+        try (ManualFleet fleet = new ManualFleet(1)) {
             URI base = URI.create("http://127.0.0.1:" + fleet.endpoint(0).httpPort());
             String body = "{\"clusterUid\":\"uid\",\"nodeId\":\"\",\"fieldOfALaterRelease\":1}";
 
-            HttpResponse<String> signed = post(base.resolve(Sync.PATH), body, HandFleet.TOKEN);
+            HttpResponse<String> signed = post(base.resolve(Sync.PATH), body, ManualFleet.TOKEN);
 
             assertThat(signed.body()).contains(fleet.id(0));
             assertThat(signed.headers().firstValue(Signature.HEADER))
-                    .contains(Signature.of(HandFleet.TOKEN, signed.body().getBytes(StandardCharsets.UTF_8)));
+                    .contains(Signature.of(ManualFleet.TOKEN, signed.body().getBytes(StandardCharsets.UTF_8)));
             assertThat(post(base.resolve(Sync.PATH), body, "another fleet's").statusCode())
                     .isEqualTo(401);
             assertThat(send(HttpRequest.newBuilder(base.resolve(NodeEnvironment.METRICS_PATH)))
@@ -153,7 +153,7 @@ class NodeServerTest {
         List<String> batch = IntStream.range(0, 10 * KEYS)
                 .mapToObj(i -> "INCR " + prefix + i % KEYS)
                 .toList();
-        try (Talk client = new Talk(port)) {
+        try (TestConnection client = new TestConnection(port)) {
             int sent = 0;
             do {
                 List<String> expected = IntStream.range(sent, sent + batch.size())

@@ -9,8 +9,8 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -25,14 +25,14 @@ class BatchReaderTest {
     private static final long TICK = 100_000_000;
 
     private final ManualLoop loop = new ManualLoop();
-    private final Turn turn = new Turn(loop, loop, millis -> {});
+    private final Scheduler scheduler = new Scheduler(loop, loop, millis -> {});
     private final BufferBudget budget = new BufferBudget(8 * MIB);
     private final FrameHandlers handlers = new FrameHandlers();
     private final RemoteLink link = new RemoteLink(
             "peer",
-            turn,
+            scheduler,
             budget,
-            new Traffic(new Bandwidth(0), new Counters(), turn),
+            new TrafficShaper(new Bandwidth(0), new Counters(), scheduler),
             onWritable -> new FakeTransport(),
             () -> {});
     private final Buffer stream = new Buffer(new BufferBudget(Long.MAX_VALUE));

@@ -8,8 +8,8 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
-import dev.cachescale.node.runtime.Traffic;
-import dev.cachescale.node.runtime.Turn;
+import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ class LinksTest {
 
     private final ManualLoop loop = new ManualLoop();
     private final BufferBudget budget = new BufferBudget(1 << 20);
-    private final Turn turn = new Turn(loop, loop, millis -> {});
+    private final Scheduler scheduler = new Scheduler(loop, loop, millis -> {});
     private final Map<String, Links> ends = new HashMap<>();
     private final List<Long> arrived = new ArrayList<>();
     private final List<LossyWire> wires = new ArrayList<>();
@@ -37,9 +37,9 @@ class LinksTest {
     LinksTest() {
         Map<String, Member> members = Map.of("a", member("a"), "b", member("b"));
         for (String id : members.keySet()) {
-            Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
+            TrafficShaper traffic = new TrafficShaper(new Bandwidth(0), new Counters(), scheduler);
             Network network = (shard, peer, peerShard, onWritable) -> new LossyWire(id, peer.id());
-            Links links = new Links(id, 0, new ShardQueues(1), network, turn, budget, traffic);
+            Links links = new Links(id, 0, new ShardQueues(1), network, scheduler, budget, traffic);
             links.follow(members);
             links.on(FrameType.CALL, (from, frame) -> arrived.add(frame.id()));
             ends.put(id, links);
@@ -108,7 +108,7 @@ class LinksTest {
 
     @Test
     void theTimeForWhichAShardDidNotRunIsNotItsPeersSilence() {
-        turn.onPause(ends.get("a")::paused);
+        scheduler.onPause(ends.get("a")::paused);
         loss = 1;
         Link link = ends.get("a").to("b", 0);
         link.send(FrameType.CALL, 0, 1);
@@ -123,11 +123,11 @@ class LinksTest {
     @Test
     void aSiblingThatDoesNotRunCongestsItsLinkUntilItDoes() {
         ManualLoop siblingLoop = new ManualLoop();
-        Traffic traffic = new Traffic(new Bandwidth(0), new Counters(), turn);
+        TrafficShaper traffic = new TrafficShaper(new Bandwidth(0), new Counters(), scheduler);
         Network none = (shard, peer, peerShard, onWritable) -> new FakeTransport();
-        Turn siblingTurn = new Turn(siblingLoop, siblingLoop, millis -> {});
+        Scheduler siblingTurn = new Scheduler(siblingLoop, siblingLoop, millis -> {});
         try (ShardQueues queues = new ShardQueues(2);
-                Links first = new Links("a", 0, queues, none, turn, budget, traffic);
+                Links first = new Links("a", 0, queues, none, scheduler, budget, traffic);
                 Links second = new Links("a", 1, queues, none, siblingTurn, budget, traffic)) {
             second.on(FrameType.ANSWER, (from, frame) -> arrived.add(frame.id()));
             Link link = first.to("a", 1);
@@ -151,7 +151,7 @@ class LinksTest {
         loop.pass(0);
         for (int i = 0; i < times; i++) {
             loop.pass(TICK);
-            turn.begin();
+            scheduler.begin();
             ends.values().forEach(Links::tick);
         }
     }

@@ -212,7 +212,7 @@ final class SimCluster implements Platform {
                 node.node.stop();
             }
             if ((connected && time.now() >= pod.killAt)
-                    || (node.process.running() && node.node.fate() != Node.Fate.RUN)) {
+                    || (node.process.running() && node.node.nextAction() != Node.NextAction.RUN)) {
                 node.kill();
             }
             if (node.process.dead()) {

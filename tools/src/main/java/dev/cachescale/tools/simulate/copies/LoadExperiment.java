@@ -1,6 +1,6 @@
 package dev.cachescale.tools.simulate.copies;
 
-import dev.cachescale.node.copies.policy.ReadCounter;
+import dev.cachescale.node.feature.hotkeys.policy.ReadCounter;
 import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.Key;
 import dev.cachescale.tools.load.KeySequence;

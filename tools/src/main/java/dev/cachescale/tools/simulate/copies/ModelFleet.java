@@ -1,16 +1,16 @@
 package dev.cachescale.tools.simulate.copies;
 
-import dev.cachescale.node.copies.policy.Bulletin;
-import dev.cachescale.node.copies.policy.Bulletins;
-import dev.cachescale.node.copies.policy.Count;
-import dev.cachescale.node.copies.policy.Demand;
-import dev.cachescale.node.copies.policy.Directory;
-import dev.cachescale.node.copies.policy.HolderList;
-import dev.cachescale.node.copies.policy.Placement;
-import dev.cachescale.node.copies.policy.Policies;
-import dev.cachescale.node.copies.policy.ReadCounter;
-import dev.cachescale.node.copies.policy.Subject;
-import dev.cachescale.node.copies.policy.Survey;
+import dev.cachescale.node.feature.hotkeys.policy.Candidate;
+import dev.cachescale.node.feature.hotkeys.policy.CopyLocations;
+import dev.cachescale.node.feature.hotkeys.policy.Demand;
+import dev.cachescale.node.feature.hotkeys.policy.FleetLoad;
+import dev.cachescale.node.feature.hotkeys.policy.GossipState;
+import dev.cachescale.node.feature.hotkeys.policy.GossipTable;
+import dev.cachescale.node.feature.hotkeys.policy.HolderList;
+import dev.cachescale.node.feature.hotkeys.policy.Placement;
+import dev.cachescale.node.feature.hotkeys.policy.Policies;
+import dev.cachescale.node.feature.hotkeys.policy.ReadCounter;
+import dev.cachescale.node.feature.hotkeys.policy.ReadRate;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.protocol.CopyMap;
@@ -38,7 +38,7 @@ final class ModelFleet implements AutoCloseable {
     static final class Node {
         final Member member;
         final ReadCounter counter;
-        final Bulletins bulletins = new Bulletins();
+        final GossipTable states = new GossipTable();
         final Map<Key, HolderList> lists = new LinkedHashMap<>();
         double load;
         long capacity = Long.MAX_VALUE;
@@ -113,7 +113,7 @@ final class ModelFleet implements AutoCloseable {
 
     /** What that node would tell a client, from what gossip has brought it. */
     CopyMap copyMap(Node asked) {
-        return Directory.of(asked.bulletins.live(), members, sites).map();
+        return CopyLocations.of(asked.states.live(), members, sites).map();
     }
 
     void nextRound() {
@@ -123,16 +123,16 @@ final class ModelFleet implements AutoCloseable {
             node.counter.advance(now, settings.windowMillis() * 1_000_000);
             List<Placement> placements = new ArrayList<>();
             node.lists.forEach((key, list) -> placements.add(new Placement(key, 1, list.all(), list.shed())));
-            List<Count> counts = Count.merge(node.counter.hot(now));
-            node.bulletins.nextRound(members.keySet());
-            node.bulletins.take(
-                    new Bulletin(node.member.id(), round, node.load, node.counter.rate(now), 0, counts, placements));
+            List<ReadRate> counts = ReadRate.merge(node.counter.hot(now));
+            node.states.nextRound(members.keySet());
+            node.states.take(
+                    new GossipState(node.member.id(), round, node.load, node.counter.rate(now), 0, counts, placements));
         }
         for (Node node : nodes) {
-            for (int i = 0; i < Bulletins.FANOUT; i++) {
-                Bulletins peer = nodes.get(random.nextInt(nodes.size())).bulletins;
-                peer.newerThan(node.bulletins.digest()).forEach(node.bulletins::take);
-                node.bulletins.newerThan(peer.digest()).forEach(peer::take);
+            for (int i = 0; i < GossipTable.FANOUT; i++) {
+                GossipTable peer = nodes.get(random.nextInt(nodes.size())).states;
+                peer.newerThan(node.states.digest()).forEach(node.states::take);
+                node.states.newerThan(peer.digest()).forEach(peer::take);
             }
         }
     }
@@ -143,19 +143,19 @@ final class ModelFleet implements AutoCloseable {
     }
 
     private void place(Node node, long now) {
-        Survey survey = Survey.of(
-                node.bulletins.live(),
+        FleetLoad fleetLoad = FleetLoad.of(
+                node.states.live(),
                 members,
                 sites,
                 key -> hotOwners.computeIfAbsent(key, this::owner).equals(node));
         Map<Key, Demand> demands = new LinkedHashMap<>();
-        survey.demands().forEach(demand -> demands.put(demand.key(), demand));
+        fleetLoad.demands().forEach(demand -> demands.put(demand.key(), demand));
         node.lists.keySet().forEach(key -> demands.computeIfAbsent(key, Demand::new));
         int rank = 0;
         for (Demand demand : demands.values()) {
             HolderList list = node.lists.computeIfAbsent(demand.key(), key -> new HolderList());
-            Subject subject = new Subject(demand, node.member.id(), rank++, valueBytes, 0, node.capacity);
-            Policies.place(list, subject, survey, settings, now);
+            Candidate candidate = new Candidate(demand, node.member.id(), rank++, valueBytes, 0, node.capacity);
+            Policies.place(list, candidate, fleetLoad, settings, now);
         }
         node.lists.values().removeIf(HolderList::isEmpty);
     }

@@ -1,6 +1,6 @@
 package dev.cachescale.tools.simulate.copies;
 
-import dev.cachescale.node.copies.policy.PathSolver;
+import dev.cachescale.node.feature.hotkeys.policy.PathSolver;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;

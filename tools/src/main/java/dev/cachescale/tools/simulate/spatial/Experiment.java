@@ -1,12 +1,12 @@
 package dev.cachescale.tools.simulate.spatial;
 
+import dev.cachescale.node.feature.spatial.QuerySample;
+import dev.cachescale.node.feature.spatial.cache.Answer;
+import dev.cachescale.node.feature.spatial.cache.Limits;
+import dev.cachescale.node.feature.spatial.cache.SpatialCache;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.spatial.QuerySample;
-import dev.cachescale.node.spatial.cache.Answer;
-import dev.cachescale.node.spatial.cache.Limits;
-import dev.cachescale.node.spatial.cache.SpatialCache;
 import dev.cachescale.operator.plan.spatial.FocusPolicy;
 import dev.cachescale.operator.plan.spatial.Steering;
 import dev.cachescale.protocol.spatial.Box;

@@ -1,6 +1,6 @@
 package dev.cachescale.tools.simulate.spatial;
 
-import dev.cachescale.node.spatial.cache.Source;
+import dev.cachescale.node.feature.spatial.cache.SpatialSource;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.DensityGrid;
 import dev.cachescale.protocol.spatial.Point;
@@ -13,7 +13,7 @@ import org.locationtech.jts.geom.Envelope;
 import org.locationtech.jts.index.strtree.STRtree;
 
 /** The experiment's database: points in memory. They have no fields, so all take the same room in a cache. */
-final class SimulatedTable implements Source {
+final class SimulatedTable implements SpatialSource {
     private static final byte[] NO_SHAPE = {};
     private static final byte[][] NO_FIELDS = {};
 

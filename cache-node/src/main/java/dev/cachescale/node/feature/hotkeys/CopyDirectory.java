@@ -1,0 +1,83 @@
+package dev.cachescale.node.feature.hotkeys;
+
+import dev.cachescale.node.feature.hotkeys.policy.CopyLocations;
+import dev.cachescale.node.feature.hotkeys.policy.FleetLoad;
+import dev.cachescale.node.feature.hotkeys.policy.Placement;
+import dev.cachescale.node.feature.hotkeys.policy.ReadRate;
+import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.protocol.HotKey;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.Sites;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+
+/** Where a node's shards leave their news for the first shard to gossip, and find what it has heard. Takes no lock. */
+public final class CopyDirectory {
+    /** Sums one counter over the node's shards. */
+    public interface Totals {
+        long of(ToLongFunction<Counters> counter);
+    }
+
+    /** One shard's part of the node's bulletin. */
+    record ShardSummary(double reads, List<ReadRate> counts, List<Placement> placements, List<HotKey> hotKeys) {}
+
+    /** A new one is made only when the copies, the members or the sites have changed, so identity tells of a change. */
+    static final class Snapshot {
+        final CopyLocations locations;
+        final byte[] encoded;
+        final Map<String, Member> members;
+        final Sites sites;
+
+        Snapshot(CopyLocations locations, byte[] encoded, Map<String, Member> members, Sites sites) {
+            this.members = members;
+            this.locations = locations;
+            this.encoded = encoded;
+            this.sites = sites;
+        }
+    }
+
+    final int partitions;
+    final long seed;
+    final Totals totals;
+    volatile Snapshot snapshot;
+    volatile FleetLoad fleetLoad;
+
+    private final AtomicReferenceArray<ShardSummary> summaries;
+
+    public CopyDirectory(int partitions, int shards, long seed, Totals totals) {
+        this.partitions = partitions;
+        this.seed = seed;
+        this.totals = totals;
+        Sites none = new Sites(List.of(), List.of());
+        snapshot = new Snapshot(CopyLocations.EMPTY, CopyLocations.EMPTY.map().encode(), Map.of(), none);
+        fleetLoad = FleetLoad.of(List.of(), Map.of(), none, key -> false);
+        summaries = new AtomicReferenceArray<>(shards);
+        for (int shard = 0; shard < shards; shard++) {
+            summaries.set(shard, new ShardSummary(0, List.of(), List.of(), List.of()));
+        }
+    }
+
+    /** The keys that this node owns and has placed copies of, the most read first. */
+    public List<HotKey> hotKeys() {
+        return summaries().stream()
+                .flatMap(part -> part.hotKeys.stream())
+                .sorted(Comparator.comparingLong(HotKey::readsPerSecond).reversed())
+                .toList();
+    }
+
+    int shards() {
+        return summaries.length();
+    }
+
+    void post(int shard, ShardSummary next) {
+        summaries.set(shard, next);
+    }
+
+    List<ShardSummary> summaries() {
+        return IntStream.range(0, shards()).mapToObj(summaries::get).toList();
+    }
+}

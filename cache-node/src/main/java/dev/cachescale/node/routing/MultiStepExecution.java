@@ -1,0 +1,148 @@
+package dev.cachescale.node.routing;
+
+import dev.cachescale.node.command.Calls;
+import dev.cachescale.node.command.Errand;
+import dev.cachescale.node.command.Job;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.partition.Call;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The rounds of a connection's current {@link Errand}, and what becomes of it when one of its calls fails. */
+final class MultiStepExecution implements Calls {
+    enum Outcome {
+        /** It has made new calls. */
+        CONTINUES,
+        REPLIED,
+        /** Nothing was changed, and the client may try again. */
+        REFUSED,
+        /** Something may have been changed, but not all. */
+        UNKNOWN
+    }
+
+    private final ShardContext shard;
+    private final Call.Caller caller;
+    private List<Call> answered = new ArrayList<>(0);
+    private List<Call> round = new ArrayList<>(0);
+    private @Nullable Errand command;
+    private int slot;
+    private boolean begun;
+    private boolean wrote;
+
+    MultiStepExecution(ShardContext shard, Call.Caller caller) {
+        this.shard = shard;
+        this.caller = caller;
+    }
+
+    boolean active() {
+        return command != null;
+    }
+
+    boolean begun() {
+        return begun;
+    }
+
+    /** Whether it must wait to begin. A round may take hundreds of calls, and thousands of connections may want one. */
+    boolean waitsForCalls() {
+        return command != null && !begun && shard.calls().saturated();
+    }
+
+    void start(Errand next) {
+        command = next;
+        slot = next.slot();
+        wrote = false;
+    }
+
+    /** The calls of the current round. The run releases them itself. */
+    List<Call> round() {
+        return round;
+    }
+
+    /** Goes on, at the start or once every call of the round has its outcome. */
+    Outcome step(Buffer out, int protocol) {
+        begun = true;
+        Outcome outcome = judgeRound(out);
+        List<Call> last = round;
+        round = answered;
+        answered = last;
+        if (outcome == Outcome.CONTINUES
+                && command != null
+                && command.step(this, shard.reply().to(out, protocol))) {
+            outcome = Outcome.REPLIED;
+        }
+        answered.forEach(shard.calls()::release);
+        answered.clear();
+        if (outcome != Outcome.CONTINUES) {
+            stop();
+        }
+        return outcome;
+    }
+
+    /** Ends the errand. Calls of its round that are still queued are the pipeline's to release. */
+    void stop() {
+        if (command != null) {
+            command.close();
+            command = null;
+        }
+        begun = false;
+        round.clear();
+    }
+
+    @Override
+    public Buffer add(int partition, boolean writes, int protocol) {
+        Call call = shard.calls().take(caller);
+        call.partition = partition;
+        call.slot = slot;
+        call.writes = writes;
+        call.protocol = protocol;
+        call.since = shard.scheduler().now();
+        round.add(call);
+        return call.request;
+    }
+
+    @Override
+    public void add(Job job) {
+        add(0, false, 2);
+        round.get(round.size() - 1).job = job;
+    }
+
+    @Override
+    public void pause() {
+        add((answer, done) -> shard.scheduler().schedule(done, 0));
+    }
+
+    @Override
+    public int answers() {
+        return answered.size();
+    }
+
+    @Override
+    public Buffer answer(int index) {
+        return answered.get(index).answer;
+    }
+
+    private Outcome judgeRound(Buffer out) {
+        boolean failed = false;
+        Call redirected = null;
+        for (Call call : round) {
+            if (call.epoch == Pipeline.REDIRECTED) {
+                redirected = slot == Errand.ANY_SLOT ? null : call;
+            } else {
+                wrote |= call.writes && call.state != Call.State.REFUSED;
+                failed |= call.state != Call.State.ANSWERED;
+            }
+        }
+        if (!failed && redirected == null) {
+            return Outcome.CONTINUES;
+        }
+        if (wrote) {
+            return Outcome.UNKNOWN;
+        }
+        if (redirected == null) {
+            return Outcome.REFUSED;
+        }
+        out.put(redirected.answer);
+        return Outcome.REPLIED;
+    }
+}

@@ -1,0 +1,187 @@
+package dev.cachescale.node.shard;
+
+import dev.cachescale.node.lease.LeaseAnswer;
+import dev.cachescale.node.lease.LeaseRenewal;
+import dev.cachescale.node.lease.LeaseRequest;
+import dev.cachescale.node.lease.Voters;
+import dev.cachescale.node.partition.IndexedTable;
+import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.NodeSettings;
+import dev.cachescale.protocol.Quota;
+import dev.cachescale.protocol.Route;
+import dev.cachescale.protocol.RoutingTable;
+import dev.cachescale.protocol.Sync;
+import dev.cachescale.protocol.Versions;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's standing in its fleet: the term, table and settings that it has taken, and its votes for others' leases.
+ *
+ * <p>One lock covers them all, and no request takes it. It gives the order that fencing counts on: once a report names a
+ * table, the node casts no vote and asks for no lease by an older one.
+ */
+final class NodeControl {
+    enum Membership {
+        NEW,
+        MEMBER,
+        RETIRING,
+        /** Removed after it retired. */
+        RELEASED,
+        /** Fenced, or removed while it might still have served. */
+        EXPELLED
+    }
+
+    private static final long HEARD_NANOS = 3_000_000_000L;
+
+    private final NodeContext context;
+    private final LeaseRenewal renewal;
+    private final Map<String, Long> heardAt = new HashMap<>();
+    private Membership membership = Membership.NEW;
+    private long term;
+    private boolean configured;
+    private @Nullable Quota quota;
+    private long syncedAt;
+
+    NodeControl(NodeContext context, Voters voters) {
+        this.context = context;
+        this.renewal = new LeaseRenewal(
+                context.identity.clusterUid(), context.id(), context.lease, voters, context.clock, this::leave);
+        this.syncedAt = context.clock.nanos();
+    }
+
+    /** Takes what a call of the operator brings, unless it is for another node or from a deposed leader. */
+    synchronized void sync(Sync sync) {
+        if (!addressed(sync.clusterUid(), sync.nodeId()) || sync.term() < term) {
+            return;
+        }
+        long now = context.clock.nanos();
+        term = sync.term();
+        syncedAt = now;
+        if (sync.settings() != null) {
+            configure(sync.settings());
+        }
+        // The quota comes before the table, which may promote backups. An operator of release 0.1.0 sends none.
+        if (sync.quota() != null || sync.grant() != null) {
+            quota = sync.quota();
+            applyQuota();
+        }
+        if (sync.table() != null) {
+            take(sync.table());
+        }
+        if (sync.grant() != null) {
+            boolean held = context.lease.held(now);
+            context.lease.extend(sync.grant().askedAt(), sync.grant().nanos(), now);
+            if (!held) {
+                onShards(Shard::leaseRenewed);
+            }
+        }
+    }
+
+    synchronized LeaseAnswer vote(LeaseRequest request) {
+        LeaseAnswer.Verdict verdict = LeaseAnswer.Verdict.STRANGER;
+        if (addressed(request.clusterUid(), request.to())) {
+            heardAt.put(request.from(), context.clock.nanos());
+            if (!configured && request.settings() != null) {
+                configure(request.settings());
+            }
+            if (request.table() != null && Versions.termOf(request.table().version()) >= term) {
+                take(request.table());
+            }
+            // An asker with a newer table than ours would have seen any fence that we know of.
+            Member asker = context.table.members().get(request.from());
+            boolean listed = asker != null && asker.state() != Member.State.FENCED;
+            verdict = listed || request.tableVersion() > context.table.version()
+                    ? LeaseAnswer.Verdict.GRANTED
+                    : LeaseAnswer.Verdict.EXPELLED;
+        }
+        return new LeaseAnswer(context.id(), request.from(), request.askedAt(), context.table.version(), verdict);
+    }
+
+    synchronized void tick() {
+        long now = context.clock.nanos();
+        heardAt.values().removeIf(at -> now - at > HEARD_NANOS);
+        if (membership == Membership.MEMBER || membership == Membership.RETIRING) {
+            renewal.tick(context.table(), context.settings);
+        }
+    }
+
+    synchronized Membership membership() {
+        return membership;
+    }
+
+    synchronized long term() {
+        return term;
+    }
+
+    synchronized List<String> heardFrom() {
+        return heardAt.keySet().stream().sorted().toList();
+    }
+
+    synchronized long nanosSinceSync() {
+        return context.clock.nanos() - syncedAt;
+    }
+
+    boolean addressed(String clusterUid, String nodeId) {
+        return clusterUid.equals(context.identity.clusterUid()) && nodeId.equals(context.id());
+    }
+
+    private void configure(NodeSettings settings) {
+        configured = true;
+        if (!settings.equals(context.settings)) {
+            context.settings = settings;
+            context.bandwidth.limit(settings.enforceNetwork() ? settings.network() : 0);
+            applyQuota();
+            onShards(shard -> shard.configure(settings));
+        }
+    }
+
+    private void applyQuota() {
+        StoreBudget budget = context.storeBudget;
+        budget.quota(quota != null ? quota : Quota.of(budget.limit() / (1 + context.settings.backups())));
+    }
+
+    private void take(RoutingTable table) {
+        if (table.version() <= context.table.version()) {
+            return;
+        }
+        if (!configured) {
+            throw new IllegalArgumentException("a table came before any settings");
+        }
+        if (table.routes().size() != context.identity.partitions()) {
+            throw new IllegalArgumentException("the table has " + table.routes().size()
+                    + " partitions, and this node was started with " + context.identity.partitions());
+        }
+        IndexedTable indexed = IndexedTable.of(table);
+        term = Math.max(term, Versions.termOf(table.version()));
+        Member self = indexed.members().get(context.id());
+        if (self == null || self.state() == Member.State.FENCED) {
+            leave();
+        } else if (self.state() == Member.State.RETIRING && membership.compareTo(Membership.RETIRING) < 0) {
+            membership = Membership.RETIRING;
+        } else if (membership == Membership.NEW) {
+            membership = Membership.MEMBER;
+        }
+        context.table = indexed;
+        for (int partition = 0; partition < table.routes().size(); partition++) {
+            Route route = table.routes().get(partition);
+            context.owners.learn(partition, route.owner(), route.epoch());
+        }
+        onShards(shard -> shard.follow(indexed));
+    }
+
+    private synchronized void leave() {
+        context.lease.revoke(context.clock.nanos());
+        if (membership.compareTo(Membership.RELEASED) < 0) {
+            membership = membership == Membership.RETIRING ? Membership.RELEASED : Membership.EXPELLED;
+        }
+    }
+
+    private void onShards(Consumer<Shard> task) {
+        context.shards.forEach(shard -> shard.turn().execute(() -> task.accept(shard)));
+    }
+}
