@@ -226,7 +226,7 @@ final class BackupKeeper {
         }
         return fleet.nodes().stream()
                 .filter(node -> owned.getOrDefault(node.id(), 0L)
-                        > Meter.storage(scene.spec(), true).room(node.capacity()))
+                        > scene.spec().storage(true).room(node.capacity()))
                 .findFirst()
                 .map(node -> "cannot turn backups on: they need half of each node's memory, and " + node.name()
                         + " has " + Words.bytes(owned.getOrDefault(node.id(), 0L)) + " in "

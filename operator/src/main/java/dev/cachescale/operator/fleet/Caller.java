@@ -43,11 +43,6 @@ final class Caller {
         this.quotas = quotas;
     }
 
-    /** The settings that a node should have. It keeps room for backups as the fleet does, which may lag the spec. */
-    static NodeSettings settings(Scene scene, FleetState state, String instance) {
-        return scene.pool(instance).settings().withBackups(state.progress().backups() ? 1 : 0);
-    }
-
     /** Makes the calls that are due, and returns how long the loop may sleep. */
     long step(Scene scene, FleetState state) {
         index(state.table());
@@ -92,7 +87,7 @@ final class Caller {
         }
         String id = report.nodeId();
         Member member = members.get(id);
-        NodeSettings settings = settings(scene, state, contact.name());
+        NodeSettings settings = scene.settings(state, contact.name());
         boolean granted = member != null && member.state() != Member.State.FENCED;
         boolean told = report.tableVersion() < state.version() && (member != null || dismissed(scene, state, report));
         // The report's clock was read before now, so this lease ends before the leadership does.

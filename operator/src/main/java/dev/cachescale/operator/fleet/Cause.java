@@ -5,15 +5,4 @@ package dev.cachescale.operator.fleet;
  *
  * @param reason one word in UpperCamelCase
  */
-record Cause(String reason, String message) {
-    /** The innermost words of a failure, which name what happened rather than who noticed. */
-    static String describe(Throwable failure) {
-        Throwable shown = failure;
-        while (shown.getCause() != null
-                && (shown.getMessage() == null
-                        || shown.getMessage().equals(shown.getCause().toString()))) {
-            shown = shown.getCause();
-        }
-        return shown.getMessage() == null ? shown.getClass().getSimpleName() : shown.getMessage();
-    }
-}
+record Cause(String reason, String message) {}

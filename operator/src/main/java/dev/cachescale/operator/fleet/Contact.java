@@ -3,6 +3,7 @@ package dev.cachescale.operator.fleet;
 import static dev.cachescale.operator.fleet.Nanos.MILLI;
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
+import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.NodeSettings;
@@ -22,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 final class Contact {
     /** A silence that is more than a lost call. */
     static final long ABSENCE = 2 * SECOND;
+
+    /** A node that has been silent for this long no longer counts as serving, and may be fenced. */
+    static final long UNREACHABLE_AFTER = 4500 * MILLI;
 
     private static final long CALL_AGAIN_AFTER = 1200 * MILLI;
     private static final long GIVE_UP_AFTER = 6 * SECOND;
@@ -162,7 +166,7 @@ final class Contact {
         try {
             next = call.answer().join();
         } catch (CompletionException | CancellationException e) {
-            error = Cause.describe(e);
+            error = Words.failure(e);
             return false;
         }
         if (!uid.equals(next.clusterUid()) || !name.equals(next.name())) {

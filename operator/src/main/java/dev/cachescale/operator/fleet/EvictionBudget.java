@@ -1,6 +1,7 @@
 package dev.cachescale.operator.fleet;
 
 import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Member;
 import java.util.Arrays;
 import java.util.LongSummaryStatistics;
@@ -37,7 +38,7 @@ final class EvictionBudget {
                 allowed = next;
             } catch (RuntimeException e) {
                 nextAt = scene.now() + 5 * Nanos.SECOND;
-                journal.warn("BudgetFailed", "cannot update the disruption budget: " + Cause.describe(e));
+                journal.warn("BudgetFailed", "cannot update the disruption budget: " + Words.failure(e));
             }
         }
     }
@@ -46,10 +47,10 @@ final class EvictionBudget {
         if (!lineup.stopping().isEmpty() || draft.anyIn(Member.State.FENCED)) {
             return false;
         }
-        Storage storage = Meter.storage(scene.spec(), draft.progress().backups());
+        Storage storage = scene.spec().storage(draft.progress().backups());
         LongSummaryStatistics rooms = draft.holders().stream()
                 .filter(member -> member.state() == Member.State.ACTIVE)
-                .filter(member -> scene.contacts().silence(member) < Fencing.SILENCE)
+                .filter(member -> scene.contacts().silence(member) < Contact.UNREACHABLE_AFTER)
                 .mapToLong(member -> storage.room(meter.capacity(scene, member)))
                 .summaryStatistics();
         long stored = Arrays.stream(meter.sizes(draft.partitions())).sum();

@@ -1,6 +1,5 @@
 package dev.cachescale.operator.fleet;
 
-import static dev.cachescale.operator.fleet.Nanos.MILLI;
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.FleetState.Tenure;
@@ -27,7 +26,6 @@ import java.util.function.Predicate;
  * enough to complete the fence. That also spares a fleet whose operator is the one cut off.
  */
 final class Fencing {
-    static final long SILENCE = 4500 * MILLI;
 
     /** For a node that serves on its peers' leases. It harms nobody at first, but it cannot be managed. */
     private static final long SILENCE_IF_VOUCHED_FOR = 120 * SECOND;
@@ -99,12 +97,13 @@ final class Fencing {
 
     /** A busy node keeps its place for as long as it takes, so users are told once why its keys do not answer. */
     private void noteIfBusy(Scene scene, Member member) {
-        if (scene.contacts().busyFor(member) < SILENCE) {
+        if (scene.contacts().busyFor(member) < Contact.UNREACHABLE_AFTER) {
             busy.remove(member.id());
         } else if (busy.add(member.id())) {
             journal.warn(
                     "NodeBusy",
-                    member.name() + " has been inside one command or transaction for " + SILENCE / SECOND
+                    member.name() + " has been inside one command or transaction for "
+                            + Contact.UNREACHABLE_AFTER / SECOND
                             + "s, and other requests wait for it; split that work into smaller requests");
         }
     }
@@ -112,7 +111,7 @@ final class Fencing {
     private void considerFencing(Scene scene, Draft draft, Member member) {
         Contacts contacts = scene.contacts();
         long silence = contacts.silence(member);
-        if (silence < SILENCE
+        if (silence < Contact.UNREACHABLE_AFTER
                 || (silence < SILENCE_IF_VOUCHED_FOR
                         && contacts.vouchedFor(
                                 member, draft.base().table().voters().size()))) {

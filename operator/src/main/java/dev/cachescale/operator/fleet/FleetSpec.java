@@ -2,10 +2,12 @@ package dev.cachescale.operator.fleet;
 
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.NodeView;
+import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.operator.plan.spatial.FocusPolicy;
+import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.NodeSettings;
 import java.time.Duration;
 import java.util.List;
@@ -91,6 +93,11 @@ public record FleetSpec(
 
     public Pool main() {
         return pools.get(0);
+    }
+
+    /** How the fleet keeps its entries, with or without backups. */
+    public Storage storage(boolean backups) {
+        return new Storage(backups, main().settings().eviction() != Eviction.NONE);
     }
 
     public Optional<Pool> pool(String name) {

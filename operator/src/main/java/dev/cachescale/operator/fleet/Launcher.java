@@ -4,6 +4,7 @@ import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.FleetSpec.Pool;
 import dev.cachescale.operator.fleet.Platform.Placement;
+import dev.cachescale.operator.plan.Words;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
@@ -101,7 +102,7 @@ final class Launcher {
             journal.note("NodeStarted", "started " + name + " " + why);
             return Optional.of(instance);
         } catch (RuntimeException e) {
-            failed(pool.name(), pool.revision(), "cannot start a node: " + Cause.describe(e), now);
+            failed(pool.name(), pool.revision(), "cannot start a node: " + Words.failure(e), now);
             return Optional.empty();
         }
     }
@@ -121,7 +122,7 @@ final class Launcher {
             platform.stop(instance.name());
         } catch (RuntimeException e) {
             stopAgainAt = now + 2 * SECOND;
-            journal.warn("StopFailed", "cannot stop " + instance.name() + ": " + Cause.describe(e));
+            journal.warn("StopFailed", "cannot stop " + instance.name() + ": " + Words.failure(e));
             return;
         }
         stoppedAt.put(instance.name(), now);

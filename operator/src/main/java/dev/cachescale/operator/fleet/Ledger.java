@@ -3,6 +3,7 @@ package dev.cachescale.operator.fleet;
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.TableStore.Stored;
+import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Versions;
 import java.io.IOException;
 import java.util.Optional;
@@ -137,6 +138,6 @@ final class Ledger {
 
     private void failed(RuntimeException e) {
         failures++;
-        failure = Cause.describe(e);
+        failure = Words.failure(e);
     }
 }

@@ -75,8 +75,8 @@ final class Membership {
     static boolean forgotten(Scene scene, FleetState state, long left) {
         Contacts contacts = scene.contacts();
         return state.table().voters().stream()
-                .allMatch(member ->
-                        contacts.acknowledged(member.id()) >= left || contacts.silence(member) >= Fencing.SILENCE);
+                .allMatch(member -> contacts.acknowledged(member.id()) >= left
+                        || contacts.silence(member) >= Contact.UNREACHABLE_AFTER);
     }
 
     private static List<Member> candidates(Scene scene, Draft draft) {

@@ -9,8 +9,6 @@ import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.ReadCounts;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Storage;
-import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.HotKey;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
@@ -197,10 +195,6 @@ final class Meter {
         return new Capacity(memory, wanted.network(), Math.min(wanted.cpu(), member.shards()));
     }
 
-    static Storage storage(FleetSpec spec, boolean backups) {
-        return new Storage(backups, spec.main().settings().eviction() != Eviction.NONE);
-    }
-
     /** @param roles by member id; a member without one stays */
     Snapshot snapshot(Scene scene, Draft draft, Map<String, Role> roles, Duration window) {
         List<NodeView> nodes = new ArrayList<>();
@@ -223,7 +217,7 @@ final class Meter {
             partitions.add(new PartitionView(route, last.bytes(), last.traffic(), last.operations()));
         }
         return new Snapshot(
-                nodes, partitions, storage(scene.spec(), draft.progress().backups()), window);
+                nodes, partitions, scene.spec().storage(draft.progress().backups()), window);
     }
 
     /** As {@link #snapshot}, but with each partition where it is now: an open move can still be withdrawn. */

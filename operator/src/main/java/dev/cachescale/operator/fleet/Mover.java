@@ -230,7 +230,7 @@ final class Mover {
         Map<String, Integer> open = new HashMap<>();
         draft.moves().forEach(move -> open.merge(move.source(), 1, Integer::sum));
         long admission = draft.lastAdmission();
-        boolean evicts = Meter.storage(scene.spec(), false).evicts();
+        boolean evicts = scene.spec().storage(false).evicts();
         Set<PlannedMove> waiting = queue.stream().anyMatch(PlannedMove::waitsForRoom)
                 ? Trades.waiting(meter.standing(scene, draft, lineup.roles()), draft.moves(), queue)
                 : Set.of();

@@ -84,7 +84,7 @@ final class Quotas {
      */
     void step(Scene scene, Draft draft, OptionalLong planned, boolean held, boolean settled) {
         List<Member> members = draft.holders();
-        Storage storage = Meter.storage(scene.spec(), draft.progress().backups());
+        Storage storage = scene.spec().storage(draft.progress().backups());
         long[] memories = members.stream()
                 .mapToLong(member -> meter.capacity(scene, member).memory())
                 .toArray();

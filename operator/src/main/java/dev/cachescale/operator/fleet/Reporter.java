@@ -30,7 +30,7 @@ final class Reporter {
             Contact contact = scene.contacts().of(member.name());
             return contact != null
                     && scene.contacts().acknowledged(member.id()) == state.version()
-                    && Caller.settings(scene, state, member.name()).equals(contact.settings());
+                    && scene.settings(state, member.name()).equals(contact.settings());
         });
     }
 

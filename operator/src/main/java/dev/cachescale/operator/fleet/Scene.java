@@ -1,6 +1,7 @@
 package dev.cachescale.operator.fleet;
 
 import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.NodeSettings;
 import dev.cachescale.protocol.Versions;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,11 @@ record Scene(
         return spec.pool(poolName(instance)).orElse(spec.main());
     }
 
+    /** The settings that a node should have. Their backups follow the stored progress, which may lag the spec. */
+    NodeSettings settings(FleetState state, String instance) {
+        return pool(instance).settings().withBackups(state.progress().backups() ? 1 : 0);
+    }
+
     /** Whether the process that a node was is known to have ended. */
     boolean ended(Platform platform, String id, String instance, String host) {
         Instance found = instances.get(instance);
@@ -58,7 +64,7 @@ record Scene(
                 && contact.wasLeased()
                 && contacts.acknowledged(member.id()) != Versions.NONE
                 && !contacts.succeeded(member.id(), member.name())
-                && contact.silence(now) < Fencing.SILENCE;
+                && contact.silence(now) < Contact.UNREACHABLE_AFTER;
     }
 
     /** Whether a member is about to end whatever the loop does. */

@@ -159,8 +159,7 @@ final class ShrinkGuard {
     long capacity(Scene asked, Draft draft) {
         LongStream memories =
                 pools(asked, draft).stream().flatMapToLong(pool -> held == null ? pool.atEnd() : pool.kept());
-        return Arrays.stream(
-                        Meter.storage(asked.spec(), draft.progress().backups()).rooms(memories.toArray()))
+        return Arrays.stream(asked.spec().storage(draft.progress().backups()).rooms(memories.toArray()))
                 .sum();
     }
 
@@ -305,7 +304,7 @@ final class ShrinkGuard {
 
     /** The autoscaler's leave to evict covers the main pool's number of nodes, and nothing else. */
     private static Request request(Scene asked, Draft draft, List<PoolSize> pools, boolean autoscalerEvicts) {
-        Storage storage = Meter.storage(asked.spec(), draft.progress().backups());
+        Storage storage = asked.spec().storage(draft.progress().backups());
         boolean onlyMain = pools.stream()
                 .noneMatch(
                         pool -> pool.smaller() || (pool.fewer() && !pool.name().equals(Pool.MAIN)));

@@ -110,8 +110,7 @@ final class Sizing {
 
     private int decide(Scene scene, Draft draft, ScalingPolicy policy, int nodes, boolean settled) {
         Snapshot measured = meter.snapshot(scene, draft, Map.of(), policy.window());
-        Storage storage =
-                Meter.storage(scene.spec(), scene.spec().main().settings().backups() > 0);
+        Storage storage = scene.spec().storage(scene.spec().main().settings().backups() > 0);
         Snapshot fleet = new Snapshot(measured.nodes(), measured.partitions(), storage, measured.window());
         ScalingPolicy inForce = scene.spec().paused() ? onlyRecommending(policy) : policy;
         ScalingDecision decision = Autoscaler.decide(inForce, fleet, nodes, settled, timings, state, time.now());

@@ -4,6 +4,7 @@ import static dev.cachescale.operator.fleet.Nanos.MILLI;
 import static dev.cachescale.operator.fleet.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.TableStore.Stored;
+import dev.cachescale.operator.plan.Words;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
@@ -63,7 +64,7 @@ final class Takeover {
             try {
                 ledger = claim();
             } catch (RuntimeException e) {
-                waiting = new Cause("TableNotStored", "cannot read or store the routing table: " + Cause.describe(e));
+                waiting = new Cause("TableNotStored", "cannot read or store the routing table: " + Words.failure(e));
             }
         }
         if (ledger.isEmpty()) {

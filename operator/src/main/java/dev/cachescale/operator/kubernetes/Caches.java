@@ -15,13 +15,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What the fleets' loops read many times a second: their pods and tables, the hosts, and the namespaces. */
 final class Caches implements AutoCloseable {
     private final KubernetesClient client;
-    private final Settings settings;
+    private final Set<String> watched;
+    private final boolean readAllPods;
     private final Watch<Pod> pods;
     private final Watch<ConfigMap> tables;
     private final Watch<Node> hosts;
@@ -29,9 +31,11 @@ final class Caches implements AutoCloseable {
     private final Departures departures = new Departures(System::nanoTime);
     private @Nullable Watch<Pod> everyPod;
 
-    Caches(KubernetesClient client, Settings settings) {
+    /** @param watched the namespaces to watch; empty for all */
+    Caches(KubernetesClient client, Set<String> watched, boolean readAllPods) {
         this.client = client;
-        this.settings = settings;
+        this.watched = watched;
+        this.readAllPods = readAllPods;
         pods = new Watch<>(
                 ours(Pod.class),
                 pod -> Owner.controlling(pod).map(Owner::uid).stream().toList());
@@ -41,24 +45,22 @@ final class Caches implements AutoCloseable {
     }
 
     private Map<String, Informable<Namespace>> watchedNamespaces() {
-        if (settings.namespaces().isEmpty()) {
+        if (watched.isEmpty()) {
             return Map.of(Watch.EVERYWHERE, client.namespaces());
         }
         Map<String, Informable<Namespace>> sources = new HashMap<>();
-        settings.namespaces()
-                .forEach(name -> sources.put(name, client.namespaces().withName(name)));
+        watched.forEach(name -> sources.put(name, client.namespaces().withName(name)));
         return sources;
     }
 
     private <T extends HasMetadata> Map<String, Informable<T>> ours(Class<T> type) {
         Map<String, Informable<T>> sources = new HashMap<>();
-        if (settings.namespaces().isEmpty()) {
+        if (watched.isEmpty()) {
             sources.put(
                     Watch.EVERYWHERE, client.resources(type).inAnyNamespace().withLabel(Owner.UID));
         }
-        settings.namespaces()
-                .forEach(namespace -> sources.put(
-                        namespace, client.resources(type).inNamespace(namespace).withLabel(Owner.UID)));
+        watched.forEach(namespace -> sources.put(
+                namespace, client.resources(type).inNamespace(namespace).withLabel(Owner.UID)));
         return sources;
     }
 
@@ -110,7 +112,7 @@ final class Caches implements AutoCloseable {
 
     /** Started only once a fleet consolidates, since it is by far the largest cache. */
     private synchronized @Nullable Watch<Pod> everyPod() {
-        if (everyPod == null && settings.readAllPods()) {
+        if (everyPod == null && readAllPods) {
             everyPod = new Watch<>(
                     Map.of(Watch.EVERYWHERE, client.pods().inAnyNamespace().withLimit(500L)),
                     pod -> List.of(new PodFacts(pod).host()));

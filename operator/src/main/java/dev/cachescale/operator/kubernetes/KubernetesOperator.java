@@ -42,7 +42,7 @@ final class KubernetesOperator {
     void run(int port, int consolePort) throws IOException, InterruptedException {
         Thread elector = new Thread(this::elect, "leader-lease");
         elector.setDaemon(true);
-        try (Caches caches = new Caches(client, settings);
+        try (Caches caches = new Caches(client, settings.namespaces(), settings.readAllPods());
                 Events events = new Events(client);
                 ManagedFleets fleets = new ManagedFleets(new Surroundings(client, settings, caches, events, lease));
                 Console console = new Console(consolePort, () -> overviews(fleets));

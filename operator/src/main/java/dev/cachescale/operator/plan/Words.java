@@ -47,4 +47,15 @@ public final class Words {
                 .stripTrailingZeros()
                 .toPlainString();
     }
+
+    /** The innermost words of a failure, which name what happened rather than who noticed. */
+    public static String failure(Throwable failure) {
+        Throwable shown = failure;
+        while (shown.getCause() != null
+                && (shown.getMessage() == null
+                        || shown.getMessage().equals(shown.getCause().toString()))) {
+            shown = shown.getCause();
+        }
+        return shown.getMessage() == null ? shown.getClass().getSimpleName() : shown.getMessage();
+    }
 }

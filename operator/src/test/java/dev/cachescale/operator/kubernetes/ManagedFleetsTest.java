@@ -44,8 +44,12 @@ class ManagedFleetsTest {
     void takeUpAFleet() throws Exception {
         Settings settings = new Settings("image", Set.of(), false, new TemplatePolicy(Set.of()));
         events = new Events(client);
-        fleets = new ManagedFleets(
-                new Surroundings(client, settings, new Caches(client, settings), events, () -> leadership));
+        fleets = new ManagedFleets(new Surroundings(
+                client,
+                settings,
+                new Caches(client, settings.namespaces(), settings.readAllPods()),
+                events,
+                () -> leadership));
         cluster = create();
         owner = Owner.of(cluster);
         assertThat(fleets.open(owner, () -> {}).orElseThrow().follow(cluster)).isEmpty();
