@@ -1,8 +1,8 @@
 package dev.cachescale.e2e.console;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.protocol.Usage;
 import java.time.Instant;
 import java.util.List;

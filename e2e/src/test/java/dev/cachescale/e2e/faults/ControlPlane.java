@@ -2,8 +2,8 @@ package dev.cachescale.e2e.faults;
 
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.operator.fleet.MemoryTableStore;
-import dev.cachescale.operator.fleet.TableStore.Stored;
+import dev.cachescale.operator.fleet.port.MemoryTableStore;
+import dev.cachescale.operator.fleet.port.TableStore.Stored;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -48,6 +48,6 @@ final class ControlPlane {
     }
 
     void overwrite(byte[] bytes) {
-        store.swap(store.read().map(Stored::stamp).orElse(null), bytes);
+        store.compareAndSwap(store.read().map(Stored::stamp).orElse(null), bytes);
     }
 }

@@ -5,7 +5,7 @@ import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.peer.FrameType;
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Eviction;

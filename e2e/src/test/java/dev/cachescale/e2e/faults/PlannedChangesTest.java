@@ -4,7 +4,7 @@ import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.peer.FrameType;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.operator.plan.scale.Schedule;
 import dev.cachescale.protocol.Member;

@@ -2,8 +2,8 @@ package dev.cachescale.e2e.faults;
 
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import java.util.List;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;

@@ -4,10 +4,10 @@ import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
 import dev.cachescale.node.shard.Node;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.Instance;
-import dev.cachescale.operator.fleet.Platform;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.protocol.Endpoint;
 import java.util.ArrayList;

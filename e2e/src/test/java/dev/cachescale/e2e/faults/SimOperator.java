@@ -3,14 +3,14 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.operator.fleet.Decision;
 import dev.cachescale.operator.fleet.FleetLoop;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.Instance;
-import dev.cachescale.operator.fleet.Platform;
-import dev.cachescale.operator.fleet.Seams;
-import dev.cachescale.operator.fleet.TableStore;
-import dev.cachescale.operator.fleet.Time;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.fleet.port.TableStore;
+import dev.cachescale.operator.fleet.port.Time;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.NodeReport;
@@ -38,7 +38,7 @@ final class SimOperator implements Time, TableStore, Platform {
         control = world.control;
         process = new SimProcess(world.time, name, host);
         leadsUntil = nanos();
-        loop = new FleetLoop(World.UID, new Seams(this, this, this::sync, this::leadership, this));
+        loop = new FleetLoop(World.UID, new LoopPorts(this, this, this::sync, this::leadership, this));
         process.after(0, this::renew);
         wake();
     }
@@ -152,12 +152,12 @@ final class SimOperator implements Time, TableStore, Platform {
     }
 
     @Override
-    public Optional<String> swap(String stamp, byte[] bytes) {
+    public Optional<String> compareAndSwap(String stamp, byte[] bytes) {
         cluster();
         boolean fails = control.failingWrites > 0;
         control.failingWrites -= fails ? 1 : 0;
         Optional<String> written =
-                fails && world.time.chance(0.5) ? Optional.empty() : control.store.swap(stamp, bytes);
+                fails && world.time.chance(0.5) ? Optional.empty() : control.store.compareAndSwap(stamp, bytes);
         if (written.isPresent()) {
             control.history.add(bytes);
             Runnable hook = control.afterWrite;

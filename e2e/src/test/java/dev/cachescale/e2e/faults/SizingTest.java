@@ -3,7 +3,7 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.Decision;
+import dev.cachescale.operator.fleet.model.Decision;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.operator.plan.scale.ScalingPolicy.SizeBy;
 import java.time.Duration;

@@ -1,6 +1,6 @@
 package dev.cachescale.e2e.faults;
 
-import dev.cachescale.operator.fleet.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;

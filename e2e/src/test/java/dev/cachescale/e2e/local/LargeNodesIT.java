@@ -2,8 +2,8 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeRuntime;

@@ -2,7 +2,7 @@ package dev.cachescale.e2e.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.Decision;
+import dev.cachescale.operator.fleet.model.Decision;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.tools.harness.TestFleet;

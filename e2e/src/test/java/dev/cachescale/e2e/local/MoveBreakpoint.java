@@ -1,8 +1,8 @@
 package dev.cachescale.e2e.local;
 
-import dev.cachescale.operator.fleet.Platform;
-import dev.cachescale.operator.fleet.Seams;
-import dev.cachescale.operator.fleet.TableStore;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.fleet.port.TableStore;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.NodeReport;
@@ -32,7 +32,7 @@ final class MoveBreakpoint {
         RECORDED
     }
 
-    private final Seams real;
+    private final LoopPorts real;
     private final Step step;
     private final CompletableFuture<Move> tripped = new CompletableFuture<>();
     private final CompletableFuture<Void> released = new CompletableFuture<>();
@@ -40,14 +40,14 @@ final class MoveBreakpoint {
     private Move telling;
 
     /** Only moves that a table newer than {@code known} opens or closes can trip it. */
-    MoveBreakpoint(Seams real, RoutingTable known, Step step) {
+    MoveBreakpoint(LoopPorts real, RoutingTable known, Step step) {
         this.real = real;
         this.known = known;
         this.step = step;
     }
 
-    Seams seams() {
-        return new Seams(
+    LoopPorts seams() {
+        return new LoopPorts(
                 gated(Platform.class, real.platform()),
                 gated(TableStore.class, real.store()),
                 this::sync,

@@ -7,13 +7,13 @@ import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.annotation.JsonDeserialize;
 import dev.cachescale.operator.fleet.FleetRunner;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.HttpNodeCalls;
-import dev.cachescale.operator.fleet.Leadership;
-import dev.cachescale.operator.fleet.Platform;
-import dev.cachescale.operator.fleet.Seams;
-import dev.cachescale.operator.fleet.TableStore;
-import dev.cachescale.operator.fleet.Time;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.HttpNodeCalls;
+import dev.cachescale.operator.fleet.port.Leadership;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.fleet.port.TableStore;
+import dev.cachescale.operator.fleet.port.Time;
 import dev.cachescale.operator.local.Installation;
 import dev.cachescale.operator.local.LocalFleet;
 import java.io.BufferedReader;
@@ -92,7 +92,7 @@ public final class OperatorProcess implements AutoCloseable {
         }
     }
 
-    private static Object answer(Seams seams, Call call) throws ReflectiveOperationException {
+    private static Object answer(LoopPorts seams, Call call) throws ReflectiveOperationException {
         Method method = Arrays.stream((call.toStore() ? TableStore.class : Platform.class).getMethods())
                 .filter(each -> each.getName().equals(call.method()))
                 .findFirst()
@@ -123,7 +123,7 @@ public final class OperatorProcess implements AutoCloseable {
         };
         Object server = Proxy.newProxyInstance(
                 Platform.class.getClassLoader(), new Class<?>[] {Platform.class, TableStore.class}, ask);
-        Seams seams = new Seams(
+        LoopPorts seams = new LoopPorts(
                 (Platform) server,
                 (TableStore) server,
                 new HttpNodeCalls(start.token(), null),

@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cachescale.operator.console.Console;
 import dev.cachescale.operator.console.FleetPage;
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.operator.local.FreePorts;
 import dev.cachescale.tools.check.Checker;
 import dev.cachescale.tools.check.Promise;

@@ -2,8 +2,8 @@ package dev.cachescale.e2e.spatial;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.SpatialReport;

@@ -3,14 +3,14 @@ package dev.cachescale.operator.cli;
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.InvalidResourceException;
 import dev.cachescale.operator.console.Console;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.operator.local.Host;
 import dev.cachescale.operator.local.LocalFleet;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.ResourceFile;
 import dev.cachescale.operator.local.SavedEdits;
-import dev.cachescale.operator.plan.Words;
+import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.protocol.spatial.SpatialSettings;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -133,7 +133,7 @@ final class UpCommand implements Callable<Integer> {
 
     private void report(LocalFleet fleet, FleetOverview overview) {
         FleetStatus status = overview.status();
-        String nodes = Words.count(status.readyNodes(), "node");
+        String nodes = Humanize.count(status.readyNodes(), "node");
         boolean ready = status.ready().holds() && fleet.serves();
         String state = "";
         if (status.stalled().holds()) {

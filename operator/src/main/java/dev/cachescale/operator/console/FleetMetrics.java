@@ -1,6 +1,6 @@
 package dev.cachescale.operator.console;
 
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import io.prometheus.client.Collector;
 import io.prometheus.client.CounterMetricFamily;
 import io.prometheus.client.GaugeMetricFamily;

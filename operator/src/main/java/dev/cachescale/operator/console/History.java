@@ -1,6 +1,6 @@
 package dev.cachescale.operator.console;
 
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.protocol.Usage;
 import java.util.ArrayDeque;
 import java.util.Arrays;

@@ -1,8 +1,8 @@
 package dev.cachescale.operator.console;
 
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.FleetStatus;
-import dev.cachescale.operator.plan.Words;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.protocol.Usage;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -35,7 +35,7 @@ public final class Summary {
                                 "partition " + move.partition(),
                                 move.source(),
                                 move.target(),
-                                Words.bytes(move.bytesCopied()))));
+                                Humanize.bytes(move.bytesCopied()))));
         summary.table(
                 "HOT KEY|READS/S|OWNER|COPIES",
                 fleet.hotKeys().stream()
@@ -67,7 +67,7 @@ public final class Summary {
             Sample last = page.history().get(page.history().size() - 1);
             figures.add(whole(last.commandsPerSecond()) + " commands/s");
             if (last.hitRatio() != null) {
-                figures.add("hit ratio " + Words.percent(last.hitRatio()));
+                figures.add("hit ratio " + Humanize.percent(last.hitRatio()));
             }
             if (last.p99Seconds() != null) {
                 figures.add(String.format(Locale.ROOT, "p99 %.2f ms", last.p99Seconds() * 1000));
@@ -85,9 +85,9 @@ public final class Summary {
                 node.site(),
                 Integer.toString(node.partitions()),
                 Integer.toString(node.backups()),
-                usage == null ? "" : Words.bytes(usage.usedMemory()) + " of " + Words.bytes(usage.maxMemory()),
-                Words.percent(node.bytesPerSecond() / (double) node.network()),
-                Words.percent(node.coresUsed() / node.cores()));
+                usage == null ? "" : Humanize.bytes(usage.usedMemory()) + " of " + Humanize.bytes(usage.maxMemory()),
+                Humanize.percent(node.bytesPerSecond() / (double) node.network()),
+                Humanize.percent(node.coresUsed() / node.cores()));
     }
 
     private void table(String header, Stream<List<String>> body) {

@@ -1,5 +1,13 @@
 package dev.cachescale.operator.fleet;
 
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.model.Nanos;
+import dev.cachescale.operator.fleet.port.EventRecorder;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.state.StateStore;
+import dev.cachescale.operator.fleet.status.StatusReporter;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -20,62 +28,62 @@ public final class FleetLoop {
     private static final Duration ENOUGH_TO_CLAIM = Duration.ofMillis(500);
 
     private final String uid;
-    private final Seams seams;
-    private final Journal journal;
+    private final LoopPorts ports;
+    private final EventRecorder events;
     private final long origin;
     private long leadsUntil;
-    private boolean misled;
+    private boolean staleStart;
     private @Nullable Takeover takeover;
-    private @Nullable Reign reign;
+    private @Nullable LeaderTerm leaderTerm;
     private @Nullable FleetStatus blocked;
 
     /** A loop for the cluster with this UID, as its nodes are given it. */
-    public FleetLoop(String uid, Seams seams) {
+    public FleetLoop(String uid, LoopPorts ports) {
         this.uid = uid;
-        this.seams = seams;
-        this.journal = new Journal(seams.platform(), seams.time());
-        this.origin = seams.time().nanos();
+        this.ports = ports;
+        this.events = new EventRecorder(ports.platform(), ports.time());
+        this.origin = ports.time().nanos();
     }
 
     /** Observes, decides, stores and acts once. Returns how long the caller may wait before the next step. */
     public Duration step(FleetSpec spec) {
-        long now = seams.time().nanos() - origin;
-        Duration left = seams.leadership().left();
-        if (now > leadsUntil || left.isZero() || (reign != null && reign.deposed())) {
-            resign();
+        long now = ports.time().nanos() - origin;
+        Duration left = ports.leadership().left();
+        if (now > leadsUntil || left.isZero() || (leaderTerm != null && leaderTerm.deposed())) {
+            endTerm();
         }
         leadsUntil = now + left.toNanos();
-        if (reign == null) {
+        if (leaderTerm == null) {
             if (left.compareTo(ENOUGH_TO_CLAIM) < 0) {
                 return WHILE_NOT_LEADING;
             }
-            Takeover attempt = takeover == null ? new Takeover(uid, seams, journal, misled, now) : takeover;
+            Takeover attempt = takeover == null ? new Takeover(uid, ports, events, staleStart, now) : takeover;
             takeover = attempt;
-            Optional<Ledger> ledger = attempt.step(spec, now);
-            if (ledger.isEmpty()) {
-                blocked = attempt.trouble(now)
-                        .map(cause -> Reporter.blocked(spec, cause))
+            Optional<StateStore> stateStore = attempt.step(spec, now);
+            if (stateStore.isEmpty()) {
+                blocked = attempt.stallCause(now)
+                        .map(cause -> StatusReporter.blocked(spec, cause))
                         .orElse(null);
                 return WHILE_TAKING_OVER;
             }
-            resign();
-            misled = false;
-            reign = new Reign(uid, seams, journal, ledger.get(), now);
+            endTerm();
+            staleStart = false;
+            leaderTerm = new LeaderTerm(uid, ports, events, stateStore.get(), now);
         }
-        return Duration.ofNanos(Math.max(Nanos.MILLI, reign.step(spec, now)));
+        return Duration.ofNanos(Math.max(Nanos.MILLI, leaderTerm.step(spec, now)));
     }
 
     /** Empty unless the loop leads and has heard from the nodes that exist. */
     public Optional<FleetStatus> status() {
-        return reign == null ? Optional.ofNullable(blocked) : reign.status();
+        return leaderTerm == null ? Optional.ofNullable(blocked) : leaderTerm.status();
     }
 
     /** Present when {@link #status} is. */
     public Optional<FleetOverview> overview() {
-        return reign != null
-                ? reign.overview()
+        return leaderTerm != null
+                ? leaderTerm.overview()
                 : status().map(status -> new FleetOverview(
-                        seams.time().now(),
+                        ports.time().now(),
                         status,
                         false,
                         List.of(),
@@ -83,21 +91,21 @@ public final class FleetLoop {
                         List.of(),
                         List.of(),
                         List.of(),
-                        journal.decisions(),
-                        journal.totals(),
+                        events.decisions(),
+                        events.totals(),
                         List.of()));
     }
 
-    private void resign() {
+    private void endTerm() {
         if (takeover != null) {
             takeover.close();
         }
-        if (reign != null) {
-            misled = reign.misled();
-            reign.close();
+        if (leaderTerm != null) {
+            staleStart = leaderTerm.staleStart();
+            leaderTerm.close();
         }
         takeover = null;
-        reign = null;
+        leaderTerm = null;
         blocked = null;
     }
 }

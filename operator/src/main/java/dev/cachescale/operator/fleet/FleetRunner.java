@@ -1,5 +1,10 @@
 package dev.cachescale.operator.fleet;
 
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.Time;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Optional;
@@ -23,9 +28,9 @@ public final class FleetRunner implements AutoCloseable {
     private volatile boolean closed;
     private long publishedAt;
 
-    private FleetRunner(String name, String uid, FleetSpec spec, Seams seams, Consumer<FleetStatus> onStatus) {
-        this.loop = new FleetLoop(uid, seams);
-        this.time = seams.time();
+    private FleetRunner(String name, String uid, FleetSpec spec, LoopPorts ports, Consumer<FleetStatus> onStatus) {
+        this.loop = new FleetLoop(uid, ports);
+        this.time = ports.time();
         this.spec = spec;
         this.onStatus = onStatus;
         this.thread = new Thread(this::run, "fleet-" + name);
@@ -39,8 +44,8 @@ public final class FleetRunner implements AutoCloseable {
      * @param onStatus told of a changed status on the fleet's thread: of conditions at once, of counts once a second
      */
     public static FleetRunner start(
-            String name, String uid, FleetSpec spec, Seams seams, Consumer<FleetStatus> onStatus) {
-        FleetRunner runner = new FleetRunner(name, uid, spec, seams, onStatus);
+            String name, String uid, FleetSpec spec, LoopPorts ports, Consumer<FleetStatus> onStatus) {
+        FleetRunner runner = new FleetRunner(name, uid, spec, ports, onStatus);
         runner.thread.start();
         return runner;
     }

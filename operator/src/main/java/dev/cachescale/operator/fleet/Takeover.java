@@ -1,10 +1,21 @@
 package dev.cachescale.operator.fleet;
 
-import static dev.cachescale.operator.fleet.Nanos.MILLI;
-import static dev.cachescale.operator.fleet.Nanos.SECOND;
+import static dev.cachescale.operator.fleet.model.Nanos.MILLI;
+import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
 
-import dev.cachescale.operator.fleet.TableStore.Stored;
-import dev.cachescale.operator.plan.Words;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.Nanos;
+import dev.cachescale.operator.fleet.observe.NodeSession;
+import dev.cachescale.operator.fleet.observe.NodeSessions;
+import dev.cachescale.operator.fleet.observe.ObservedState;
+import dev.cachescale.operator.fleet.port.EventRecorder;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.TableStore.Stored;
+import dev.cachescale.operator.fleet.state.FleetState;
+import dev.cachescale.operator.fleet.state.StateStore;
+import dev.cachescale.operator.plan.Cause;
+import dev.cachescale.operator.plan.Humanize;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
@@ -20,137 +31,138 @@ import org.jspecify.annotations.Nullable;
  * How an operator comes to lead a fleet. It first asks the nodes what they have, and only then reads the store, so
  * that a stored state which is older than a node's table gives itself away. A good state is stored again under the next
  * term. A lost one is replaced by a bare claim to a term; the nodes are told that term, after which no earlier leader
- * can change their tables, and a {@link Rebuild} puts together what they then report.
+ * can change their tables, and a {@link StateRebuild} puts together what they then report.
  */
 final class Takeover {
     /** A lost state may have had a term that no node within reach has heard of. */
     private static final long TERMS_SKIPPED = 100;
 
     private static final long CALL_EVERY = 200 * MILLI;
-    private static final long COMPLAIN_AFTER = 10 * SECOND;
+    private static final long REPORT_STALL_AFTER = 10 * SECOND;
 
     private final String uid;
-    private final Seams seams;
-    private final Journal journal;
-    private final boolean misled;
+    private final LoopPorts ports;
+    private final EventRecorder events;
+    private final boolean staleStart;
     private final long begun;
-    private Contacts contacts;
-    private List<Member> named = List.of();
-    private @Nullable Ledger rebuilding;
+    private NodeSessions sessions;
+    private List<Member> knownMembers = List.of();
+    private @Nullable StateStore rebuilding;
     private long retryAt = Nanos.LONG_AGO;
     private @Nullable Cause waiting;
 
-    /** @param misled whether the stored state is already known to come from an old copy */
-    Takeover(String uid, Seams seams, Journal journal, boolean misled, long now) {
-        this.misled = misled;
+    /** @param staleStart whether the stored state is already known to come from an old copy */
+    Takeover(String uid, LoopPorts ports, EventRecorder events, boolean staleStart, long now) {
+        this.staleStart = staleStart;
         this.uid = uid;
-        this.seams = seams;
-        this.journal = journal;
+        this.ports = ports;
+        this.events = events;
         this.begun = now;
-        this.contacts = new Contacts(uid);
+        this.sessions = new NodeSessions(uid);
     }
 
     /** Returns the ledger of a new term once it has one. */
-    Optional<Ledger> step(FleetSpec spec, long now) {
+    Optional<StateStore> step(FleetSpec spec, long now) {
         Map<String, Instance> instances = new LinkedHashMap<>();
-        seams.platform().instances().forEach(instance -> instances.put(instance.name(), instance));
-        contacts.follow(instances.values(), named);
-        contacts.collect(now);
-        Optional<Ledger> ledger = Optional.empty();
+        ports.platform().instances().forEach(instance -> instances.put(instance.name(), instance));
+        sessions.track(instances.values(), knownMembers);
+        sessions.collect(now);
+        Optional<StateStore> stateStore = Optional.empty();
         if (rebuilding != null) {
-            ledger = rebuild(rebuilding, new Scene(now, spec, instances, contacts));
-        } else if (contacts.allTried() && now >= retryAt) {
+            stateStore = rebuild(rebuilding, new ObservedState(now, spec, instances, sessions));
+        } else if (sessions.allAttempted() && now >= retryAt) {
             retryAt = now + SECOND / 2;
             try {
-                ledger = claim();
+                stateStore = claim();
             } catch (RuntimeException e) {
-                waiting = new Cause("TableNotStored", "cannot read or store the routing table: " + Words.failure(e));
+                waiting = new Cause("TableNotStored", "cannot read or store the routing table: " + Humanize.failure(e));
             }
         }
-        if (ledger.isEmpty()) {
-            ask(now);
+        if (stateStore.isEmpty()) {
+            callNodes(now);
         }
-        return ledger;
+        return stateStore;
     }
 
-    Optional<Cause> trouble(long now) {
-        return now - begun < COMPLAIN_AFTER ? Optional.empty() : Optional.ofNullable(waiting);
+    Optional<Cause> stallCause(long now) {
+        return now - begun < REPORT_STALL_AFTER ? Optional.empty() : Optional.ofNullable(waiting);
     }
 
     void close() {
-        contacts.hangUp();
+        sessions.cancelCalls();
     }
 
-    private Optional<Ledger> claim() {
-        List<NodeReport> reports = contacts.all().stream()
-                .map(Contact::report)
+    private Optional<StateStore> claim() {
+        List<NodeReport> reports = sessions.all().stream()
+                .map(NodeSession::report)
                 .filter(Objects::nonNull)
                 .toList();
         long term = reports.stream().mapToLong(NodeReport::term).max().orElse(0);
         long version =
                 reports.stream().mapToLong(NodeReport::tableVersion).max().orElse(Versions.NONE);
-        Optional<Stored> stored = seams.store().read();
-        FleetState found = stored.flatMap(Ledger::parse).orElse(null);
-        boolean good = !misled && found != null && found.term() >= term && found.version() >= version;
+        Optional<Stored> stored = ports.store().read();
+        FleetState found = stored.flatMap(StateStore::parse).orElse(null);
+        boolean good = !staleStart && found != null && found.term() >= term && found.version() >= version;
         FleetState next;
         if (found != null && good) {
             next = found.inNextTerm();
-        } else if (stored.isEmpty() && contacts.all().isEmpty()) {
+        } else if (stored.isEmpty() && sessions.all().isEmpty()) {
             next = FleetState.blank(1, false);
         } else {
             next = FleetState.blank(Math.max(term, found == null ? 0 : found.term()) + TERMS_SKIPPED, true);
         }
-        Optional<Ledger> ledger = Ledger.claim(
-                seams.store(),
-                journal,
+        Optional<StateStore> stateStore = StateStore.claim(
+                ports.store(),
+                events,
                 stored.map(Stored::stamp).orElse(null),
                 next,
                 found != null && good ? found.version() : next.version());
-        if (next.rebuilding() && ledger.isPresent()) {
-            rebuilding = ledger.get();
-            restartContacts();
+        if (next.rebuilding() && stateStore.isPresent()) {
+            rebuilding = stateStore.get();
+            restartSessions();
             return Optional.empty();
         }
-        return ledger;
+        return stateStore;
     }
 
-    private Optional<Ledger> rebuild(Ledger ledger, Scene scene) {
-        Rebuild rebuild = new Rebuild(scene, seams.platform(), ledger.state().term());
-        boolean writable = ledger.writable(scene.now());
-        if (ledger.deposed() || rebuild.superseded()) {
+    private Optional<StateStore> rebuild(StateStore stateStore, ObservedState observed) {
+        StateRebuild rebuild =
+                new StateRebuild(observed, ports.platform(), stateStore.state().term());
+        boolean writable = stateStore.writable(observed.now());
+        if (stateStore.deposed() || rebuild.superseded()) {
             rebuilding = null;
             return Optional.empty();
         }
-        if (writable && !ledger.state().rebuilding()) {
-            return Optional.of(ledger);
+        if (writable && !stateStore.state().rebuilding()) {
+            return Optional.of(stateStore);
         }
-        named = rebuild.members();
+        knownMembers = rebuild.members();
         List<String> missing = rebuild.missing();
         if (!missing.isEmpty()) {
             waiting = new Cause(
                     "TableLost",
                     "the stored routing table is lost, and cannot be rebuilt until these nodes answer or are known to"
                             + " have ended: " + String.join(", ", missing));
-        } else if (writable && ledger.write(rebuild.state())) {
-            journal.warn("TableRebuilt", "the stored routing table was lost; rebuilt it from the nodes' own tables");
-            return Optional.of(ledger);
+        } else if (writable && stateStore.write(rebuild.state())) {
+            events.warn("TableRebuilt", "the stored routing table was lost; rebuilt it from the nodes' own tables");
+            return Optional.of(stateStore);
         }
         return Optional.empty();
     }
 
-    private void restartContacts() {
-        contacts.hangUp();
-        contacts = new Contacts(uid);
+    private void restartSessions() {
+        sessions.cancelCalls();
+        sessions = new NodeSessions(uid);
     }
 
-    private void ask(long now) {
-        for (Contact contact : contacts.all()) {
-            NodeReport report = contact.report();
-            if (contact.dueIn(now, report == null || report.table() == null ? CALL_EVERY : SECOND) <= 0) {
+    private void callNodes(long now) {
+        for (NodeSession session : sessions.all()) {
+            NodeReport report = session.report();
+            if (session.dueIn(now, report == null || report.table() == null ? CALL_EVERY : SECOND) <= 0) {
                 Sync sync = rebuilding == null || report == null
                         ? Sync.identify(uid)
                         : new Sync(uid, report.nodeId(), rebuilding.state().term(), null, null, null, false, true);
-                contact.call(seams.nodes(), sync, now);
+                session.call(ports.nodes(), sync, now);
             }
         }
     }

@@ -2,9 +2,9 @@ package dev.cachescale.operator.kubernetes;
 
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterStatus;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.operator.kubernetes.objects.FleetBudget;
 import dev.cachescale.operator.kubernetes.objects.FleetService;
 import dev.cachescale.operator.kubernetes.objects.Owner;
@@ -53,20 +53,20 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
     private static final Logger LOG = LoggerFactory.getLogger(CacheClusterReconciler.class);
     private static final Duration SOON = Duration.ofSeconds(1);
 
-    private final Surroundings around;
-    private final SimpleInboundEventSource<CacheCluster> news = new SimpleInboundEventSource<>("fleets");
+    private final OperatorContext operator;
+    private final SimpleInboundEventSource<CacheCluster> fleetChanges = new SimpleInboundEventSource<>("fleets");
     private final ManagedFleets fleets;
     private volatile @Nullable ResourceCache<CacheCluster> clusters;
 
     CacheClusterReconciler(ManagedFleets fleets) {
-        this.around = fleets.around();
+        this.operator = fleets.operator();
         this.fleets = fleets;
     }
 
     @Override
     public List<EventSource<?, CacheCluster>> prepareEventSources(EventSourceContext<CacheCluster> context) {
         clusters = context.getPrimaryCache();
-        return List.of(news, owned(Service.class, context), owned(PodDisruptionBudget.class, context));
+        return List.of(fleetChanges, owned(Service.class, context), owned(PodDisruptionBudget.class, context));
     }
 
     private static <T extends HasMetadata> InformerEventSource<T, CacheCluster> owned(
@@ -87,11 +87,11 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
     /** Returns when to look again. */
     private Duration attempt(CacheCluster cluster, Context<CacheCluster> context) {
         Owner owner = Owner.of(cluster);
-        if (around.leadership().left().isZero() || !around.caches().synced(owner.namespace())) {
+        if (operator.leadership().left().isZero() || !operator.informers().synced(owner.namespace())) {
             return SOON;
         }
         try {
-            return fleets.open(owner, () -> news.propagateEvent(id(owner)))
+            return fleets.open(owner, () -> fleetChanges.propagateEvent(id(owner)))
                     .map(fleet -> fleet.exclusively(() -> report(cluster, fleet, converge(cluster, fleet, context))))
                     .orElse(ManagedFleet.REFRESH);
         } catch (KubernetesClientException e) {
@@ -100,17 +100,21 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
                 raced |= fleets.forgetIfDeleted(owner);
             }
             if (!raced) {
-                LOG.warn("{}: {}; trying again", owner, Obstacle.refused(e).getMessage());
+                LOG.warn(
+                        "{}: {}; trying again",
+                        owner,
+                        StalledException.refused(e).getMessage());
             }
             return SOON;
         }
     }
 
     /** Returns what stands in the way, if anything does. Throws for a failure that may pass by itself. */
-    private @Nullable Obstacle converge(CacheCluster cluster, ManagedFleet fleet, Context<CacheCluster> context) {
+    private @Nullable StalledException converge(
+            CacheCluster cluster, ManagedFleet fleet, Context<CacheCluster> context) {
         Owner owner = fleet.objects().owner();
         try {
-            Optional<Obstacle> obstacle = fleet.follow(cluster);
+            Optional<StalledException> obstacle = fleet.follow(cluster);
             if (fleet.running()) {
                 ensure(
                         fleet.objects(),
@@ -120,7 +124,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
                         found -> FleetService.repair(found, owner));
                 Optional<Boolean> allowed = fleet.evictionAllowed();
                 PodDisruptionBudget budget =
-                        FleetBudget.of(owner, around.caches().podsOf(owner).size(), allowed.orElse(false));
+                        FleetBudget.of(owner, operator.informers().podsOf(owner).size(), allowed.orElse(false));
                 ensure(
                         fleet.objects(),
                         context,
@@ -131,12 +135,12 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
                                 : found.edit().withSpec(budget.getSpec()).build());
             }
             return obstacle.orElse(null);
-        } catch (Obstacle e) {
+        } catch (StalledException e) {
             return e;
         } catch (KubernetesClientException e) {
             if (List.of(HttpURLConnection.HTTP_BAD_REQUEST, HttpURLConnection.HTTP_FORBIDDEN, 422)
                     .contains(e.getCode())) {
-                return Obstacle.refused(e);
+                return StalledException.refused(e);
             }
             throw e;
         }
@@ -158,7 +162,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
     }
 
     /** Writes the status if it has changed, and returns when to look again. */
-    private Duration report(CacheCluster cluster, ManagedFleet fleet, @Nullable Obstacle obstacle) {
+    private Duration report(CacheCluster cluster, ManagedFleet fleet, @Nullable StalledException obstacle) {
         FleetStatus.Condition stalled = obstacle == null ? null : obstacle.condition();
         FleetStatus seen = fleet.overview().map(FleetOverview::status).orElse(null);
         boolean reachable = seen == null || fleet.reachable(seen.readyNodes());
@@ -168,7 +172,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
             return next;
         }
         if (stalled != null && fleet.isNews(stalled)) {
-            around.events()
+            operator.events()
                     .publish(Owner.of(cluster), new Decision(Instant.now(), true, stalled.reason(), stalled.message()));
         }
         CacheCluster patch = new CacheCluster();
@@ -179,7 +183,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
                 .withResourceVersion(cluster.getMetadata().getResourceVersion())
                 .build());
         patch.setStatus(status);
-        around.client()
+        operator.client()
                 .resource(patch)
                 .subresource("status")
                 .patch(new PatchContext.Builder()
@@ -193,7 +197,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
     void podsChanged(Owner owner) {
         fleets.find(owner).ifPresent(fleet -> {
             fleet.wake();
-            news.propagateEvent(id(owner));
+            fleetChanges.propagateEvent(id(owner));
         });
     }
 

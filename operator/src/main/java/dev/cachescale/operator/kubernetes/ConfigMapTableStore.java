@@ -1,6 +1,7 @@
 package dev.cachescale.operator.kubernetes;
 
-import dev.cachescale.operator.fleet.TableStore;
+import dev.cachescale.operator.fleet.port.TableStore;
+import dev.cachescale.operator.kubernetes.informer.ResourceInformer;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
@@ -11,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The routing table in the ConfigMap {@code NAME-routing}, with its resource version as the stamp. */
-record ConfigMapTableStore(OwnedObjects objects, Watch<ConfigMap> cache) implements TableStore {
+record ConfigMapTableStore(OwnedObjects objects, ResourceInformer<ConfigMap> cache) implements TableStore {
     private static final String KEY = "table";
 
     @Override
@@ -23,7 +24,7 @@ record ConfigMapTableStore(OwnedObjects objects, Watch<ConfigMap> cache) impleme
     }
 
     @Override
-    public Optional<String> swap(@Nullable String stamp, byte[] bytes) {
+    public Optional<String> compareAndSwap(@Nullable String stamp, byte[] bytes) {
         Owner owner = objects.owner();
         ConfigMap map = new ConfigMapBuilder()
                 .withMetadata(owner.metadata(owner.tableMap()))
@@ -38,7 +39,7 @@ record ConfigMapTableStore(OwnedObjects objects, Watch<ConfigMap> cache) impleme
             if (e.getCode() == HttpURLConnection.HTTP_CONFLICT || e.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
                 return Optional.empty();
             }
-            throw Obstacle.refused(e);
+            throw StalledException.refused(e);
         }
     }
 

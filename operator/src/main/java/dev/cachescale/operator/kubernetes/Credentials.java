@@ -76,7 +76,7 @@ final class Credentials {
                 ? objects.any(Secret.class, owner.certificateSecret()).orElseGet(() -> objects.create(selfSigned(now)))
                 : named("spec.tls.secretName", tls.secretName());
         if (!TLS_TYPE.equals(secret.getType())) {
-            throw new Obstacle(
+            throw new StalledException(
                     "BadSecret", "the Secret " + secret.getMetadata().getName() + " must have the type " + TLS_TYPE);
         }
         value(secret, Certificate.CERTIFICATE);
@@ -106,7 +106,7 @@ final class Credentials {
 
     private Secret named(String field, String name) {
         return objects.any(Secret.class, name)
-                .orElseThrow(() -> new Obstacle(
+                .orElseThrow(() -> new StalledException(
                         "MissingSecret",
                         field + ": there is no Secret " + name + " in the namespace " + owner.namespace()
                                 + "; create it"));
@@ -115,7 +115,7 @@ final class Credentials {
     private static byte[] value(Secret secret, String key) {
         byte[] value = InternalSecret.bytes(secret, key);
         if (value.length == 0) {
-            throw new Obstacle(
+            throw new StalledException(
                     "BadSecret",
                     "the Secret " + secret.getMetadata().getName() + " has no value for the key " + key + "; add one");
         }

@@ -1,6 +1,6 @@
 package dev.cachescale.operator.kubernetes;
 
-import dev.cachescale.operator.fleet.NodeCalls;
+import dev.cachescale.operator.fleet.port.NodeCalls;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import dev.cachescale.operator.kubernetes.objects.PodFacts;
 import dev.cachescale.protocol.Endpoint;

@@ -1,6 +1,6 @@
 package dev.cachescale.operator.kubernetes;
 
-import dev.cachescale.operator.fleet.Decision;
+import dev.cachescale.operator.fleet.model.Decision;
 import dev.cachescale.operator.kubernetes.objects.DecisionEvents;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import io.fabric8.kubernetes.client.KubernetesClient;

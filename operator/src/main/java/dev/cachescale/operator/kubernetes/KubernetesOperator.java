@@ -3,8 +3,11 @@ package dev.cachescale.operator.kubernetes;
 import dev.cachescale.operator.console.Console;
 import dev.cachescale.operator.console.FleetMetrics;
 import dev.cachescale.operator.console.FleetName;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.Time;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.port.Time;
+import dev.cachescale.operator.kubernetes.election.ApiLeaseStore;
+import dev.cachescale.operator.kubernetes.election.LeaderLease;
+import dev.cachescale.operator.kubernetes.informer.Informers;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.javaoperatorsdk.operator.Operator;
@@ -34,7 +37,7 @@ final class KubernetesOperator {
     KubernetesOperator(KubernetesClient client, Settings settings, String leaseName, String identity) {
         this.client = client;
         this.settings = settings;
-        this.lease = new LeaderLease(new ApiLeaseSlot(client, leaseName), identity, Time.SYSTEM);
+        this.lease = new LeaderLease(new ApiLeaseStore(client, leaseName), identity, Time.SYSTEM);
     }
 
     /** Runs until it is stopped, or until another replica has taken over. */
@@ -42,9 +45,10 @@ final class KubernetesOperator {
     void run(int port, int consolePort) throws IOException, InterruptedException {
         Thread elector = new Thread(this::elect, "leader-lease");
         elector.setDaemon(true);
-        try (Caches caches = new Caches(client, settings.namespaces(), settings.readAllPods());
+        try (Informers informers = new Informers(client, settings.namespaces(), settings.readAllPods());
                 Events events = new Events(client);
-                ManagedFleets fleets = new ManagedFleets(new Surroundings(client, settings, caches, events, lease));
+                ManagedFleets fleets =
+                        new ManagedFleets(new OperatorContext(client, settings, informers, events, lease));
                 Console console = new Console(consolePort, () -> overviews(fleets));
                 HealthServer health = new HealthServer(
                         port,
@@ -60,7 +64,7 @@ final class KubernetesOperator {
                 }
             }
             LOG.info("leading, in {}", settings.namespaces().isEmpty() ? "all namespaces" : settings.namespaces());
-            caches.start(reconciler::podsChanged);
+            informers.start(reconciler::podsChanged);
             operator.start();
             fleets.watchForDeletions(reconciler::listed);
             stop.await();

@@ -7,14 +7,14 @@ import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.crds.Durations;
 import dev.cachescale.crds.Problem;
-import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.fleet.FleetRunner;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.FleetStatus;
-import dev.cachescale.operator.fleet.HttpNodeCalls;
-import dev.cachescale.operator.fleet.NodeCalls;
-import dev.cachescale.operator.fleet.Seams;
-import dev.cachescale.operator.fleet.Time;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.port.HttpNodeCalls;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.NodeCalls;
+import dev.cachescale.operator.fleet.port.Time;
 import dev.cachescale.operator.kubernetes.objects.InternalSecret;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import dev.cachescale.operator.spec.FleetSpecs;
@@ -30,7 +30,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one fleet's loop running by the newest spec that can be followed. A spec that cannot be is an {@link Obstacle},
+ * Keeps one fleet's loop running by the newest spec that can be followed. A spec that cannot be is an {@link StalledException},
  * and the loop goes on by the last accepted one, so faults are still repaired and passwords still rotate.
  */
 final class ManagedFleet implements AutoCloseable {
@@ -42,7 +42,7 @@ final class ManagedFleet implements AutoCloseable {
 
     private record Loop(FleetRunner runner, PodPlatform platform, NodeCalls nodes, String token) {}
 
-    private final Surroundings around;
+    private final OperatorContext operator;
     private final Admission admission;
     private final OwnedObjects objects;
     private final Credentials credentials;
@@ -50,17 +50,17 @@ final class ManagedFleet implements AutoCloseable {
     private final Lock reconciling = new ReentrantLock();
     private volatile @Nullable Loop loop;
     private boolean closed;
-    private @Nullable Obstacle obstacle;
+    private @Nullable StalledException obstacle;
     private FleetStatus.@Nullable Condition announced;
     private long refreshedGeneration = -1;
     private long refreshedAt;
     private long readyPods;
     private long readyPodsSince;
 
-    ManagedFleet(Surroundings around, Admission admission, Owner owner, Runnable onChange) {
-        this.around = around;
+    ManagedFleet(OperatorContext operator, Admission admission, Owner owner, Runnable onChange) {
+        this.operator = operator;
         this.admission = admission;
-        this.objects = new OwnedObjects(around.client(), owner);
+        this.objects = new OwnedObjects(operator.client(), owner);
         this.credentials = new Credentials(objects);
         this.onChange = onChange;
     }
@@ -80,7 +80,7 @@ final class ManagedFleet implements AutoCloseable {
     }
 
     /** Follows the resource if it can, and otherwise says why not. */
-    Optional<Obstacle> follow(CacheCluster cluster) {
+    Optional<StalledException> follow(CacheCluster cluster) {
         long generation = cluster.getMetadata().getGeneration();
         if (generation != refreshedGeneration || System.nanoTime() - refreshedAt >= REFRESH.toNanos() / 2) {
             refresh(generation, cluster.getSpec(), Instant.now());
@@ -95,7 +95,7 @@ final class ManagedFleet implements AutoCloseable {
         try {
             state = accept(wanted, state, now);
             obstacle = null;
-        } catch (Obstacle e) {
+        } catch (StalledException e) {
             obstacle = e;
             state = keep(state, now);
         }
@@ -107,7 +107,7 @@ final class ManagedFleet implements AutoCloseable {
                             generation,
                             spec,
                             state.passwords().digests(),
-                            around.settings().image()),
+                            operator.settings().image()),
                     spec,
                     state);
         }
@@ -115,9 +115,9 @@ final class ManagedFleet implements AutoCloseable {
 
     private InternalSecret accept(CacheClusterSpec wanted, InternalSecret state, Instant now) {
         List<Problem> problems = new ArrayList<>(admission.check(wanted));
-        problems.addAll(around.settings().policy().check(wanted));
+        problems.addAll(operator.settings().policy().check(wanted));
         if (!problems.isEmpty()) {
-            throw new Obstacle(
+            throw new StalledException(
                     "InvalidSpec", problems.stream().map(Problem::toString).collect(joining("; ")));
         }
         if (wanted.tls() != null) {
@@ -136,7 +136,7 @@ final class ManagedFleet implements AutoCloseable {
         }
         try {
             return state.with(credentials.passwords(accepted, state.passwords(), now), accepted);
-        } catch (Obstacle missing) {
+        } catch (StalledException missing) {
             // The current password stays in force, and former ones still run out.
             return state.with(
                     state.passwords()
@@ -160,12 +160,12 @@ final class ManagedFleet implements AutoCloseable {
         }
         stopLoop();
         Owner owner = objects.owner();
-        PodPlatform platform = new PodPlatform(around, owner, spec, onChange);
-        Seams seams = new Seams(
+        PodPlatform platform = new PodPlatform(operator, owner, spec, onChange);
+        LoopPorts seams = new LoopPorts(
                 platform,
-                new ConfigMapTableStore(objects, around.caches().tables()),
+                new ConfigMapTableStore(objects, operator.informers().tables()),
                 new HttpNodeCalls(state.token(), state.certificate().certificate()),
-                around.leadership(),
+                operator.leadership(),
                 Time.SYSTEM);
         loop = new Loop(
                 FleetRunner.start(owner.toString(), owner.uid(), fleetSpec, seams, status -> onChange.run()),
@@ -183,7 +183,7 @@ final class ManagedFleet implements AutoCloseable {
 
     /** Whether that many pods have been ready for long enough to be behind the Service. */
     boolean reachable(int nodes) {
-        long ready = around.caches().podsOf(objects.owner()).stream()
+        long ready = operator.informers().podsOf(objects.owner()).stream()
                 .filter(pod -> !pod.isMarkedForDeletion() && Readiness.isPodReady(pod))
                 .count();
         if (ready != readyPods) {

@@ -1,9 +1,9 @@
 package dev.cachescale.operator.kubernetes;
 
 import dev.cachescale.crds.Admission;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.HttpNodeCalls;
-import dev.cachescale.operator.fleet.NodeCalls;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.port.HttpNodeCalls;
+import dev.cachescale.operator.fleet.port.NodeCalls;
 import dev.cachescale.operator.kubernetes.objects.InternalSecret;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import io.fabric8.kubernetes.api.model.Namespace;
@@ -34,7 +34,7 @@ final class ManagedFleets implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedFleets.class);
     private static final Duration SWEEP_EVERY = Duration.ofMillis(250);
 
-    private final Surroundings around;
+    private final OperatorContext operator;
     private final Admission admission = new Admission();
     private final Map<Owner, ManagedFleet> fleets = new ConcurrentHashMap<>();
     private final DeletionNotices notices;
@@ -43,20 +43,20 @@ final class ManagedFleets implements AutoCloseable {
     /** Fleets whose deletion has been dealt with, for as long as they have pods. */
     private final Set<Owner> deleted = ConcurrentHashMap.newKeySet();
 
-    ManagedFleets(Surroundings around) {
-        this.around = around;
-        this.notices = new DeletionNotices(around.caches()::podsOfAllFleets);
+    ManagedFleets(OperatorContext operator) {
+        this.operator = operator;
+        this.notices = new DeletionNotices(operator.informers()::podsOfAllFleets);
     }
 
-    Surroundings around() {
-        return around;
+    OperatorContext operator() {
+        return operator;
     }
 
     /** The fleet, which is taken up if it is new; none if it is deleted. */
     Optional<ManagedFleet> open(Owner owner, Runnable onChange) {
         if (!fleets.containsKey(owner) && !isDeleted(owner)) {
             deleted.remove(owner);
-            fleets.computeIfAbsent(owner, key -> new ManagedFleet(around, admission, owner, onChange));
+            fleets.computeIfAbsent(owner, key -> new ManagedFleet(operator, admission, owner, onChange));
         }
         return find(owner);
     }
@@ -101,7 +101,7 @@ final class ManagedFleets implements AutoCloseable {
      * @param listed whether a cache has the fleet's CacheCluster
      */
     void sweep(Predicate<Owner> listed) {
-        Predicate<Owner> inDoubt = owner -> around.caches().terminating(owner.namespace()) || !listed.test(owner);
+        Predicate<Owner> inDoubt = owner -> operator.informers().terminating(owner.namespace()) || !listed.test(owner);
         fleets.forEach((owner, fleet) -> {
             if (fleet.foundDeleted()) {
                 forget(owner);
@@ -110,7 +110,7 @@ final class ManagedFleets implements AutoCloseable {
             }
         });
         // These went before this operator led.
-        Set<Owner> stopping = around.caches().podsOfAllFleets().stream()
+        Set<Owner> stopping = operator.informers().podsOfAllFleets().stream()
                 .filter(Pod::isMarkedForDeletion)
                 .flatMap(pod -> Owner.controlling(pod).stream())
                 .collect(Collectors.toSet());
@@ -119,7 +119,7 @@ final class ManagedFleets implements AutoCloseable {
                 forgetIfDeleted(owner);
             }
         }
-        deleted.removeIf(owner -> around.caches().podsOf(owner).isEmpty());
+        deleted.removeIf(owner -> operator.informers().podsOf(owner).isEmpty());
         notices.deliver();
     }
 
@@ -137,14 +137,14 @@ final class ManagedFleets implements AutoCloseable {
     }
 
     private boolean isDeleted(Owner owner) {
-        return (around.caches().terminating(owner.namespace()) && confirmsTerminating(owner.namespace()))
-                || new OwnedObjects(around.client(), owner).ownerDeleted();
+        return (operator.informers().terminating(owner.namespace()) && confirmsTerminating(owner.namespace()))
+                || new OwnedObjects(operator.client(), owner).ownerDeleted();
     }
 
     /** A cache whose watch has broken may still hold an earlier namespace of the same name. */
     private boolean confirmsTerminating(String name) {
         try {
-            Namespace namespace = around.client().namespaces().withName(name).get();
+            Namespace namespace = operator.client().namespaces().withName(name).get();
             return namespace == null || namespace.isMarkedForDeletion();
         } catch (KubernetesClientException e) {
             LOG.debug("cannot read the namespace {}", name, e);
@@ -153,11 +153,11 @@ final class ManagedFleets implements AutoCloseable {
     }
 
     private void forget(Owner owner) {
-        boolean news = deleted.add(owner);
+        boolean first = deleted.add(owner);
         Optional<ManagedFleet> fleet = Optional.ofNullable(fleets.remove(owner));
         Optional<NodeCalls> nodes = fleet.flatMap(ManagedFleet::nodes);
         fleet.ifPresent(ManagedFleet::close);
-        if (news || fleet.isPresent()) {
+        if (first || fleet.isPresent()) {
             LOG.info("{}: deleted", owner);
             nodes.or(() -> nodesByStoredToken(owner)).ifPresent(calls -> notices.add(owner, calls));
         }
@@ -165,7 +165,7 @@ final class ManagedFleets implements AutoCloseable {
 
     private Optional<NodeCalls> nodesByStoredToken(Owner owner) {
         try {
-            return Optional.ofNullable(around.client()
+            return Optional.ofNullable(operator.client()
                             .resources(Secret.class)
                             .inNamespace(owner.namespace())
                             .withName(owner.internalSecret())
@@ -178,7 +178,7 @@ final class ManagedFleets implements AutoCloseable {
             LOG.warn(
                     "{}: cannot read its token, so its nodes wait out their grace period: {}",
                     owner,
-                    Obstacle.refused(e).getMessage());
+                    StalledException.refused(e).getMessage());
             return Optional.empty();
         }
     }

@@ -33,7 +33,7 @@ record OwnedObjects(KubernetesClient client, Owner owner) {
     <T extends HasMetadata> Optional<T> own(Class<T> type, String name) {
         Optional<T> found = any(type, name);
         if (found.isPresent() && !owner.owns(found.get())) {
-            throw new Obstacle(
+            throw new StalledException(
                     "NameTaken",
                     "the " + HasMetadata.getKind(type) + " " + name
                             + " exists and belongs to something else; delete it, or give the CacheCluster another name");

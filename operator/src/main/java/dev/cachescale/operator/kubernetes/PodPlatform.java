@@ -3,16 +3,17 @@ package dev.cachescale.operator.kubernetes;
 import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.crds.Placement.Strategy;
 import dev.cachescale.crds.Problem;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.Instance;
-import dev.cachescale.operator.fleet.Platform;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.kubernetes.informer.DeletedPods;
 import dev.cachescale.operator.kubernetes.objects.HostAffinity;
 import dev.cachescale.operator.kubernetes.objects.HostFacts;
 import dev.cachescale.operator.kubernetes.objects.InternalSecret;
 import dev.cachescale.operator.kubernetes.objects.NodePods;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import dev.cachescale.operator.kubernetes.objects.PodFacts;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.operator.spec.NodePool;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The Platform made of Pods, for one fleet. */
 final class PodPlatform implements Platform {
-    private final Surroundings around;
+    private final OperatorContext operator;
     private final Owner owner;
     private final NodePods pods;
     private final Runnable onChange;
@@ -40,10 +41,10 @@ final class PodPlatform implements Platform {
     private volatile CacheClusterSpec spec;
     private volatile @Nullable Boolean evictionAllowed;
 
-    PodPlatform(Surroundings around, Owner owner, CacheClusterSpec spec, Runnable onChange) {
-        this.around = around;
+    PodPlatform(OperatorContext operator, Owner owner, CacheClusterSpec spec, Runnable onChange) {
+        this.operator = operator;
         this.owner = owner;
-        this.pods = new NodePods(owner, around.settings().image());
+        this.pods = new NodePods(owner, operator.settings().image());
         this.spec = spec;
         this.onChange = onChange;
     }
@@ -70,9 +71,9 @@ final class PodPlatform implements Platform {
     @Override
     public List<Instance> instances() {
         String siteLabel = NodePool.all(spec).get(0).siteLabel();
-        return around.caches().podsOf(owner).stream()
+        return operator.informers().podsOf(owner).stream()
                 .map(PodFacts::new)
-                .map(pod -> pod.instance(around.caches().host(pod.host()).orElse(null), siteLabel))
+                .map(pod -> pod.instance(operator.informers().host(pod.host()).orElse(null), siteLabel))
                 .sorted(Comparator.comparing(Instance::name))
                 .toList();
     }
@@ -80,19 +81,20 @@ final class PodPlatform implements Platform {
     /** Checks with the API server before it says yes: a pod also leaves the cache when its labels are taken away. */
     @Override
     public boolean confirmsEnded(String instance, String host) {
-        Departures departures = around.caches().departures();
-        if (departures.seenToEnd(owner.namespace(), instance)) {
+        DeletedPods deletedPods = operator.informers().deletedPods();
+        if (deletedPods.seenToEnd(owner.namespace(), instance)) {
             return true;
         }
         if (host.isEmpty()) {
             return false;
         }
         try {
-            Optional<HostFacts> facts = around.caches().host(host).map(HostFacts::new);
+            Optional<HostFacts> facts = operator.informers().host(host).map(HostFacts::new);
             boolean over = facts.isEmpty()
-                    ? around.client().nodes().withName(host).get() == null
+                    ? operator.client().nodes().withName(host).get() == null
                     : facts.get().outOfService()
-                            || departures.outwaited(owner.namespace(), instance, facts.get(), longestGrace());
+                            || deletedPods.hostReadyLongEnough(
+                                    owner.namespace(), instance, facts.get(), longestGrace());
             return over && pod(instance).get() == null;
         } catch (KubernetesClientException e) {
             return false;
@@ -125,7 +127,7 @@ final class PodPlatform implements Platform {
                 pool.name(), pods.pod(owner.name(), pool, Placement.ANYWHERE).getSpec()));
         // Nodes never change site, so without a topology all hosts count as one, and the fleet may gather across zones.
         String siteLabel = current.topology() == null ? "" : pools.get(0).siteLabel();
-        return around.caches().hosts().stream()
+        return operator.informers().hosts().stream()
                 .map(host -> view(host, siteLabel, samples))
                 .sorted(Comparator.comparing(HostView::name))
                 .toList();
@@ -136,7 +138,7 @@ final class PodPlatform implements Platform {
         long memory = 0;
         double cpu = 0;
         double otherCpu = 0;
-        for (Pod pod : around.caches().podsOn(host.name())) {
+        for (Pod pod : operator.informers().podsOn(host.name())) {
             HostView.Requests requests = HostFacts.requests(pod.getSpec());
             memory += requests.memory();
             cpu += requests.cpu();
@@ -160,12 +162,12 @@ final class PodPlatform implements Platform {
         NodePool pool = NodePool.planned(spec, wanted, pods.operatorImage());
 
         // The spec may have been accepted under a laxer policy than today's.
-        List<Problem> problems = around.settings().policy().check(pool.spec());
+        List<Problem> problems = operator.settings().policy().check(pool.spec());
         if (!problems.isEmpty()) {
             throw new IllegalStateException(problems.get(0).toString());
         }
         Pod pod = pods.pod(pods.name(pool, InternalSecret.randomText().substring(0, 8)), pool, placement);
-        for (HostFacts host : around.caches().hosts()) {
+        for (HostFacts host : operator.informers().hosts()) {
             if (host.draining()
                     && host.toleratedBy(pod.getSpec())
                     && !pod.getSpec().getTolerations().isEmpty()) {
@@ -174,16 +176,16 @@ final class PodPlatform implements Platform {
         }
         try {
             // The watch that tells of a deletion may lag, or be broken.
-            if (new OwnedObjects(around.client(), owner).ownerDeleted()) {
+            if (new OwnedObjects(operator.client(), owner).ownerDeleted()) {
                 fleetDeleted = true;
                 throw new IllegalStateException("the CacheCluster is deleted");
             }
-            return around.client().resource(pod).create().getMetadata().getName();
+            return operator.client().resource(pod).create().getMetadata().getName();
         } catch (KubernetesClientException e) {
             if (namespaceIsGoing(e)) {
                 fleetDeleted = true;
             }
-            throw Obstacle.refused(e);
+            throw StalledException.refused(e);
         }
     }
 
@@ -195,14 +197,14 @@ final class PodPlatform implements Platform {
 
     @Override
     public void stop(String instance) {
-        boolean deleting = around.caches().podsOf(owner).stream()
+        boolean deleting = operator.informers().podsOf(owner).stream()
                 .anyMatch(pod -> pod.getMetadata().getName().equals(instance) && pod.isMarkedForDeletion());
         try {
             if (!deleting) {
                 pod(instance).delete();
             }
         } catch (KubernetesClientException e) {
-            throw Obstacle.refused(e);
+            throw StalledException.refused(e);
         }
     }
 
@@ -215,11 +217,11 @@ final class PodPlatform implements Platform {
     @Override
     public void announce(Decision decision) {
         if (!decision.warning() || !(closing || fleetDeleted)) {
-            around.events().publish(owner, decision);
+            operator.events().publish(owner, decision);
         }
     }
 
     private PodResource pod(String name) {
-        return around.client().pods().inNamespace(owner.namespace()).withName(name);
+        return operator.client().pods().inNamespace(owner.namespace()).withName(name);
     }
 }

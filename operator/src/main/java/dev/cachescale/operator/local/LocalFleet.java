@@ -5,16 +5,16 @@ import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.crds.InvalidResourceException;
 import dev.cachescale.crds.Problem;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
 import dev.cachescale.operator.fleet.FleetRunner;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.HttpNodeCalls;
-import dev.cachescale.operator.fleet.Leadership;
-import dev.cachescale.operator.fleet.MemoryTableStore;
-import dev.cachescale.operator.fleet.PinnedCertificate;
-import dev.cachescale.operator.fleet.Seams;
-import dev.cachescale.operator.fleet.Time;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.HttpNodeCalls;
+import dev.cachescale.operator.fleet.port.Leadership;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.MemoryTableStore;
+import dev.cachescale.operator.fleet.port.PinnedCertificate;
+import dev.cachescale.operator.fleet.port.Time;
 import dev.cachescale.operator.spec.Certificate;
 import dev.cachescale.operator.spec.FleetSpecs;
 import dev.cachescale.protocol.NodeEnvironment;
@@ -43,7 +43,7 @@ public final class LocalFleet implements AutoCloseable {
     private final WorkFolder folder;
     private final Path fleetTls;
     private final ProcessPlatform platform;
-    private final Seams seams;
+    private final LoopPorts seams;
     private final Readiness readiness;
     private final Service service;
     private CacheClusterSpec applied;
@@ -62,7 +62,7 @@ public final class LocalFleet implements AutoCloseable {
         this.fleetTls = folder.certificate("fleet-tls");
         String certificate = Files.readString(fleetTls.resolve(Certificate.CERTIFICATE));
         this.platform = new ProcessPlatform(name, options.hosts(), folder, onDecision);
-        this.seams = new Seams(
+        this.seams = new LoopPorts(
                 platform,
                 new MemoryTableStore(),
                 new HttpNodeCalls(token, certificate),
@@ -166,15 +166,15 @@ public final class LocalFleet implements AutoCloseable {
         return spec;
     }
 
-    public Seams seams() {
+    public LoopPorts seams() {
         return seams;
     }
 
     /** Starts a loop that knows nothing yet. It reaches the fleet through {@link #seams}, or a wrapping of them. */
-    public synchronized void startOperator(Seams through) {
+    public synchronized void startOperator(LoopPorts through) {
         stopOperator();
         FleetRunner started = FleetRunner.start(name, uid, spec, through, status -> {});
-        platform.onNews(started::wake);
+        platform.onChange(started::wake);
         operator = started;
     }
 

@@ -2,8 +2,8 @@ package dev.cachescale.operator.local;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.Instance;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.NodeEnvironment;
 import dev.cachescale.protocol.NodeRuntime;

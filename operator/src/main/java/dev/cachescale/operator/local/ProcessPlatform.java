@@ -1,10 +1,10 @@
 package dev.cachescale.operator.local;
 
 import dev.cachescale.crds.CacheClusterSpec;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetSpec;
-import dev.cachescale.operator.fleet.Instance;
-import dev.cachescale.operator.fleet.Platform;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.Platform;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.operator.spec.NodePool;
 import java.io.IOException;
@@ -26,7 +26,7 @@ final class ProcessPlatform implements Platform, AutoCloseable {
     private final Map<String, NodeProcess> nodes = new LinkedHashMap<>();
     private @Nullable CacheClusterSpec spec;
     private Map<String, String> fleetEnvironment = Map.of();
-    private volatile Runnable onNews = () -> {};
+    private volatile Runnable onChange = () -> {};
     private int started;
     private boolean closed;
 
@@ -43,8 +43,8 @@ final class ProcessPlatform implements Platform, AutoCloseable {
         fleetEnvironment = Map.copyOf(environment);
     }
 
-    void onNews(Runnable listener) {
-        onNews = listener;
+    void onChange(Runnable listener) {
+        onChange = listener;
     }
 
     synchronized List<NodeProcess> running() {
@@ -90,7 +90,7 @@ final class ProcessPlatform implements Platform, AutoCloseable {
                 if (node.failed()) {
                     folder.keepLogs();
                 }
-                onNews.run();
+                onChange.run();
             });
             return name;
         } catch (IOException e) {

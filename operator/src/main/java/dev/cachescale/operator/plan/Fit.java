@@ -34,7 +34,7 @@ public record Fit(Storage storage, long stored, long room, boolean packs) {
 
     /** The figures of data that does not fit, for people. */
     public String shortage() {
-        return Words.bytes(stored) + " is stored and " + Words.bytes(room) + " would remain"
+        return Humanize.bytes(stored) + " is stored and " + Humanize.bytes(room) + " would remain"
                 + (storage.backups() ? " beside the backups" : "")
                 + (stored <= room ? ", but not every partition finds a node with room" : "");
     }

@@ -51,7 +51,7 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
     }
 
     /** The bytes of owned partitions and backups on each node that holds any, by its id. */
-    public Map<String, Long> heldBytes() {
+    public Map<String, Long> bytesByNode() {
         Map<String, Long> held = new HashMap<>();
         for (PartitionView partition : partitions) {
             held.merge(partition.route().owner(), partition.bytes(), Long::sum);

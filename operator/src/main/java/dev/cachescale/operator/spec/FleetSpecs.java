@@ -5,7 +5,7 @@ import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.crds.Durations;
 import dev.cachescale.crds.Placement;
 import dev.cachescale.crds.Topology;
-import dev.cachescale.operator.fleet.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;

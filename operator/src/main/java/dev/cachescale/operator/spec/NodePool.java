@@ -9,7 +9,7 @@ import dev.cachescale.crds.CacheClusterSpec;
 import dev.cachescale.crds.Capacity;
 import dev.cachescale.crds.PodTemplate;
 import dev.cachescale.crds.Topology;
-import dev.cachescale.operator.fleet.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.protocol.NodeEnvironment;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.NodeSettings;

@@ -3,9 +3,9 @@ package dev.cachescale.operator.console;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.protocol.Usage;
 import java.time.Instant;
 import java.util.List;

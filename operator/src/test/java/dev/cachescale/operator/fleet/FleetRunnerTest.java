@@ -2,6 +2,12 @@ package dev.cachescale.operator.fleet;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.port.Leadership;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.MemoryTableStore;
+import dev.cachescale.operator.fleet.port.NodeCalls;
+import dev.cachescale.operator.fleet.port.Time;
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
@@ -39,14 +45,14 @@ class FleetRunnerTest {
     }
 
     private static FleetRunner start(Leadership leadership, BlockingQueue<FleetStatus> statuses) {
-        ObligingFleet fleet = new ObligingFleet();
+        FakeFleet fleet = new FakeFleet();
         // Each report needs a clock of its own.
         NodeCalls calls = (endpoint, sync) -> {
             fleet.pass(1);
             return fleet.sync(endpoint, sync);
         };
-        Seams seams = new Seams(fleet, new MemoryTableStore(), calls, leadership, Time.SYSTEM);
-        return FleetRunner.start("test", "uid", Specs.of(2, 16), seams, statuses::add);
+        LoopPorts ports = new LoopPorts(fleet, new MemoryTableStore(), calls, leadership, Time.SYSTEM);
+        return FleetRunner.start("test", "uid", Specs.of(2, 16), ports, statuses::add);
     }
 
     private static void awaitReady(BlockingQueue<FleetStatus> statuses, long generation) throws InterruptedException {

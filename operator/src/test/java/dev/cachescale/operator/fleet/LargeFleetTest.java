@@ -2,6 +2,10 @@ package dev.cachescale.operator.fleet;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.port.Leadership;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.port.MemoryTableStore;
 import dev.cachescale.protocol.Route;
 import java.lang.management.ManagementFactory;
 import org.junit.jupiter.api.Test;
@@ -11,9 +15,9 @@ class LargeFleetTest {
     private static final int PARTITIONS = 16384;
     private static final int CONFIG_MAP_BYTES = 1 << 20;
 
-    private final ObligingFleet fleet = new ObligingFleet();
+    private final FakeFleet fleet = new FakeFleet();
     private final MemoryTableStore store = new MemoryTableStore();
-    private final FleetLoop loop = new FleetLoop("uid", new Seams(fleet, store, fleet, Leadership.ALWAYS, fleet));
+    private final FleetLoop loop = new FleetLoop("uid", new LoopPorts(fleet, store, fleet, Leadership.ALWAYS, fleet));
     private long slowestStep;
     private long allSteps;
     private int largest;

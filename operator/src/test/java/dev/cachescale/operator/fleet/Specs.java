@@ -1,5 +1,6 @@
 package dev.cachescale.operator.fleet;
 
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;
@@ -7,11 +8,11 @@ import dev.cachescale.protocol.NodeSettings;
 import java.time.Duration;
 import java.util.List;
 
-final class Specs {
+public final class Specs {
     private Specs() {}
 
     /** A fleet with backups, whose generation is its size. */
-    static FleetSpec of(int nodes, int partitions) {
+    public static FleetSpec of(int nodes, int partitions) {
         Capacity capacity = new Capacity(1L << 30, 125_000_000, 1);
         var settings = NodeSettings.DEFAULTS.withBackups(1);
         var pool = new FleetSpec.Pool(

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.cachescale.crds.Admission;
 import dev.cachescale.crds.CacheCluster;
+import dev.cachescale.operator.kubernetes.informer.Informers;
 import dev.cachescale.operator.kubernetes.objects.Owner;
 import dev.cachescale.operator.kubernetes.objects.TemplatePolicy;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -44,10 +45,10 @@ class ManagedFleetsTest {
     void takeUpAFleet() throws Exception {
         Settings settings = new Settings("image", Set.of(), false, new TemplatePolicy(Set.of()));
         events = new Events(client);
-        fleets = new ManagedFleets(new Surroundings(
+        fleets = new ManagedFleets(new OperatorContext(
                 client,
                 settings,
-                new Caches(client, settings.namespaces(), settings.readAllPods()),
+                new Informers(client, settings.namespaces(), settings.readAllPods()),
                 events,
                 () -> leadership));
         cluster = create();

@@ -1,10 +1,9 @@
 package dev.cachescale.operator.plan;
 
 import dev.cachescale.operator.plan.NodeView.Role;
-import dev.cachescale.operator.plan.balance.Assignment;
-import dev.cachescale.operator.plan.balance.BackupPlan;
+import dev.cachescale.operator.plan.backup.BackupPlan;
 import dev.cachescale.operator.plan.balance.BalancePlan;
-import dev.cachescale.operator.plan.balance.Owners;
+import dev.cachescale.operator.plan.balance.OwnerAssigner;
 import dev.cachescale.operator.plan.balance.PlannedMove;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Route;
@@ -52,7 +51,7 @@ public final class TestFleet {
     }
 
     public TestFleet assign(int count) {
-        Owners.initial(nodes, count)
+        OwnerAssigner.initial(nodes, count)
                 .forEach(owner -> partitions.add(new PartitionView(new Route(owner, 0, List.of()), 0, 0, 0)));
         return this;
     }

@@ -3,7 +3,7 @@ package dev.cachescale.operator.spec;
 import static dev.cachescale.operator.spec.Specs.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.protocol.Eviction;

@@ -1,7 +1,7 @@
 package dev.cachescale.tools.demo;
 
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.protocol.RoutingTable;
 import dev.cachescale.protocol.Usage;
 import dev.cachescale.tools.check.Checker;

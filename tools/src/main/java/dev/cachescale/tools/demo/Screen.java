@@ -1,6 +1,6 @@
 package dev.cachescale.tools.demo;
 
-import dev.cachescale.operator.fleet.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.protocol.Usage;
 import dev.cachescale.tools.check.Verdict;
 import java.io.PrintWriter;

@@ -7,12 +7,12 @@ import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.Storage;
-import dev.cachescale.operator.plan.balance.BackupPlan;
-import dev.cachescale.operator.plan.balance.Backups;
+import dev.cachescale.operator.plan.backup.BackupPlan;
+import dev.cachescale.operator.plan.backup.BackupPlanner;
 import dev.cachescale.operator.plan.balance.BalancePlan;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.balance.Balancer;
-import dev.cachescale.operator.plan.balance.Owners;
+import dev.cachescale.operator.plan.balance.OwnerAssigner;
 import dev.cachescale.operator.plan.balance.PlannedMove;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Slots;
@@ -71,7 +71,7 @@ final class PlanCommand implements Runnable {
         plan("remove a quarter", fleet.withNodes(members(nodes + 1, nodes - nodes / 4)));
 
         long start = System.nanoTime();
-        BackupPlan backups = Backups.plan(
+        BackupPlan backups = BackupPlanner.plan(
                 new Snapshot(fleet.nodes(), fleet.partitions(), new Storage(true, true), fleet.window()), false);
         print(
                 "%-22s %6d %6d %7d%n",
@@ -116,7 +116,7 @@ final class PlanCommand implements Runnable {
                 * members.size()
                 / Arrays.stream(popularity).sum();
         double keyBytes = 0.4 * NODE.memory() * members.size() / KEYS;
-        List<String> owners = Owners.initial(members, partitions);
+        List<String> owners = OwnerAssigner.initial(members, partitions);
         List<PartitionView> views = IntStream.range(0, partitions)
                 .mapToObj(p -> new PartitionView(
                         new Route(owners.get(p), 0, List.of()),

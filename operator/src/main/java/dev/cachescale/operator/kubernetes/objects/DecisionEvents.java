@@ -1,6 +1,6 @@
 package dev.cachescale.operator.kubernetes.objects;
 
-import dev.cachescale.operator.fleet.Decision;
+import dev.cachescale.operator.fleet.model.Decision;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.EventBuilder;
 import io.fabric8.kubernetes.api.model.ObjectReferenceBuilder;

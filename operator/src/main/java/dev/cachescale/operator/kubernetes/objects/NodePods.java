@@ -3,7 +3,7 @@ package dev.cachescale.operator.kubernetes.objects;
 import dev.cachescale.crds.Placement;
 import dev.cachescale.crds.Spatial;
 import dev.cachescale.crds.Tls;
-import dev.cachescale.operator.fleet.Platform;
+import dev.cachescale.operator.fleet.port.Platform;
 import dev.cachescale.operator.spec.Certificate;
 import dev.cachescale.operator.spec.NodePool;
 import dev.cachescale.protocol.Endpoint;

@@ -3,7 +3,7 @@ package dev.cachescale.operator.kubernetes.objects;
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.Pool;
 import dev.cachescale.crds.Spatial;
-import dev.cachescale.operator.fleet.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.ObjectMetaBuilder;

@@ -1,6 +1,6 @@
 package dev.cachescale.operator.kubernetes.objects;
 
-import dev.cachescale.operator.fleet.Instance;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.protocol.Endpoint;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;

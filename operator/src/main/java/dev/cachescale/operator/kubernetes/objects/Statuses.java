@@ -2,8 +2,8 @@ package dev.cachescale.operator.kubernetes.objects;
 
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterStatus;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetStatus;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ConditionBuilder;
 import java.time.Instant;

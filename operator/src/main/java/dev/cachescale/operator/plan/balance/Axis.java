@@ -15,7 +15,7 @@ import java.util.Arrays;
  */
 final class Axis {
     private static final int LEVELLING_ROUNDS = 24;
-    private static final double GIANT_LEEWAY = 0.07;
+    private static final double OVERSIZED_LEEWAY = 0.07;
     private static final double MOST_LEEWAY = 0.25;
 
     private final String name;
@@ -61,8 +61,8 @@ final class Axis {
     }
 
     /** What a giant's owner can take on top: a little of the giant's size, and all that it lacks to be the busiest. */
-    private static double leeway(double giant, double hottest, double level) {
-        return GIANT_LEEWAY * (giant - level) + hottest - giant;
+    private static double leeway(double oversized, double hottest, double level) {
+        return OVERSIZED_LEEWAY * (oversized - level) + hottest - oversized;
     }
 
     String name() {

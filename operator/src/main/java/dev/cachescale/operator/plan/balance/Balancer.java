@@ -1,11 +1,11 @@
 package dev.cachescale.operator.plan.balance;
 
 import dev.cachescale.operator.plan.Fit;
+import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.Storage;
-import dev.cachescale.operator.plan.Words;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,13 +16,13 @@ import java.util.stream.Collectors;
 /**
  * Plans the moves that empty leaving nodes, give joining nodes their share and relieve busy ones.
  *
- * <p>Both strategies run the same steps on a {@link Layout}, and differ only in their {@link Goal}. Leaving nodes are
+ * <p>Both strategies run the same steps on a {@link FleetModel}, and differ only in their {@link Goal}. Leaving nodes are
  * emptied first. Then, only if some node is outside the tolerance, the {@link GreedyPass} fills those that have joined
- * and the {@link Refinement} evens out the rest. That second part is kept only if it clearly helps.
+ * and the {@link LocalSearch} evens out the rest. That second part is kept only if it clearly helps.
  */
 public final class Balancer {
     private static final int NAMES_SHOWN = 3;
-    private static final double DETOURS = 0.1;
+    private static final double MAX_MOVED_BETWEEN_OLD_NODES = 0.1;
 
     private Balancer() {}
 
@@ -43,67 +43,69 @@ public final class Balancer {
                     ? withoutShrinking(policy, fleet, held)
                     : new BalancePlan(List.of(), held, Optional.of(held));
         }
-        Layout layout = new Layout(policy, fleet, false);
-        boolean emptied = new Drain(layout).run();
+        FleetModel model = new FleetModel(policy, fleet, false);
+        boolean emptied = new Drain(model).run();
         if (shrinking && !(emptied && fleet.storedBytes() <= stayingRoom(fleet) * (1 + Storage.PLANNED_OVERDRAFT))) {
             return withoutShrinking(policy, fleet, doesNotFit(fleet));
         }
 
         List<String> causes = new ArrayList<>();
-        if (!layout.moves().isEmpty()) {
+        if (!model.moves().isEmpty()) {
             causes.add("emptying " + leavers(fleet));
-            new Refinement(layout, p -> layout.owner(p) != layout.origin(p)).run();
+            new LocalSearch(model, p -> model.owner(p) != model.origin(p)).run();
         }
-        Imbalance imbalance = Imbalance.of(layout);
-        if (emptied && rebalance(layout, imbalance)) {
+        Imbalance imbalance = Imbalance.of(model);
+        if (emptied && rebalance(model, imbalance)) {
             causes.add(imbalance.cause());
         }
         Optional<String> held = emptied ? Optional.empty() : Optional.of(doesNotFit(fleet));
         if (!causes.isEmpty() || !emptied) {
-            return planOf(layout, causes, held);
+            return planOf(model, causes, held);
         }
         if (imbalance.overloaded() && fleet.storage().evicts()) {
-            Layout crowded = new Layout(policy, fleet, true);
-            if (crowded.room().trading() > layout.room().trading() && rebalance(crowded, imbalance)) {
-                return planOf(crowded, List.of(imbalance.cause()), held);
+            FleetModel trading = new FleetModel(policy, fleet, true);
+            if (trading.memory().trading() > model.memory().trading() && rebalance(trading, imbalance)) {
+                return planOf(trading, List.of(imbalance.cause()), held);
             }
         }
         return new BalancePlan(
                 List.of(), imbalance.tolerable() ? "balanced" : "as balanced as moving partitions can make it", held);
     }
 
-    private static boolean rebalance(Layout layout, Imbalance before) {
+    private static boolean rebalance(FleetModel model, Imbalance before) {
         if (before.tolerable()) {
             return false;
         }
-        int[] start = layout.owners();
-        if (before.starved()) {
-            fillJoiners(layout, start);
+        int[] start = model.owners();
+        if (before.underloaded()) {
+            fillJoiners(model, start);
         } else {
-            new Refinement(layout, partition -> true).run();
+            new LocalSearch(model, partition -> true).run();
         }
-        if (before.curedBy(Imbalance.of(layout), layout.goal().tolerance())) {
+        if (before.clearlyImprovedBy(Imbalance.of(model), model.goal().tolerance())) {
             return true;
         }
-        layout.restore(start);
+        model.restore(start);
         return false;
     }
 
     /** Giants first usually moves the fewest bytes. If it sends many between old nodes, the plain pass gets a try. */
-    private static void fillJoiners(Layout layout, int[] start) {
-        GreedyPass pass = new GreedyPass(layout);
-        boolean seated = pass.seatGiants();
+    private static void fillJoiners(FleetModel model, int[] start) {
+        GreedyPass pass = new GreedyPass(model);
+        boolean placedOversized = pass.placeOversized();
         pass.run();
-        Refinement refinement = new Refinement(layout, partition -> true);
-        refinement.run();
-        long moved = layout.movedBytes(node -> true);
-        if (seated && refinement.wasQuick() && layout.movedBytes(layout::gives) > DETOURS * moved) {
-            int[] first = layout.owners();
-            layout.restore(start);
-            new GreedyPass(layout).run();
-            new Refinement(layout, partition -> true).run();
-            if (layout.movedBytes(node -> true) > moved) {
-                layout.restore(first);
+        LocalSearch search = new LocalSearch(model, partition -> true);
+        search.run();
+        long moved = model.movedBytes(node -> true);
+        if (placedOversized
+                && search.wasQuick()
+                && model.movedBytes(model::gives) > MAX_MOVED_BETWEEN_OLD_NODES * moved) {
+            int[] first = model.owners();
+            model.restore(start);
+            new GreedyPass(model).run();
+            new LocalSearch(model, partition -> true).run();
+            if (model.movedBytes(node -> true) > moved) {
+                model.restore(first);
             }
         }
     }
@@ -116,13 +118,13 @@ public final class Balancer {
         return new BalancePlan(rest.moves(), rest.moves().isEmpty() ? held : rest.reason(), Optional.of(held));
     }
 
-    private static BalancePlan planOf(Layout layout, List<String> causes, Optional<String> held) {
-        List<PlannedMove> moves = layout.moves();
+    private static BalancePlan planOf(FleetModel model, List<String> causes, Optional<String> held) {
+        List<PlannedMove> moves = model.moves();
         if (moves.isEmpty()) {
             return new BalancePlan(moves, held.orElse("balanced"), held);
         }
         long bytes = moves.stream().mapToLong(PlannedMove::bytes).sum();
-        String reason = "moving " + Words.count(moves.size(), "partition") + " (" + Words.bytes(bytes) + "): "
+        String reason = "moving " + Humanize.count(moves.size(), "partition") + " (" + Humanize.bytes(bytes) + "): "
                 + String.join(", and ", causes);
         return new BalancePlan(moves, reason, held);
     }
@@ -138,7 +140,7 @@ public final class Balancer {
                     + "; raise spec.nodes or spec.capacity.memory";
         }
         long staying = fleet.nodes().stream().filter(NodeView::staying).count();
-        return "cannot shrink to " + Words.count(staying, "node") + ": " + fit.shortage() + "; "
+        return "cannot shrink to " + Humanize.count(staying, "node") + ": " + fit.shortage() + "; "
                 + Fit.remedy(fleet.storage(), "spec.nodes");
     }
 
@@ -146,7 +148,7 @@ public final class Balancer {
         List<NodeView> leaving =
                 fleet.nodes().stream().filter(node -> !node.staying()).toList();
         return leaving.size() > NAMES_SHOWN
-                ? Words.count(leaving.size(), "node")
+                ? Humanize.count(leaving.size(), "node")
                 : leaving.stream().map(NodeView::name).collect(Collectors.joining(", "));
     }
 }

@@ -10,16 +10,16 @@ import java.util.stream.IntStream;
 final class Drain {
     private static final int NOWHERE = -1;
 
-    private final Layout layout;
-    private final Room room;
+    private final FleetModel model;
+    private final MemoryConstraint memory;
     private final List<Integer> leaving;
     private boolean forced;
 
-    Drain(Layout layout) {
-        this.layout = layout;
-        this.room = layout.room();
-        this.leaving = IntStream.range(0, layout.partitions())
-                .filter(p -> !layout.node(layout.owner(p)).staying())
+    Drain(FleetModel model) {
+        this.model = model;
+        this.memory = model.memory();
+        this.leaving = IntStream.range(0, model.partitions())
+                .filter(p -> !model.node(model.owner(p)).staying())
                 .boxed()
                 .toList();
     }
@@ -29,13 +29,13 @@ final class Drain {
      * then the overdraft, and only then may a node that must leave make others evict.
      */
     boolean run() {
-        int[] start = layout.owners();
+        int[] start = model.owners();
         if (attempt(start)) {
             return true;
         }
-        room.overdraw(true);
+        memory.overdraw(true);
         boolean placed = attempt(start);
-        room.overdraw(false);
+        memory.overdraw(false);
         if (placed) {
             return true;
         }
@@ -44,27 +44,27 @@ final class Drain {
     }
 
     private boolean attempt(int[] start) {
-        layout.restore(start);
+        model.restore(start);
         if (spread()) {
             return true;
         }
-        layout.restore(start);
+        model.restore(start);
         return pack();
     }
 
     private boolean spread() {
         int target = NOWHERE;
-        for (int partition : inOrder(p -> layout.heavy(p) ? layout.size(p) : 0)) {
+        for (int partition : inOrder(p -> model.heavy(p) ? model.size(p) : 0)) {
             if (target == NOWHERE
-                    || layout.heavy(partition)
-                    || !layout.wants(partition, target)
+                    || model.heavy(partition)
+                    || !model.wants(partition, target)
                     || !fits(partition, target)) {
-                target = best(partition, node -> layout.burden(partition, node));
+                target = best(partition, node -> model.costAdded(partition, node));
             }
             if (target == NOWHERE) {
                 return false;
             }
-            layout.move(partition, target);
+            model.move(partition, target);
         }
         return true;
     }
@@ -72,12 +72,12 @@ final class Drain {
     /** For tight fits: the largest first, each into the smallest gap that takes it. */
     private boolean pack() {
         boolean all = true;
-        for (int partition : inOrder(room::bytes)) {
-            int target = best(partition, room::free);
+        for (int partition : inOrder(memory::bytes)) {
+            int target = best(partition, memory::free);
             if (target == NOWHERE) {
                 all = false;
             } else {
-                layout.move(partition, target);
+                model.move(partition, target);
             }
         }
         return all;
@@ -94,7 +94,7 @@ final class Drain {
     private int best(int partition, IntToDoubleFunction cost) {
         int best = NOWHERE;
         double lowest = Double.POSITIVE_INFINITY;
-        for (int node : layout.staying()) {
+        for (int node : model.staying()) {
             double candidate = cost.applyAsDouble(node);
             if (candidate < lowest && fits(partition, node)) {
                 best = node;
@@ -106,20 +106,20 @@ final class Drain {
 
     /** The node of its backup, which has the data already; or else one that evicts for it. */
     private int lastResort(int partition) {
-        boolean evicts = layout.fleet().storage().evicts();
-        return IntStream.of(layout.staying())
-                .filter(node -> !layout.building(partition, node) && (evicts || room.backsUp(partition, node)))
+        boolean evicts = model.fleet().storage().evicts();
+        return IntStream.of(model.staying())
+                .filter(node -> !model.building(partition, node) && (evicts || memory.backsUp(partition, node)))
                 .boxed()
-                .min(Comparator.<Integer, Boolean>comparing(node -> !room.backsUp(partition, node))
-                        .thenComparingDouble(node -> layout.burden(partition, node)))
+                .min(Comparator.<Integer, Boolean>comparing(node -> !memory.backsUp(partition, node))
+                        .thenComparingDouble(node -> model.costAdded(partition, node)))
                 .orElse(NOWHERE);
     }
 
     private boolean fits(int partition, int node) {
-        return room.fits(partition, node) && !layout.building(partition, node);
+        return memory.fits(partition, node) && !model.building(partition, node);
     }
 
     private boolean mustLeave(int partition) {
-        return layout.node(layout.origin(partition)).role() == Role.MUST_LEAVE;
+        return model.node(model.origin(partition)).role() == Role.MUST_LEAVE;
     }
 }

@@ -20,35 +20,35 @@ import java.util.stream.IntStream;
  */
 final class GreedyPass {
     private static final int NOWHERE = -1;
-    private static final double GIANT = 0.6;
+    private static final double OVERSIZED = 0.6;
 
-    private final Layout layout;
+    private final FleetModel model;
     private final List<Axis> factors;
     private final double fleetLoad;
     private final double hotLevel;
     private final int[] light;
 
-    GreedyPass(Layout layout) {
-        this.layout = layout;
-        List<Axis> axes = layout.goal().axes();
+    GreedyPass(FleetModel model) {
+        this.model = model;
+        List<Axis> axes = model.goal().axes();
         factors = axes.subList(0, Math.min(2, axes.size()));
-        int nodes = layout.staying().length;
+        int nodes = model.staying().length;
         double product = 1;
         for (Axis axis : factors) {
-            product *= IntStream.range(0, layout.partitions())
+            product *= IntStream.range(0, model.partitions())
                             .mapToDouble(axis::demand)
                             .sum()
                     / nodes;
         }
         fleetLoad = product;
-        hotLevel = IntStream.of(layout.staying()).mapToDouble(layout::heavyLoad).sum() / nodes;
-        light = IntStream.of(layout.staying()).filter(n -> load(n) < fleetLoad).toArray();
+        hotLevel = IntStream.of(model.staying()).mapToDouble(model::heavyLoad).sum() / nodes;
+        light = IntStream.of(model.staying()).filter(n -> load(n) < fleetLoad).toArray();
     }
 
     void run() {
         PriorityQueue<Donor> donors = new PriorityQueue<>(
                 Comparator.<Donor>comparingDouble(donor -> -load(donor.node)).thenComparingInt(donor -> donor.node));
-        IntStream.of(layout.staying()).filter(n -> load(n) > fleetLoad).forEach(n -> donors.add(new Donor(n)));
+        IntStream.of(model.staying()).filter(n -> load(n) > fleetLoad).forEach(n -> donors.add(new Donor(n)));
         while (!donors.isEmpty()) {
             Donor donor = donors.remove();
             if (donor.giveHot() || donor.giveOrdinary()) {
@@ -61,22 +61,20 @@ final class GreedyPass {
      * A partition that nearly fills a node leaves room for few others. Moving it to an empty node costs one move, where
      * clearing its present owner would cost many. Returns whether any moved.
      */
-    boolean seatGiants() {
-        List<Integer> giants = IntStream.range(0, layout.partitions())
-                .filter(p -> layout.heavy(p) && layout.size(p) > GIANT * layout.share(layout.owner(p)))
+    boolean placeOversized() {
+        List<Integer> oversized = IntStream.range(0, model.partitions())
+                .filter(p -> model.heavy(p) && model.size(p) > OVERSIZED * model.share(model.owner(p)))
                 .boxed()
-                .sorted(Comparator.comparingDouble(p -> -layout.size(p)))
+                .sorted(Comparator.comparingDouble(p -> -model.size(p)))
                 .toList();
         boolean any = false;
-        for (int partition : giants) {
-            int owner = layout.owner(partition);
-            int seat = lightest(
-                    n -> -layout.share(n),
-                    n -> layout.fullness(n) == 0
-                            && layout.share(n) >= layout.share(owner)
-                            && layout.admits(partition, n));
-            if (seat != NOWHERE && layout.score(owner) > 1 + layout.goal().tolerance()) {
-                layout.move(partition, seat);
+        for (int partition : oversized) {
+            int owner = model.owner(partition);
+            int target = lightest(
+                    n -> -model.share(n),
+                    n -> model.fullness(n) == 0 && model.share(n) >= model.share(owner) && model.admits(partition, n));
+            if (target != NOWHERE && model.score(owner) > 1 + model.goal().tolerance()) {
+                model.move(partition, target);
                 any = true;
             }
         }
@@ -92,7 +90,7 @@ final class GreedyPass {
     }
 
     private double hotness(int node, double more) {
-        return (layout.heavyLoad(node) + more) / layout.share(node);
+        return (model.heavyLoad(node) + more) / model.share(node);
     }
 
     private int lightest(IntToDoubleFunction load, IntPredicate eligible) {
@@ -116,24 +114,24 @@ final class GreedyPass {
 
         Donor(int node) {
             this.node = node;
-            int[] owned = layout.ownedBy(node);
+            int[] owned = model.ownedBy(node);
             Arrays.stream(owned)
-                    .filter(layout::heavy)
+                    .filter(model::heavy)
                     .boxed()
-                    .sorted(Comparator.comparingDouble(p -> -layout.size(p)))
+                    .sorted(Comparator.comparingDouble(p -> -model.size(p)))
                     .forEach(hottestFirst::add);
-            Arrays.stream(owned).filter(p -> !layout.heavy(p)).forEach(ordinary::push);
+            Arrays.stream(owned).filter(p -> !model.heavy(p)).forEach(ordinary::push);
         }
 
         boolean giveHot() {
             while (!hottestFirst.isEmpty() && hotness(node, 0) > hotLevel) {
                 int partition = hottestFirst.remove();
-                double size = layout.size(partition);
+                double size = model.size(partition);
                 int coolest = lightest(
                         n -> hotness(n, size),
-                        n -> (layout.heavyLoad(n) == 0 || hotness(n, size) <= hotLevel) && layout.admits(partition, n));
+                        n -> (model.heavyLoad(n) == 0 || hotness(n, size) <= hotLevel) && model.admits(partition, n));
                 if (coolest != NOWHERE && hotness(coolest, size) < hotness(node, 0) - 1e-9) {
-                    layout.move(partition, coolest);
+                    model.move(partition, coolest);
                     return true;
                 }
             }
@@ -145,12 +143,12 @@ final class GreedyPass {
                 return false;
             }
             int partition = ordinary.remove();
-            IntPredicate takes = n -> layout.wants(partition, n) && layout.admits(partition, n);
+            IntPredicate takes = n -> model.wants(partition, n) && model.admits(partition, n);
             if (target == NOWHERE || !takes.test(target)) {
                 target = lightest(factors.get(0)::ratio, takes);
             }
             if (target != NOWHERE) {
-                layout.move(partition, target);
+                model.move(partition, target);
             }
             return target != NOWHERE;
         }

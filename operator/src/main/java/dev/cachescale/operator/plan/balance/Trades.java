@@ -25,7 +25,7 @@ public final class Trades {
      * @param queued the moves that are not
      */
     public static Set<PlannedMove> waiting(Snapshot fleet, List<Move> open, List<PlannedMove> queued) {
-        Map<String, Long> held = fleet.heldBytes();
+        Map<String, Long> held = fleet.bytesByNode();
         open.forEach(move -> held.merge(move.target(), copied(fleet, move.partition(), move.target()), Long::sum));
         for (PlannedMove move : queued) {
             if (!move.waitsForRoom()) {

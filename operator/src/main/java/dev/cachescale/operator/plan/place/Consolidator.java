@@ -1,8 +1,8 @@
 package dev.cachescale.operator.plan.place;
 
+import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Words;
 import dev.cachescale.operator.plan.place.ConsolidationDecision.Relocation;
 import java.time.Duration;
 import java.time.Instant;
@@ -77,12 +77,12 @@ public final class Consolidator {
         int total = pods.values().stream().mapToInt(Integer::intValue).sum();
         Predicate<Host> crowdsBackups =
                 host -> backupsNeedHosts && total > 0 && 2 * pods.getOrDefault(host.name(), 0) > total;
-        Predicate<Host> calm =
+        Predicate<Host> notBusy =
                 host -> host.pressure() * (1 + 1.0 / Math.max(1, host.nodes().size())) < busy;
         return hosts.stream()
                 .filter(host -> (site.isEmpty() || host.view().site().equals(site)) && host.takes(pool, pod(pool)))
                 .min(Comparator.comparing(crowdsBackups::test)
-                        .thenComparingDouble(host -> calm.test(host) ? 0 : host.pressure())
+                        .thenComparingDouble(host -> notBusy.test(host) ? 0 : host.pressure())
                         .thenComparingInt(host -> -pods.getOrDefault(host.name(), 0))
                         .thenComparingDouble(host -> -host.view().otherCpu()))
                 .map(Host::name);
@@ -109,26 +109,26 @@ public final class Consolidator {
                     "not gathering while a node's reports are missing", new ConsolidationState(busySince, Map.of()));
         }
 
-        Map<String, Instant> needlessSince = new HashMap<>();
+        Map<String, Instant> freeableSince = new HashMap<>();
         List<Proposal> due = new ArrayList<>();
         used.stream()
                 .map(host -> host.view().site())
                 .distinct()
                 .forEach(site -> gather(site).ifPresent(proposal -> {
-                    Instant since = state.needlessSince().getOrDefault(site, now);
-                    needlessSince.put(site, since);
+                    Instant since = state.freeableSince().getOrDefault(site, now);
+                    freeableSince.put(site, since);
                     if (waited(since, policy.gatherDelay(), now)) {
                         due.add(proposal);
                     }
                 }));
-        ConsolidationState next = new ConsolidationState(busySince, needlessSince);
+        ConsolidationState next = new ConsolidationState(busySince, freeableSince);
         if (!due.isEmpty()) {
             return relocate(due.get(0), next);
         }
         return stay(
-                needlessSince.isEmpty()
-                        ? "staying on " + Words.count(used.size(), "host")
-                        : "a host can be freed once load has stayed low for " + Words.duration(policy.gatherDelay()),
+                freeableSince.isEmpty()
+                        ? "staying on " + Humanize.count(used.size(), "host")
+                        : "a host can be freed once load has stayed low for " + Humanize.duration(policy.gatherDelay()),
                 next);
     }
 
@@ -149,7 +149,7 @@ public final class Consolidator {
         if (from.nodes().size() < 2) {
             return Optional.empty();
         }
-        String cause = from.name() + " uses " + Words.percent(from.pressure()) + " of its "
+        String cause = from.name() + " uses " + Humanize.percent(from.pressure()) + " of its "
                 + (from.networkUse() > from.cpuUse() ? "network" : "CPU");
         return from.nodes().stream()
                 .sorted(Comparator.comparingDouble(node -> -alone(from, node).pressure()))

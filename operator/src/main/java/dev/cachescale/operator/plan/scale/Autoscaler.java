@@ -1,8 +1,8 @@
 package dev.cachescale.operator.plan.scale;
 
+import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Words;
 import dev.cachescale.operator.plan.scale.ScalingPolicy.Mode;
 import dev.cachescale.operator.plan.scale.ScalingState.Change;
 import java.time.Duration;
@@ -23,14 +23,15 @@ public final class Autoscaler {
     private final ScalingPolicy policy;
     private final Snapshot fleet;
     private final int nodes;
-    private final Sizing sizing;
+    private final SizeEstimate estimate;
     private final Optional<Schedule> schedule;
 
-    private Autoscaler(ScalingPolicy policy, Snapshot fleet, int nodes, Sizing sizing, Optional<Schedule> schedule) {
+    private Autoscaler(
+            ScalingPolicy policy, Snapshot fleet, int nodes, SizeEstimate estimate, Optional<Schedule> schedule) {
         this.policy = policy;
         this.fleet = fleet;
         this.nodes = nodes;
-        this.sizing = sizing;
+        this.estimate = estimate;
         this.schedule = schedule;
     }
 
@@ -50,19 +51,22 @@ public final class Autoscaler {
             Instant now) {
         boolean sampling = before.wantsSample(policy, fleet, now);
         ScalingState state = sampling ? before.withSample(policy, fleet, now) : before;
-        Sizing sizing = new Sizing(policy, fleet, nodes, timings, state);
+        SizeEstimate estimate = new SizeEstimate(policy, fleet, nodes, timings, state);
         if (sampling) {
-            double need = before.continues(policy, fleet, now) && complete(fleet) ? sizing.toKeep() : Calm.UNKNOWN;
-            Calm calm = state.calm().with(need, now, policy.scaleDownDelay());
-            Calm.TooFew tooFew = calm.tooFew();
-            state = state.with(tooFew == null || sizing.stillHolds(tooFew) ? calm : calm.knowing(null));
+            double need = before.continues(policy, fleet, now) && complete(fleet)
+                    ? estimate.toKeep()
+                    : StabilizationWindow.UNKNOWN;
+            StabilizationWindow stabilization = state.stabilization().with(need, now, policy.scaleDownDelay());
+            StabilizationWindow.TooFew tooFew = stabilization.tooFew();
+            state = state.with(
+                    tooFew == null || estimate.stillHolds(tooFew) ? stabilization : stabilization.withTooFew(null));
         }
         Duration lead = timings.lead().plus(policy.window());
         Optional<Schedule> schedule = policy.schedules().stream()
                 .filter(candidate -> candidate.minNodes() > policy.minNodes() && candidate.due(now, lead))
                 .max(Comparator.comparingInt(Schedule::minNodes));
-        Autoscaler autoscaler = new Autoscaler(policy, fleet, nodes, sizing, schedule);
-        Change change = autoscaler.change(state.calm(), settled);
+        Autoscaler autoscaler = new Autoscaler(policy, fleet, nodes, estimate, schedule);
+        Change change = autoscaler.change(state.stabilization(), settled);
         return policy.mode() == Mode.RECOMMEND ? recommend(change, state) : autoscaler.apply(change, state, now);
     }
 
@@ -76,14 +80,16 @@ public final class Autoscaler {
     }
 
     private ScalingDecision apply(Change change, ScalingState state, Instant now) {
-        Calm calm = state.calm();
+        StabilizationWindow stabilization = state.stabilization();
         if (change.to() != change.from()) {
-            calm = change.to() > change.from() ? calm.grew(now, policy.scaleDownDelay()) : calm.shrank(now);
+            stabilization = change.to() > change.from()
+                    ? stabilization.grew(now, policy.scaleDownDelay())
+                    : stabilization.shrank(now);
         }
         if (change.tooFew() != null) {
-            calm = calm.knowing(change.tooFew());
+            stabilization = stabilization.withTooFew(change.tooFew());
         }
-        String reason = words(change, "growing", "shrinking");
+        String reason = describe(change, "growing", "shrinking");
         return new ScalingDecision(
                 change.to(),
                 change.to(),
@@ -91,38 +97,44 @@ public final class Autoscaler {
                 filledByUsage(),
                 reason,
                 state.curve().points(),
-                state.with(calm));
+                state.with(stabilization));
     }
 
     private boolean filledByUsage() {
         return nodes == policy.maxNodes()
                 && nodes > policy.minNodes()
-                && sizing.shortOfMemoryByUse()
+                && estimate.shortOfMemoryByUse()
                 && fleet.nodes().stream().anyMatch(NodeView::evicting);
     }
 
     /** Advice that stands keeps its first wording, so that it is not news every window. */
     private static ScalingDecision recommend(Change change, ScalingState state) {
-        Change old = state.advice();
+        Change old = state.recommendation();
         boolean stands =
                 old != null && old.from() == change.from() && old.to() == change.to() && old.to() != old.from();
-        Change advice = old != null && stands ? old : change;
-        String reason = words(advice, "would grow", "would shrink");
+        Change recommendation = old != null && stands ? old : change;
+        String reason = describe(recommendation, "would grow", "would shrink");
         return new ScalingDecision(
-                advice.from(), advice.to(), false, false, reason, state.curve().points(), state.advising(advice));
+                recommendation.from(),
+                recommendation.to(),
+                false,
+                false,
+                reason,
+                state.curve().points(),
+                state.withRecommendation(recommendation));
     }
 
-    private static String words(Change change, String grow, String shrink) {
+    private static String describe(Change change, String grow, String shrink) {
         if (change.to() == change.from()) {
-            return "staying at " + Words.count(change.from(), "node") + ": " + change.reason();
+            return "staying at " + Humanize.count(change.from(), "node") + ": " + change.reason();
         }
         return (change.to() > change.from() ? grow : shrink) + " from " + change.from() + " to "
-                + Words.count(change.to(), "node") + ": " + change.reason();
+                + Humanize.count(change.to(), "node") + ": " + change.reason();
     }
 
-    private Change change(Calm calm, boolean settled) {
+    private Change change(StabilizationWindow stabilization, boolean settled) {
         int floor = Math.min(policy.maxNodes(), schedule.map(Schedule::minNodes).orElse(policy.minNodes()));
-        Optional<Sizing.Growth> growth = sizing.growth();
+        Optional<SizeEstimate.Growth> growth = estimate.growth();
         if (nodes > policy.maxNodes()) {
             return to(policy.maxNodes(), "maxNodes is " + policy.maxNodes());
         }
@@ -135,54 +147,56 @@ public final class Autoscaler {
         if (!complete(fleet)) {
             return to(nodes, "reports of some nodes are missing or old");
         }
-        if (smaller(sizing.toKeep(), floor) == nodes) {
+        if (smaller(estimate.toKeep(), floor) == nodes) {
             return to(nodes, causeOfStaying(floor));
         }
-        Calm.TooFew tooFew = calm.tooFew();
+        StabilizationWindow.TooFew tooFew = stabilization.tooFew();
         return tooFew != null && tooFew.nodes() + 1 >= nodes
                 ? to(nodes, "fewer proved too few for the swings of this load")
-                : shrink(calm, tooFew == null ? floor : Math.max(floor, tooFew.nodes() + 1), settled);
+                : shrink(stabilization, tooFew == null ? floor : Math.max(floor, tooFew.nodes() + 1), settled);
     }
 
-    private Change grow(Sizing.Growth growth) {
+    private Change grow(SizeEstimate.Growth growth) {
         return nodes == policy.maxNodes()
                 ? to(nodes, "the load calls for more, but maxNodes is " + nodes)
                 : new Change(
                         nodes, Math.min(policy.maxNodes(), growth.nodes()), false, growth.cause(), growth.tooFew());
     }
 
-    private Change shrink(Calm calm, int floor, boolean settled) {
-        String delay = Words.duration(calm.delay(policy.scaleDownDelay()));
-        int size = smaller(calm.highest(policy.scaleDownDelay()), floor);
+    private Change shrink(StabilizationWindow stabilization, int floor, boolean settled) {
+        String delay = Humanize.duration(stabilization.delay(policy.scaleDownDelay()));
+        int size = smaller(stabilization.highest(policy.scaleDownDelay()), floor);
         if (size == nodes || !settled) {
             return to(nodes, "fewer would do, once load has stayed this low for " + delay + " and no move is open");
         }
-        return sizing.givesUpData(size)
-                ? new Change(nodes, size, true, sizing.hitsAt(size), null)
+        return estimate.givesUpData(size)
+                ? new Change(nodes, size, true, estimate.hitsAt(size), null)
                 : to(size, "that would have met the targets for the last " + delay);
     }
 
     /** The size to shrink to for this need, or the present one if the saving is within the tolerance. */
     private int smaller(double need, int floor) {
-        return need < nodes * (1 - Need.TOLERANCE) ? Math.min(nodes, Math.max(floor, Sizing.whole(need))) : nodes;
+        return need < nodes * (1 - ResourceNeed.TOLERANCE)
+                ? Math.min(nodes, Math.max(floor, SizeEstimate.whole(need)))
+                : nodes;
     }
 
     private String causeOfStaying(int floor) {
-        for (Need need : sizing.needs()) {
+        for (ResourceNeed need : estimate.needs()) {
             Resource resource = need.resource();
             for (NodeView node : fleet.nodes()) {
                 if (resource.use(node) > Math.max(need.highMark(), 0.9) * resource.capacity(node.capacity(), fleet)) {
-                    return "a node is short of " + resource.word()
+                    return "a node is short of " + resource.label()
                             + " while the fleet has room, which calls for a rebalance or copies of hot keys";
                 }
             }
         }
-        if (sizing.curveContradicted()) {
+        if (estimate.curveContradicted()) {
             return "the estimated hit ratios do not match the measured one, so no data is given up on their word";
         }
-        if (sizing.fullButEnough()) {
+        if (estimate.fullButEnough()) {
             return "memory is full, but reads do not show that one more node would add "
-                    + Words.decimal(policy.hitGainPercent(), 2) + "% of hits";
+                    + Humanize.decimal(policy.hitGainPercent(), 2) + "% of hits";
         }
         return nodes == floor && schedule.isPresent() ? floorCause() : "use is within the targets";
     }

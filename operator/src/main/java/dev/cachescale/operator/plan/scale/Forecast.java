@@ -26,7 +26,7 @@ record Forecast(double level, double slope, double noise, double usual) {
     private static final int FEWEST_FOR_NOISE = 8;
 
     /** The median size of a second difference of normal noise, in standard deviations: 0.6745 times the root of 6. */
-    private static final double MEDIAN_BEND = 1.652;
+    private static final double MEDIAN_SECOND_DIFFERENCE = 1.652;
 
     /** Noise in less than this part of one node says nothing about noise under load. */
     private static final double NEGLIGIBLE = 0.25;
@@ -69,11 +69,11 @@ record Forecast(double level, double slope, double noise, double usual) {
         if (x.length < FEWEST_FOR_NOISE) {
             return 0;
         }
-        double[] bends = new double[x.length - 2];
+        double[] secondDifferences = new double[x.length - 2];
         Arrays.setAll(
-                bends,
+                secondDifferences,
                 i -> Math.abs(x[i] - 2 * x[i + 1] + x[i + 2]) / Math.max(NEGLIGIBLE, (x[i] + x[i + 1] + x[i + 2]) / 3));
-        return Math.min(MOST_NOISE, median(bends) / MEDIAN_BEND);
+        return Math.min(MOST_NOISE, median(secondDifferences) / MEDIAN_SECOND_DIFFERENCE);
     }
 
     /** The least-squares slope, less its standard error. */

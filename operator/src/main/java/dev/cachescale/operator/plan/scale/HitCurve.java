@@ -29,7 +29,7 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
     static final HitCurve NONE = new HitCurve(Map.of(), List.of(), List.of(), Totals.NONE, 0);
 
     /** What a window's reads count for one window later. */
-    private static final double FADING = 0.8;
+    private static final double DECAY = 0.8;
 
     private static final double FEWEST_READS = 1000;
 
@@ -78,10 +78,10 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
         double samples =
                 windows.stream().mapToDouble(node -> node.curve().samples).sum();
         // Where samples are scarce they fade more slowly, so that twice the fewest build up.
-        double fading = Math.max(FADING, 1 - samples / (2 * FEWEST_SAMPLES));
-        double[] sums = hits.stream().mapToDouble(old -> old * fading).toArray();
-        Totals next = totals.times(fading);
-        double recent = recentReads * FADING;
+        double decay = Math.max(DECAY, 1 - samples / (2 * FEWEST_SAMPLES));
+        double[] sums = hits.stream().mapToDouble(old -> old * decay).toArray();
+        Totals next = totals.times(decay);
+        double recent = recentReads * DECAY;
         for (Window node : windows) {
             for (int i = 0; i < sums.length; i++) {
                 sums[i] += node.curve().hitsWith(grid.get(i) * node.share());

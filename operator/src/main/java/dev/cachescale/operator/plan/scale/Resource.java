@@ -14,14 +14,14 @@ enum Resource {
     NETWORK("network"),
     CPU("CPU");
 
-    private final String word;
+    private final String label;
 
-    Resource(String word) {
-        this.word = word;
+    Resource(String label) {
+        this.label = label;
     }
 
-    String word() {
-        return word;
+    String label() {
+        return label;
     }
 
     /** The share of capacity that the policy aims to use. */

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * the wait before a scale-in.
  */
 public final class ScalingState {
-    public static final ScalingState NONE = new ScalingState(null, Map.of(), HitCurve.NONE, Calm.NONE, null);
+    public static final ScalingState NONE =
+            new ScalingState(null, Map.of(), HitCurve.NONE, StabilizationWindow.NONE, null);
 
     /** After so many windows without a sample, the old ones say nothing about the present. */
     private static final int STALE_WINDOWS = 3;
@@ -23,26 +24,26 @@ public final class ScalingState {
     private final @Nullable Sampled sampled;
     private final Map<Resource, List<Double>> demand;
     private final HitCurve curve;
-    private final Calm calm;
-    private final @Nullable Change advice;
+    private final StabilizationWindow stabilization;
+    private final @Nullable Change recommendation;
 
     /** Demand is counted in nodes, so samples compare only while those keep their size. */
     private record Sampled(Instant at, Capacity unit, boolean backups) {}
 
     /** A size to go to, and why. */
-    record Change(int from, int to, boolean mayEvict, String reason, Calm.@Nullable TooFew tooFew) {}
+    record Change(int from, int to, boolean mayEvict, String reason, StabilizationWindow.@Nullable TooFew tooFew) {}
 
     private ScalingState(
             @Nullable Sampled sampled,
             Map<Resource, List<Double>> demand,
             HitCurve curve,
-            Calm calm,
-            @Nullable Change advice) {
+            StabilizationWindow stabilization,
+            @Nullable Change recommendation) {
         this.sampled = sampled;
         this.demand = demand;
         this.curve = curve;
-        this.calm = calm;
-        this.advice = advice;
+        this.stabilization = stabilization;
+        this.recommendation = recommendation;
     }
 
     /** A little early counts too, for a caller that comes once a window. */
@@ -79,16 +80,16 @@ public final class ScalingState {
                 new Sampled(now, policy.capacity(), fleet.storage().backups()),
                 next,
                 (continues ? curve : HitCurve.NONE).with(policy, fleet),
-                calm,
-                advice);
+                stabilization,
+                recommendation);
     }
 
-    ScalingState with(Calm next) {
-        return new ScalingState(sampled, demand, curve, next, advice);
+    ScalingState with(StabilizationWindow next) {
+        return new ScalingState(sampled, demand, curve, next, recommendation);
     }
 
-    ScalingState advising(@Nullable Change next) {
-        return new ScalingState(sampled, demand, curve, calm, next);
+    ScalingState withRecommendation(@Nullable Change next) {
+        return new ScalingState(sampled, demand, curve, stabilization, next);
     }
 
     List<Double> demand(Resource resource) {
@@ -99,12 +100,12 @@ public final class ScalingState {
         return curve;
     }
 
-    Calm calm() {
-        return calm;
+    StabilizationWindow stabilization() {
+        return stabilization;
     }
 
     @Nullable
-    Change advice() {
-        return advice;
+    Change recommendation() {
+        return recommendation;
     }
 }

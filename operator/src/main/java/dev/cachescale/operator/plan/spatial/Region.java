@@ -8,10 +8,10 @@ import java.util.function.ToDoubleFunction;
 
 /** The part of the demand that is nearest to one focus. */
 final class Region {
-    private final List<Mass> masses = new ArrayList<>();
+    private final List<WeightedPoint> masses = new ArrayList<>();
     private double weight;
 
-    void add(Mass mass) {
+    void add(WeightedPoint mass) {
         masses.add(mass);
         weight += mass.weight();
     }
@@ -37,12 +37,12 @@ final class Region {
         Point centre = centroid();
         double acrossX = mean(point -> Math.pow(point.x() - centre.x(), 2));
         ToDoubleFunction<Point> axis = 2 * acrossX >= meanSquaredDistance(centre) ? Point::x : Point::y;
-        List<Mass> sorted = masses.stream()
+        List<WeightedPoint> sorted = masses.stream()
                 .sorted(Comparator.comparingDouble(mass -> axis.applyAsDouble(mass.at())))
                 .toList();
         Region low = new Region();
         Region high = new Region();
-        for (Mass mass : sorted) {
+        for (WeightedPoint mass : sorted) {
             (high.masses.isEmpty() && low.weight + mass.weight() / 2 < weight / 2 ? low : high).add(mass);
         }
         boolean onePoint =
@@ -52,7 +52,7 @@ final class Region {
 
     private double mean(ToDoubleFunction<Point> figure) {
         double sum = 0;
-        for (Mass mass : masses) {
+        for (WeightedPoint mass : masses) {
             sum += mass.weight() * figure.applyAsDouble(mass.at());
         }
         return sum / weight;

@@ -4,8 +4,8 @@ import static dev.cachescale.operator.spec.Specs.parse;
 import static dev.cachescale.operator.spec.Specs.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.operator.fleet.Instance;
-import dev.cachescale.operator.fleet.Platform.Placement;
+import dev.cachescale.operator.fleet.port.Platform.Placement;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.spec.NodePool;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.Node;

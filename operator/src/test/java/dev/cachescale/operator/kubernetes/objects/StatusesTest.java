@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.crds.CacheCluster;
 import dev.cachescale.crds.CacheClusterStatus;
-import dev.cachescale.operator.fleet.Decision;
-import dev.cachescale.operator.fleet.FleetStatus;
-import dev.cachescale.operator.fleet.FleetStatus.Condition;
+import dev.cachescale.operator.fleet.model.Decision;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.model.FleetStatus.Condition;
 import dev.cachescale.operator.spec.Specs;
 import java.time.Instant;
 import java.util.List;

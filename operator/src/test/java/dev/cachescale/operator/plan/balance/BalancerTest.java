@@ -244,11 +244,11 @@ class BalancerTest {
         TestFleet fleet = TestFleet.of(4, 1024).fill(0.5).remove("n1");
 
         assertThat(Balancer.plan(HOTSPOT, fleet.snapshot()).moves()).isEmpty();
-        assertThat(Owners.adopt(fleet.snapshot()))
+        assertThat(OwnerAssigner.adopt(fleet.snapshot()))
                 .hasSize(256)
                 .filteredOn(assignment -> assignment.node().equals("n2"))
                 .hasSizeBetween(85, 86);
-        assertThat(Owners.adopt(fleet.join(1, SMALL).snapshot()))
+        assertThat(OwnerAssigner.adopt(fleet.join(1, SMALL).snapshot()))
                 .hasSize(256)
                 .allMatch(assignment -> assignment.node().equals("n4"));
     }

@@ -7,6 +7,8 @@ import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.TestFleet;
+import dev.cachescale.operator.plan.backup.BackupPlan;
+import dev.cachescale.operator.plan.backup.BackupPlanner;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Quota;
 import dev.cachescale.protocol.Route;
@@ -16,7 +18,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** The one judge of plans, for fixed and random fleets alike. It shares no arithmetic with the planners. */
-final class PlanVerifier {
+public final class PlanVerifier {
     private static final int MOST_ROUNDS = 6;
 
     /** In a full fleet, backups change places only as fast as the overdraft lets them pass each other. */
@@ -25,7 +27,7 @@ final class PlanVerifier {
     private PlanVerifier() {}
 
     /** Plans, checks the plan and carries it out. */
-    static BalancePlan step(BalancePolicy policy, TestFleet fleet) {
+    public static BalancePlan step(BalancePolicy policy, TestFleet fleet) {
         Snapshot before = fleet.snapshot();
         BalancePlan plan = Balancer.plan(policy, before);
         assertThat(plan.reason()).isNotBlank();
@@ -45,7 +47,7 @@ final class PlanVerifier {
     }
 
     /** Carries out plans for owners and backups until neither wants a change. */
-    static void settle(BalancePolicy policy, TestFleet fleet) {
+    public static void settle(BalancePolicy policy, TestFleet fleet) {
         int plansWithMoves = 0;
         for (int round = 0; round < MOST_BACKUP_ROUNDS && plansWithMoves < 3 * MOST_ROUNDS; round++) {
             if (!step(policy, fleet).moves().isEmpty()) {
@@ -57,12 +59,12 @@ final class PlanVerifier {
 
         throw new AssertionError("the fleet never settles: "
                 + Balancer.plan(policy, fleet.snapshot()).reason() + "; "
-                + Backups.plan(fleet.snapshot(), false).reason());
+                + BackupPlanner.plan(fleet.snapshot(), false).reason());
     }
 
-    static BackupPlan stepBackups(TestFleet fleet) {
+    public static BackupPlan stepBackups(TestFleet fleet) {
         Snapshot before = fleet.snapshot();
-        BackupPlan plan = Backups.plan(before, false);
+        BackupPlan plan = BackupPlanner.plan(before, false);
         Snapshot after = fleet.apply(plan, true).snapshot();
         boolean mayLose = !before.storage().backups()
                 || before.nodes().stream().filter(NodeView::staying).count() < 2;
@@ -82,7 +84,7 @@ final class PlanVerifier {
             }
         }
         if (!before.storage().evicts()) {
-            Map<String, Long> held = after.heldBytes();
+            Map<String, Long> held = after.bytesByNode();
             after.nodes().stream()
                     .filter(node ->
                             plan.add().stream().anyMatch(add -> add.node().equals(node.id())))
@@ -106,7 +108,7 @@ final class PlanVerifier {
 
     /** Even if everything arrives before anything leaves, a node that may not evict is not overfilled. */
     private static void verifyRoom(BalancePlan plan, Snapshot before, Map<String, NodeView> nodes) {
-        Map<String, Long> held = before.heldBytes();
+        Map<String, Long> held = before.bytesByNode();
         plan.moves().stream()
                 .filter(move -> !move.mayEvict() && move.bytes() > 0)
                 .collect(Collectors.groupingBy(PlannedMove::target))

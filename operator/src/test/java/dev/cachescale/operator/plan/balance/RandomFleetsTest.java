@@ -73,7 +73,7 @@ class RandomFleetsTest {
                 default -> joinAny(fleet.mark(someone, Role.MUST_LEAVE), random);
             }
             PlanVerifier.settle(policy, fleet);
-            if (fleet.snapshot().heldBytes().containsKey(someone) || nodes.size() == 1) {
+            if (fleet.snapshot().bytesByNode().containsKey(someone) || nodes.size() == 1) {
                 fleet.mark(someone, Role.STAYING);
             } else {
                 fleet.remove(someone);

@@ -7,8 +7,8 @@ import dev.cachescale.node.feature.spatial.cache.SpatialCache;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.operator.plan.spatial.FocusPlanner;
 import dev.cachescale.operator.plan.spatial.FocusPolicy;
-import dev.cachescale.operator.plan.spatial.Steering;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Foci;
 import dev.cachescale.protocol.spatial.Point;
@@ -34,7 +34,7 @@ final class Experiment implements AutoCloseable {
     private final Random random;
     private final BufferBudget buffers = new BufferBudget(Integer.MAX_VALUE);
     private final Buffer replies = new Buffer(buffers);
-    private final Steering steering = new Steering();
+    private final FocusPlanner steering = new FocusPlanner();
     private final List<String> ids;
     private final List<SpatialCache> caches;
     private final List<QuerySample> samples;
@@ -130,7 +130,7 @@ final class Experiment implements AutoCloseable {
     private void sync() {
         for (int node = 0; node < ids.size(); node++) {
             QuerySample.Taken taken = samples.get(node).take();
-            steering.heard(
+            steering.record(
                     ids.get(node),
                     new SpatialReport(
                             0,

@@ -1,0 +1,323 @@
+package dev.cachescale.operator.fleet;
+
+import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
+
+import dev.cachescale.operator.fleet.capacity.DisruptionBudget;
+import dev.cachescale.operator.fleet.capacity.Quotas;
+import dev.cachescale.operator.fleet.capacity.ScalingController;
+import dev.cachescale.operator.fleet.capacity.ShrinkGuard;
+import dev.cachescale.operator.fleet.membership.Failover;
+import dev.cachescale.operator.fleet.membership.Fencing;
+import dev.cachescale.operator.fleet.membership.Membership;
+import dev.cachescale.operator.fleet.membership.Provisioner;
+import dev.cachescale.operator.fleet.membership.RolloutController;
+import dev.cachescale.operator.fleet.membership.RolloutPlan;
+import dev.cachescale.operator.fleet.membership.RolloutPlan.Dismissal;
+import dev.cachescale.operator.fleet.membership.RolloutPlan.Vacancy;
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.FleetStatus;
+import dev.cachescale.operator.fleet.model.Nanos;
+import dev.cachescale.operator.fleet.observe.NodeSession;
+import dev.cachescale.operator.fleet.observe.NodeSessions;
+import dev.cachescale.operator.fleet.observe.ObservedState;
+import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.placement.BackupScheduler;
+import dev.cachescale.operator.fleet.placement.ConsolidationController;
+import dev.cachescale.operator.fleet.placement.FocusController;
+import dev.cachescale.operator.fleet.placement.MoveScheduler;
+import dev.cachescale.operator.fleet.placement.TransferReconciler;
+import dev.cachescale.operator.fleet.port.EventRecorder;
+import dev.cachescale.operator.fleet.port.LoopPorts;
+import dev.cachescale.operator.fleet.state.FleetState;
+import dev.cachescale.operator.fleet.state.StateBuilder;
+import dev.cachescale.operator.fleet.state.StateStore;
+import dev.cachescale.operator.fleet.status.OverviewBuilder;
+import dev.cachescale.operator.fleet.status.StatusReporter;
+import dev.cachescale.operator.plan.Cause;
+import dev.cachescale.operator.plan.Instance;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.NodeReport;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One leader's term over a fleet. Each step observes, decides by editing a {@link StateBuilder}, stores the draft, and only
+ * then acts: on the platform, and by calling the nodes. Whatever is remembered here may be lost at any moment, so none
+ * of it is needed for safety but the waits, which a successor begins again.
+ */
+final class LeaderTerm {
+    /** After a longer gap between steps the operator was stopped, and nobody's silence counts. */
+    private static final long PAUSE = 2500 * Nanos.MILLI;
+
+    /** How long a new leader listens for every node's lease and loads before it changes the fleet's shape. */
+    private static final long WARM_UP = 3 * SECOND;
+
+    /** Without news, only the passing of time is left to act on, and that is looked at this often. */
+    private static final long IDLE_STEP = SECOND / 5;
+
+    private final StateStore stateStore;
+    private final NodeSessions sessions;
+    private final RateTracker rates = new RateTracker();
+    private final Provisioner provisioner;
+    private final Fencing fencing;
+    private final TransferReconciler transfers;
+    private final Failover failover;
+    private final Membership membership;
+    private final ScalingController scaling;
+    private final ConsolidationController consolidation;
+    private final ShrinkGuard shrink;
+    private final Quotas quotas;
+    private final RolloutController rollouts;
+    private final MoveScheduler moveScheduler;
+    private final BackupScheduler backups;
+    private final DisruptionBudget evictions;
+    private final FocusController focusController;
+    private final Heartbeats heartbeats;
+    private final StatusReporter reporter;
+    private final OverviewBuilder overviews;
+    private final long startedAt;
+    private long steppedAt;
+    private long decidedAt = Nanos.LONG_AGO;
+    private boolean news;
+    private boolean warm;
+    private boolean deposed;
+    private boolean staleStart;
+    private boolean settled;
+    private boolean startsFail;
+    private @Nullable ObservedState decidedOn;
+    private @Nullable ObservedState shown;
+    private @Nullable FleetStatus status;
+
+    LeaderTerm(String uid, LoopPorts ports, EventRecorder events, StateStore stateStore, long now) {
+        this.stateStore = stateStore;
+        sessions = new NodeSessions(uid);
+        provisioner = new Provisioner(ports.platform(), events);
+        fencing = new Fencing(ports.platform(), events, ports.time());
+        transfers = new TransferReconciler(events);
+        failover = new Failover(rates, events);
+        membership = new Membership(rates, events);
+        scaling = new ScalingController(rates, events, ports.time());
+        consolidation = new ConsolidationController(rates, ports, events);
+        shrink = new ShrinkGuard(rates, events);
+        quotas = new Quotas(rates, events);
+        rollouts = new RolloutController(rates, provisioner);
+        moveScheduler = new MoveScheduler(rates, provisioner, transfers, events, scaling::recordFillTime);
+        backups = new BackupScheduler(rates, transfers, events);
+        evictions = new DisruptionBudget(rates, ports.platform(), events);
+        focusController = new FocusController(events);
+        heartbeats = new Heartbeats(uid, ports, rates, focusController, quotas);
+        reporter = new StatusReporter(moveScheduler, scaling, events);
+        overviews = new OverviewBuilder(rates, transfers, moveScheduler, scaling, events, ports.time());
+        startedAt = now;
+        steppedAt = now;
+    }
+
+    /** Returns how long the loop may sleep. */
+    long step(FleetSpec spec, long now) {
+        ObservedState observed = observe(spec, now);
+        boolean writable = !deposed && stateStore.writable(now);
+        if (deposed()) {
+            return 0;
+        }
+        long sleep;
+        try {
+            if (writable && (news || now - decidedAt >= IDLE_STEP || !observed.sameSpecAndInstances(decidedOn))) {
+                news = false;
+                decidedAt = now;
+                decide(observed);
+            } else if (!writable && status != null) {
+                status = StatusReporter.stalled(status, stateStore.stallCause());
+            }
+        } finally {
+            sleep = heartbeats.step(observed, stateStore.state());
+        }
+        return settled && writable ? sleep : Math.min(sleep, IDLE_STEP);
+    }
+
+    /** Whether it began from an old copy of the stored state, which must therefore be rebuilt. */
+    boolean staleStart() {
+        return staleStart;
+    }
+
+    /** Whether it must end: a later leader has shown itself, or it was misled. */
+    boolean deposed() {
+        return deposed || stateStore.deposed();
+    }
+
+    void close() {
+        sessions.cancelCalls();
+    }
+
+    Optional<FleetStatus> status() {
+        return Optional.ofNullable(status);
+    }
+
+    Optional<FleetOverview> overview() {
+        return shown == null || status == null
+                ? Optional.empty()
+                : Optional.of(overviews.of(
+                        shown,
+                        stateStore.state(),
+                        status,
+                        focusController.foci(stateStore.state().table())));
+    }
+
+    private ObservedState observe(FleetSpec spec, long now) {
+        ObservedState observed = new ObservedState(now, spec, provisioner.observe(now), sessions);
+        FleetState state = stateStore.state();
+        sessions.track(observed.instances().values(), state.table().members());
+        if (now - steppedAt > PAUSE) {
+            sessions.all().forEach(session -> session.restartSilence(now));
+        }
+        steppedAt = now;
+        for (NodeSession session : sessions.collect(now)) {
+            NodeReport report = session.report();
+            if (report != null) {
+                news = true;
+                staleStart |= stateStore.provesStaleStart(report.tableVersion());
+                deposed |= staleStart || report.term() > state.term() || report.tableVersion() > state.version();
+                rates.record(report, session.hasLoads(), spec, now);
+                focusController.record(report, spec);
+            }
+        }
+        Set<String> known = new HashSet<>(state.voterRecords().keySet());
+        for (NodeSession session : sessions.all()) {
+            Optional.ofNullable(session.report()).ifPresent(report -> known.add(report.nodeId()));
+        }
+        sessions.retainOnly(known);
+        rates.retainOnly(known);
+        return observed;
+    }
+
+    private void decide(ObservedState requested) {
+        ObservedState observed = shrink.apply(requested);
+        StateBuilder builder = new StateBuilder(stateStore.state());
+        Set<String> out = fencing.step(observed, builder);
+        transfers.step(observed, builder, out);
+        warm = warm || observed.now() - startedAt >= WARM_UP || heardAll(observed, builder);
+        if (warm) {
+            membership.admit(
+                    observed,
+                    builder,
+                    instance -> provisioner.joined(instance, requested.now()).ifPresent(scaling::recordStartTime));
+        }
+        failover.step(observed, builder, out);
+        RolloutPlan rollout = null;
+        boolean stored;
+        try {
+            if (warm && size(requested, builder)) {
+                observed = shrink.apply(requested);
+                rollout = shape(observed, builder, shrink.capacity(requested, builder));
+
+            } else {
+                quotas.step(observed, builder, OptionalLong.empty(), true, settled);
+            }
+        } finally {
+            // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
+            fencing.trimHistory(observed, builder);
+            stored = builder.build().map(stateStore::write).orElse(true);
+            if (stored) {
+                builder.runEffects();
+            }
+        }
+        if (stored && rollout != null) {
+            focusController.step(observed, stateStore.state().table());
+            act(observed, builder, rollout);
+            report(observed, rollout);
+            decidedOn = requested;
+        }
+    }
+
+    private boolean heardAll(ObservedState observed, StateBuilder builder) {
+        return sessions.allAttempted()
+                && rates.loadsAreFresh(observed, builder)
+                && builder.dataMembers().stream().allMatch(observed::serves);
+    }
+
+    /** Decides how large the fleet is to be. Returns false if that takes another step. */
+    private boolean size(ObservedState requested, StateBuilder builder) {
+        scaling.step(
+                requested,
+                builder,
+                settled,
+                shrink.held().or(moveScheduler::held).isPresent());
+        return shrink.step(requested, builder, scaling.mayEvict(), moveScheduler.held());
+    }
+
+    private RolloutPlan shape(ObservedState observed, StateBuilder builder, long capacity) {
+        backups.followSpec(observed, builder, settled);
+        quotas.step(observed, builder, OptionalLong.of(capacity), shrink.held().isPresent(), settled);
+        var relocation = consolidation.step(observed, builder, settled, startsFail);
+        RolloutPlan rollout = rollouts.decide(observed, builder, relocation, shrink.evicts());
+        if (builder.formed()) {
+            moveScheduler.step(observed, builder, rollout, backups.done(), quotas.trimming());
+            if (quotas.trimming() && builder.progress().backups()) {
+                backups.awaitRoom();
+            } else if (!moveScheduler.running()
+                    && !builder.hasOpenMoves()
+                    && (!moveScheduler.due() || !builder.anyIn(Member.State.LEAVING))) {
+                backups.step(observed, builder, rollout);
+            }
+            membership.dismiss(observed, builder);
+        }
+        settled = builder.formed()
+                && rollout.pendingWork().isEmpty()
+                && !moveScheduler.hasPendingMoves()
+                && !moveScheduler.running()
+                && backups.done();
+        if (settled
+                && shrink.held().isEmpty()
+                && observed.heldNodes().isEmpty()
+                && !builder.tableChanged()
+                && builder.progress().generation() != observed.spec().generation()
+                && StatusReporter.applied(observed, stateStore.state())
+                && BackupScheduler.complete(observed.spec(), stateStore.state())) {
+            builder.progress(builder.progress().withGeneration(observed.spec().generation()));
+        }
+        return rollout;
+    }
+
+    private void act(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
+        evictions.step(observed, builder, rollout);
+        if (observed.spec().paused()) {
+            return;
+        }
+        for (Dismissal dismissal : rollout.dismissals()) {
+            provisioner.stop(dismissal.instance(), dismissal.why(), observed.now());
+        }
+        List<Instance> starting = new ArrayList<>(rollout.starting());
+        for (Vacancy vacancy : rollout.vacancies()) {
+            provisioner
+                    .start(
+                            vacancy.pool(),
+                            consolidation.place(observed, builder, vacancy, starting),
+                            vacancy.why(),
+                            observed.now())
+                    .ifPresent(starting::add);
+        }
+    }
+
+    private void report(ObservedState observed, RolloutPlan rollout) {
+        Optional<Cause> starts = provisioner.stallCause(observed, rollout);
+        startsFail = starts.isPresent();
+        Optional<Cause> stallCause = fencing.stallCause()
+                .or(() -> starts)
+                .or(() -> moveScheduler
+                        .held()
+                        .filter(why -> rollout.stopping().isEmpty())
+                        .map(why -> new Cause("NoRoom", why)))
+                .or(transfers::stallCause)
+                .or(() -> rollout.starting().isEmpty() && rollout.vacancies().isEmpty()
+                        ? backups.stallCause()
+                        : Optional.empty())
+                .or(() -> shrink.held().map(why -> new Cause("NoRoom", why)));
+        shown = observed;
+        status = reporter.status(observed, stateStore.state(), rollout, stallCause);
+    }
+}

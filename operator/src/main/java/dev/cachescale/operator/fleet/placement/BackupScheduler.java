@@ -1,0 +1,248 @@
+package dev.cachescale.operator.fleet.placement;
+
+import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
+
+import dev.cachescale.operator.fleet.membership.RolloutPlan;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.model.Nanos;
+import dev.cachescale.operator.fleet.observe.NodeSession;
+import dev.cachescale.operator.fleet.observe.ObservedState;
+import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.port.EventRecorder;
+import dev.cachescale.operator.fleet.state.FleetState;
+import dev.cachescale.operator.fleet.state.StateBuilder;
+import dev.cachescale.operator.plan.Assignment;
+import dev.cachescale.operator.plan.Cause;
+import dev.cachescale.operator.plan.Fit;
+import dev.cachescale.operator.plan.Humanize;
+import dev.cachescale.operator.plan.NodeView;
+import dev.cachescale.operator.plan.NodeView.Role;
+import dev.cachescale.operator.plan.PartitionView;
+import dev.cachescale.operator.plan.Snapshot;
+import dev.cachescale.operator.plan.backup.BackupPlan;
+import dev.cachescale.operator.plan.backup.BackupPlanner;
+import dev.cachescale.protocol.Backup;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.Route;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Turns backups on and off, and builds and drops them between plans of moves. */
+public final class BackupScheduler {
+    private static final long RETRY = 3 * SECOND;
+
+    /** A fleet that has evicted and is still this full counts as evicting, even if nobody writes to it just now. */
+    private static final double FULL = 0.9;
+
+    private final RateTracker rates;
+    private final TransferReconciler transfers;
+    private final EventRecorder events;
+    private long plannedFor;
+    private long plannedAt = Nanos.LONG_AGO;
+    private boolean done = true;
+    private boolean announced;
+    private @Nullable String refusal;
+    private @Nullable String held;
+
+    public BackupScheduler(RateTracker rates, TransferReconciler transfers, EventRecorder events) {
+        this.rates = rates;
+        this.transfers = transfers;
+        this.events = events;
+    }
+
+    /**
+     * Follows {@code spec.backups}. Nodes that keep half their memory for backups evict what does not fit the other
+     * half, so backups come on only once the data fits, in a fleet that is evicting anyway, or if the spec lets a shrink
+     * evict.
+     *
+     * @param settled whether the fleet has its nodes, and they their partitions
+     */
+    public void followSpec(ObservedState observed, StateBuilder builder, boolean settled) {
+        boolean wanted = observed.spec().main().settings().backups() > 0;
+        String before = refusal;
+        refusal = null;
+        if (wanted == builder.progress().backups() || observed.spec().paused()) {
+            return;
+        }
+        if (wanted && builder.formed()) {
+            if (!settled) {
+                return;
+            }
+            Optional<String> overfull = overfull(observed, builder);
+            if (overfull.isPresent()) {
+                refusal = before == null ? overfull.get() : before;
+                events.warn("Held", refusal);
+                return;
+            }
+        }
+        builder.progress(builder.progress().withBackups(wanted));
+        done = false;
+        plannedAt = Nanos.LONG_AGO;
+    }
+
+    /** Called while no move is open or planned. */
+    public void step(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
+        int unprotected = 0;
+        int building = 0;
+        for (int p = 0; p < builder.partitions(); p++) {
+            List<Backup> backups = builder.route(p).backups();
+            unprotected += backups.isEmpty() ? 1 : 0;
+            for (Backup backup : backups) {
+                building += backup.inSync() ? 0 : 1;
+            }
+        }
+        if (!builder.progress().backups() && unprotected == builder.partitions()) {
+            done = true;
+            held = null;
+            return;
+        }
+        boolean changed = builder.tableChanged() || plannedFor != builder.base().version();
+        done &= !changed;
+        long every = done && held == null ? observed.spec().window().toNanos() : done ? RETRY : SECOND / 4;
+        boolean due = (changed && building == 0) || observed.now() - plannedAt >= every;
+        if (!due
+                || !transfers.mayOpen(observed.now())
+                || builder.anyIn(Member.State.FENCED)
+                || builder.dataMembers().isEmpty()
+                || !rates.loadsAreFresh(observed, builder)) {
+            return;
+        }
+        Map<String, Role> roles = new HashMap<>();
+        builder.dataMembers().stream()
+                .filter(member -> member.state() == Member.State.LEAVING)
+                .forEach(member -> roles.put(member.id(), Role.MUST_LEAVE));
+        boolean nodeMissing =
+                rollout.shortOfMembers() || !builder.dataMembers().stream().allMatch(observed.sessions()::responsive);
+        BackupPlan plan = BackupPlanner.plan(
+                rates.snapshot(observed, builder, roles, observed.spec().window()), nodeMissing);
+        plannedFor = builder.base().version();
+        plannedAt = observed.now();
+        if (plan.held().isPresent() && held == null && !nodeMissing) {
+            events.warn("Held", plan.held().get());
+        }
+        held = nodeMissing ? null : plan.held().orElse(null);
+        boolean awaitsNode = nodeMissing && plan.held().isPresent();
+        boolean frozen = observed.spec().paused() && unprotected == 0 && roles.isEmpty();
+        done = (plan.isEmpty() || frozen) && building == 0 && !awaitsNode;
+        if (done) {
+            if (announced) {
+                transfers.resetBackoff();
+            }
+            announced = false;
+        } else if (!plan.isEmpty() && !frozen) {
+            apply(observed, builder, nodeMissing ? withinFreeMemory(builder, plan) : plan);
+        }
+    }
+
+    /** Called in place of {@link #step} while nodes evict down to a size at which the backups fit. */
+    public void awaitRoom() {
+        done = false;
+        held = null;
+    }
+
+    /** Whether the last plan was for the present table, and left nothing to do. */
+    public boolean done() {
+        return done;
+    }
+
+    public Optional<Cause> stallCause() {
+        return Optional.ofNullable(refusal == null ? held : refusal).map(why -> new Cause("NoRoomForBackups", why));
+    }
+
+    /** Whether every partition has the backup that the spec asks for. */
+    public static boolean complete(FleetSpec spec, FleetState state) {
+        boolean wanted = spec.main().settings().backups() > 0;
+        return wanted == state.progress().backups()
+                && (!wanted
+                        || state.table().routes().stream()
+                                .allMatch(route -> route.backups().stream().anyMatch(Backup::inSync)));
+    }
+
+    private void apply(ObservedState observed, StateBuilder builder, BackupPlan plan) {
+        for (Assignment drop : plan.drop()) {
+            builder.dropBackups(drop.partition(), backup -> backup.node().equals(drop.node()));
+        }
+        Map<String, Integer> building = new HashMap<>();
+        for (int p = 0; p < builder.partitions(); p++) {
+            if (!builder.route(p).backups().stream().allMatch(Backup::inSync)) {
+                building.merge(builder.route(p).owner(), 1, Integer::sum);
+            }
+        }
+        long admission = builder.lastAdmission();
+        for (Assignment add : plan.add()) {
+            Route route = builder.route(add.partition());
+            if (building.getOrDefault(route.owner(), 0) < MoveScheduler.BATCH
+                    && route.backupOn(add.node()).isEmpty()
+                    && ready(observed, builder.member(route.owner()), Math.max(admission, route.epoch()))
+                    && ready(observed, builder.member(add.node()), admission)) {
+                List<Backup> backups = new ArrayList<>(route.backups());
+                backups.add(new Backup(add.node(), builder.version(), false));
+                builder.route(add.partition(), route.withBackups(backups));
+                building.merge(route.owner(), 1, Integer::sum);
+            }
+        }
+        if (!announced && builder.tableChanged()) {
+            announced = true;
+            builder.afterStore(() -> events.info("Backups", plan.reason()));
+        }
+    }
+
+    /**
+     * Leaves out the new backups that their nodes' own reports have no room for. The sizes of a silent node's partitions
+     * are out of date, so a plan may see room where their backups have grown.
+     */
+    private BackupPlan withinFreeMemory(StateBuilder builder, BackupPlan plan) {
+        Map<String, Long> free = new HashMap<>();
+        builder.dataMembers()
+                .forEach(member -> rates.usage(member.id())
+                        .ifPresent(usage -> free.put(member.id(), usage.maxMemory() - usage.usedMemory())));
+        for (int p = 0; p < builder.partitions(); p++) {
+            for (Backup backup : builder.route(p).backups()) {
+                free.merge(
+                        backup.node(), backup.inSync() ? 0 : -rates.partition(p).bytes(), Long::sum);
+            }
+        }
+        List<Assignment> add = new ArrayList<>();
+        for (Assignment each : plan.add()) {
+            if (free.merge(each.node(), -rates.partition(each.partition()).bytes(), Long::sum) >= 0) {
+                add.add(each);
+            }
+        }
+        return new BackupPlan(add, plan.drop(), plan.reason(), plan.held());
+    }
+
+    private static boolean ready(ObservedState observed, Member member, long version) {
+        NodeSession session = observed.sessions().of(member.name());
+        var settings = session == null ? null : session.settings();
+        return observed.hasTable(member, version) && settings != null && settings.backups() > 0;
+    }
+
+    private Optional<String> overfull(ObservedState observed, StateBuilder builder) {
+        Snapshot fleet =
+                rates.snapshot(observed, builder, Map.of(), observed.spec().window());
+        Map<String, Long> owned = new HashMap<>();
+        for (PartitionView partition : fleet.partitions()) {
+            owned.merge(partition.route().owner(), partition.bytes(), Long::sum);
+        }
+        boolean full =
+                fleet.storedBytes() >= FULL * Arrays.stream(fleet.rooms()).sum();
+        if (observed.spec().shrinkEvicts()
+                || fleet.nodes().stream().anyMatch(NodeView::evicting)
+                || (full && rates.hasEvicted(builder))) {
+            return Optional.empty();
+        }
+        return fleet.nodes().stream()
+                .filter(node -> owned.getOrDefault(node.id(), 0L)
+                        > observed.spec().storage(true).room(node.capacity()))
+                .findFirst()
+                .map(node -> "cannot turn backups on: they need half of each node's memory, and " + node.name()
+                        + " has " + Humanize.bytes(owned.getOrDefault(node.id(), 0L)) + " in "
+                        + Humanize.bytes((double) node.capacity().memory())
+                        + "; " + Fit.remedy(fleet.storage(), "spec.nodes"));
+    }
+}

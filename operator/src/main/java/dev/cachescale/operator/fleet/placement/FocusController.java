@@ -1,0 +1,68 @@
+package dev.cachescale.operator.fleet.placement;
+
+import dev.cachescale.operator.fleet.model.FleetOverview;
+import dev.cachescale.operator.fleet.model.FleetSpec;
+import dev.cachescale.operator.fleet.observe.ObservedState;
+import dev.cachescale.operator.fleet.port.EventRecorder;
+import dev.cachescale.operator.plan.spatial.FocusPlanner;
+import dev.cachescale.operator.plan.spatial.FocusPolicy;
+import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.NodeReport;
+import dev.cachescale.protocol.RoutingTable;
+import dev.cachescale.protocol.spatial.SpatialOrder;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The loop's part in the spatial cache. Foci ride on the calls to nodes, and nothing of them is stored. */
+public final class FocusController {
+    private final EventRecorder events;
+    private FocusPlanner steering = new FocusPlanner();
+    private boolean failing;
+
+    public FocusController(EventRecorder events) {
+        this.events = events;
+    }
+
+    public void record(NodeReport report, FleetSpec spec) {
+        if (report.spatial() != null && spec.spatial() != null) {
+            steering.record(report.nodeId(), report.spatial());
+        }
+    }
+
+    /** Needs a report of every node that answers, so that a new leader finds all the foci where they are. */
+    public void step(ObservedState observed, RoutingTable table) {
+        FocusPolicy policy = observed.spec().spatial();
+        if (policy == null) {
+            steering = steering.foci().all().isEmpty() ? steering : new FocusPlanner();
+            return;
+        }
+        List<String> serving = table.members().stream()
+                .filter(member -> member.state() == Member.State.ACTIVE || member.state() == Member.State.LEAVING)
+                .map(Member::id)
+                .toList();
+        steering.step(policy, serving, observed.now());
+        Optional<String> problem = steering.problem();
+        if (problem.isPresent() && !failing) {
+            events.warn("SpatialSourceFailed", "only cached boxes are served: " + problem.get());
+        } else if (problem.isEmpty() && failing) {
+            events.info("SpatialSourceRestored", "every node can read the database again");
+        }
+        failing = problem.isPresent();
+    }
+
+    @Nullable
+    public SpatialOrder order(NodeReport last) {
+        return last.spatial() == null ? null : steering.order(last.nodeId(), last.spatial());
+    }
+
+    public List<FleetOverview.Focus> foci(RoutingTable table) {
+        return steering.foci().all().stream()
+                .map(focus -> new FleetOverview.Focus(
+                        table.member(focus.node()).map(Member::name).orElse(""),
+                        focus.at().x(),
+                        focus.at().y(),
+                        focus.neighbours()))
+                .toList();
+    }
+}

@@ -1,0 +1,298 @@
+package dev.cachescale.operator.plan.backup;
+
+import dev.cachescale.operator.plan.NodeView;
+import dev.cachescale.operator.plan.NodeView.Role;
+import dev.cachescale.operator.plan.PartitionView;
+import dev.cachescale.operator.plan.Snapshot;
+import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.protocol.Backup;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What each node holds in backups and has room for, as {@link BackupPlanner} places them.
+ *
+ * <p>A cache fills up, and a backup grows with its partition wherever it is. So backups are placed by the size that
+ * they will have in a full fleet, and each node is given no more of that than its <em>budget</em>: the memory that its
+ * own partitions may not fill. Another site or host counts only among the nodes that are within their budget.
+ */
+final class BackupCapacity {
+    /** A node takes backups up to this part of its budget. */
+    private static final double ACCEPT_UP_TO = 1.03;
+
+    /** It sheds them above this part, which its overdraft still covers when its own partitions are full. */
+    private static final double SHED_ABOVE = 1.055;
+
+    /** A backup changes node for evenness only if that narrows the gap between the two by this part of a budget. */
+    private static final double UNEVEN = 0.04;
+
+    private final Map<String, Holder> byId = new HashMap<>();
+    private final List<Holder> staying;
+    private final double lowestFill;
+    private final int widest;
+    private final double headroom;
+
+    private static final class Holder {
+        final NodeView node;
+        final int host;
+        final int site;
+        final long room;
+        final long budget;
+        int partitions;
+        long owned;
+
+        /** The bytes of its partitions and backups, with those that are planned. */
+        long held;
+
+        /** The bytes that its backups will have in a full fleet. */
+        double projected;
+
+        /** The bytes that planned relocations will free, less those of the backups that wait for them. */
+        long freed;
+
+        /** Whether its free room is kept for a backup that waits. */
+        boolean closed;
+
+        Holder(NodeView node, int host, int site, long room) {
+            this.node = node;
+            this.host = host;
+            this.site = site;
+            this.room = room;
+            budget = node.capacity().memory() - room;
+        }
+
+        /** 2 in different sites, 1 on different hosts, else 0. */
+        int separation(Holder other) {
+            return site != other.site ? 2 : host != other.host ? 1 : 0;
+        }
+
+        double fill(double more) {
+            return (projected + more) / budget;
+        }
+
+        long free() {
+            return node.capacity().memory() - held;
+        }
+
+        long freeWithOverdraft() {
+            return free() + (long) (node.capacity().memory() * Storage.PLANNED_OVERDRAFT);
+        }
+
+        /** Half of the backup counts, so that a node ends up as near to its budget as whole partitions allow. */
+        boolean withinBudget(double fullSize) {
+            return fill(fullSize / 2) <= ACCEPT_UP_TO;
+        }
+    }
+
+    /** @param nodeMissing whether backups are placed only until a node comes, and so must not fill the others up */
+    BackupCapacity(Snapshot fleet, boolean nodeMissing) {
+        headroom = nodeMissing ? fleet.headroom() : 0;
+        Map<String, Integer> numbers = new HashMap<>();
+        Function<String, Integer> number = name -> numbers.computeIfAbsent(name, unseen -> numbers.size());
+        long[] rooms = fleet.rooms();
+        for (int n = 0; n < rooms.length; n++) {
+            NodeView node = fleet.nodes().get(n);
+            long room = Math.min(rooms[n], node.capacity().memory() / 2);
+            byId.put(node.id(), new Holder(node, number.apply(node.host()), number.apply(node.site()), room));
+        }
+        staying = fleet.nodes().stream()
+                .filter(NodeView::staying)
+                .map(node -> holder(node.id()))
+                .toList();
+        for (PartitionView partition : fleet.partitions()) {
+            Holder owner = byId.get(partition.route().owner());
+            if (owner != null) {
+                owner.partitions++;
+                owner.owned += partition.bytes();
+                owner.held += partition.bytes();
+            }
+        }
+        for (PartitionView partition : fleet.partitions()) {
+            for (Backup backup : partition.route().backups()) {
+                if (live(backup.node())) {
+                    add(partition, holder(backup.node()));
+                }
+            }
+        }
+        lowestFill =
+                staying.stream().mapToDouble(holder -> holder.fill(0)).min().orElse(0);
+        widest = staying.stream()
+                .mapToInt(holder -> holder.separation(staying.get(0)))
+                .max()
+                .orElse(0);
+    }
+
+    boolean live(String node) {
+        return byId.containsKey(node);
+    }
+
+    /** Whether the node's backups must go. Those of a scale-in wait for its partitions, since it may yet be held. */
+    boolean vacating(String node) {
+        Holder holder = holder(node);
+        return !holder.node.staying() && (holder.node.role() != Role.LEAVING || holder.partitions == 0);
+    }
+
+    /** Whether this is the only node that stays. */
+    boolean lastNode(String node) {
+        return staying.size() == 1 && holder(node).node.staying();
+    }
+
+    /** Chooses and reserves a node that has room for a new backup. */
+    Optional<String> place(PartitionView partition) {
+        return take(partition, best(partition));
+    }
+
+    /** Chooses and reserves the node that has to evict the least for a new backup. */
+    Optional<String> force(PartitionView partition) {
+        return take(partition, roomiest(partition).findFirst().orElse(null));
+    }
+
+    /** Chooses and reserves a node that is farther from the owner, or clearly emptier, than that of its one backup. */
+    Optional<String> betterPlace(PartitionView partition) {
+        Holder owner = owner(partition);
+        Holder present = present(partition);
+        double size = fullSize(partition);
+        int separation = owner.separation(present);
+        if (!owner.node.staying() || (separation >= widest && present.fill(-size) - lowestFill <= UNEVEN)) {
+            return Optional.empty();
+        }
+        Holder best = best(partition);
+        if (best == null) {
+            return Optional.empty();
+        }
+        boolean farther = owner.separation(best) > separation && best.withinBudget(size);
+        boolean emptier = owner.separation(best) >= separation && present.fill(0) - best.fill(size) > UNEVEN;
+        return farther || emptier ? relocate(partition, best) : Optional.empty();
+    }
+
+    /** If the node of its one backup is over its budget, chooses and reserves one that is not, however near the owner. */
+    Optional<String> placeWithinBudget(PartitionView partition) {
+        double size = fullSize(partition);
+        Holder best = present(partition).fill(-size / 2) > SHED_ABOVE ? best(partition) : null;
+        return best != null && best.withinBudget(size) ? relocate(partition, best) : Optional.empty();
+    }
+
+    /** The nodes that could take a new backup if they had room, those that lack the least first. */
+    List<String> nearestToFitting(PartitionView partition, int most) {
+        return roomiest(partition).limit(most).map(holder -> holder.node.id()).toList();
+    }
+
+    /**
+     * Plans to take backups off a node until a new one fits there, and reserves their new nodes. It plans nothing
+     * unless that is enough.
+     *
+     * @param movable backups of that node, by partition
+     * @return the new node of each backup that goes; empty if the new one will not fit
+     */
+    Optional<Map<Integer, String>> clear(String node, PartitionView wanted, Map<Integer, PartitionView> movable) {
+        Holder holder = holder(node);
+        long lacking = wanted.bytes() - holder.freeWithOverdraft() - holder.freed;
+        Map<Integer, String> moved = new LinkedHashMap<>();
+        long freed = 0;
+        for (Map.Entry<Integer, PartitionView> backup : movable.entrySet()) {
+            if (freed >= lacking) {
+                break;
+            }
+            Optional<String> to = backup.getValue().bytes() == 0 ? Optional.empty() : place(backup.getValue());
+            if (to.isPresent()) {
+                moved.put(backup.getKey(), to.get());
+                freed += backup.getValue().bytes();
+            }
+        }
+        if (freed < lacking) {
+            moved.forEach((partition, to) -> remove(Objects.requireNonNull(movable.get(partition)), holder(to)));
+            return Optional.empty();
+        }
+        holder.freed += freed - wanted.bytes();
+        holder.closed = true;
+        return Optional.of(moved);
+    }
+
+    private @Nullable Holder best(PartitionView partition) {
+        Holder owner = owner(partition);
+        double size = fullSize(partition);
+        Holder best = null;
+        int highest = -1;
+        for (Holder candidate : staying) {
+            int rank = (candidate.withinBudget(size) ? 2 + 2 * owner.separation(candidate) : 0)
+                    + (partition.bytes() <= candidate.free() ? 1 : 0);
+            boolean better =
+                    best == null || rank > highest || (rank == highest && candidate.fill(size) < best.fill(size));
+            boolean crowds = headroom > 0
+                    && candidate.free() - partition.bytes()
+                            < headroom * candidate.node.capacity().memory();
+            if (better
+                    && !crowds
+                    && !candidate.closed
+                    && partition.bytes() <= Math.max(0, candidate.freeWithOverdraft())
+                    && eligible(partition, candidate)) {
+                best = candidate;
+                highest = rank;
+            }
+        }
+        return best;
+    }
+
+    private Stream<Holder> roomiest(PartitionView partition) {
+        return staying.stream()
+                .filter(candidate -> eligible(partition, candidate))
+                .sorted(Comparator.comparingLong(holder -> -holder.free() - holder.freed));
+    }
+
+    private static boolean eligible(PartitionView partition, Holder candidate) {
+        String id = candidate.node.id();
+        return !id.equals(partition.route().owner())
+                && partition.route().backupOn(id).isEmpty();
+    }
+
+    /** Its bytes, and an even part of the room that its owner has yet to fill. */
+    private double fullSize(PartitionView partition) {
+        Holder owner = byId.get(partition.route().owner());
+        return partition.bytes()
+                + (owner == null ? 0 : (double) Math.max(0, owner.room - owner.owned) / owner.partitions);
+    }
+
+    private Optional<String> take(PartitionView partition, @Nullable Holder holder) {
+        if (holder == null) {
+            return Optional.empty();
+        }
+        add(partition, holder);
+        return Optional.of(holder.node.id());
+    }
+
+    /** The old backup keeps its bytes until a later plan drops it. */
+    private Optional<String> relocate(PartitionView partition, Holder to) {
+        present(partition).projected -= fullSize(partition);
+        return take(partition, to);
+    }
+
+    private void add(PartitionView partition, Holder holder) {
+        holder.held += partition.bytes();
+        holder.projected += fullSize(partition);
+    }
+
+    private void remove(PartitionView partition, Holder holder) {
+        holder.held -= partition.bytes();
+        holder.projected -= fullSize(partition);
+    }
+
+    private Holder owner(PartitionView partition) {
+        return holder(partition.route().owner());
+    }
+
+    private Holder present(PartitionView partition) {
+        return holder(partition.route().backups().get(0).node());
+    }
+
+    private Holder holder(String node) {
+        return Objects.requireNonNull(byId.get(node), node);
+    }
+}

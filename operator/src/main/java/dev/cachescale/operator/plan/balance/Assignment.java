@@ -1,4 +1,0 @@
-package dev.cachescale.operator.plan.balance;
-
-/** A partition, and a node to own it or to back it up. */
-public record Assignment(int partition, String node) {}
