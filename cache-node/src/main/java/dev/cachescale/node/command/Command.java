@@ -1,7 +1,9 @@
 package dev.cachescale.node.command;
 
+import dev.cachescale.node.command.multikey.ScatterGather;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import org.jspecify.annotations.Nullable;
 
@@ -17,10 +19,10 @@ public record Command(
         String name,
         int arity,
         int flags,
-        Keys keys,
+        KeySpec keys,
         String summary,
-        Action action,
-        @Nullable Spread spread) {
+        Handler handler,
+        @Nullable ScatterGather scatterGather) {
 
     public enum Flag {
         WRITE,
@@ -42,61 +44,61 @@ public record Command(
     }
 
     /** What a command does. Each kind may throw a {@link Refusal}, before it has changed anything. */
-    public sealed interface Action {}
+    public sealed interface Handler {}
 
     /** Runs on the shard that owns the partition of its keys. */
-    public non-sealed interface OnData extends Action {
+    public non-sealed interface OnData extends Handler {
         void run(Keyspace data, Args args, Reply reply);
     }
 
     /** Runs where the connection is. */
-    public non-sealed interface OnSession extends Action {
+    public non-sealed interface OnSession extends Handler {
         void run(Session session, Args args, Reply reply);
     }
 
     /** Runs as an errand, which must copy what it needs of the arguments. */
-    public non-sealed interface AsErrand extends Action {
-        Errand start(Session session, Args args);
+    public non-sealed interface MultiStep extends Handler {
+        MultiStepCommand start(Session session, Args args);
     }
 
     /** A command that reads the key in its first argument, unless {@link #at} says otherwise. */
-    public static Command read(String name, int arity, String summary, OnData action) {
-        return new Command(name, arity, 0, Keys.FIRST, summary, action, null).with(Flag.READONLY);
+    public static Command read(String name, int arity, String summary, OnData handler) {
+        return new Command(name, arity, 0, KeySpec.FIRST, summary, handler, null).with(Flag.READONLY);
     }
 
     /** A command that may store more. */
-    public static Command write(String name, int arity, String summary, OnData action) {
-        return change(name, arity, summary, action).with(Flag.DENYOOM);
+    public static Command write(String name, int arity, String summary, OnData handler) {
+        return change(name, arity, summary, handler).with(Flag.DENYOOM);
     }
 
     /** A command that changes or removes what is stored. */
-    public static Command change(String name, int arity, String summary, OnData action) {
-        return new Command(name, arity, 0, Keys.FIRST, summary, action, null).with(Flag.WRITE);
+    public static Command change(String name, int arity, String summary, OnData handler) {
+        return new Command(name, arity, 0, KeySpec.FIRST, summary, handler, null).with(Flag.WRITE);
     }
 
-    public static Command local(String name, int arity, String summary, OnSession action) {
-        return new Command(name, arity, 0, Keys.NONE, summary, action, null);
+    public static Command local(String name, int arity, String summary, OnSession handler) {
+        return new Command(name, arity, 0, KeySpec.NONE, summary, handler, null);
     }
 
     /** A transaction cannot queue an errand, so it refuses this command unless that is {@link Flag#UNQUEUED}. */
-    public static Command errand(String name, int arity, String summary, AsErrand action) {
-        return new Command(name, arity, 0, Keys.NONE, summary, action, null).with(Flag.NO_MULTI);
+    public static Command multiStep(String name, int arity, String summary, MultiStep handler) {
+        return new Command(name, arity, 0, KeySpec.NONE, summary, handler, null).with(Flag.NO_MULTI);
     }
 
     public Command with(Flag flag) {
-        return new Command(name, arity, flags | 1 << bit(flag), keys, summary, action, spread);
+        return new Command(name, arity, flags | 1 << bit(flag), keys, summary, handler, scatterGather);
     }
 
     public Command fast() {
         return with(Flag.FAST);
     }
 
-    public Command at(Keys positions) {
-        return new Command(name, arity, flags, positions, summary, action, spread);
+    public Command at(KeySpec positions) {
+        return new Command(name, arity, flags, positions, summary, handler, scatterGather);
     }
 
-    Command across(Keys positions, Spread how) {
-        return new Command(name, arity, flags, positions, summary, action, how);
+    public Command across(KeySpec positions, ScatterGather how) {
+        return new Command(name, arity, flags, positions, summary, handler, how);
     }
 
     public boolean has(Flag flag) {

@@ -3,7 +3,7 @@ package dev.cachescale.node.command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -12,31 +12,31 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Every command that a node knows, found by name without allocating. */
-final class CommandTable {
+public final class CommandTable {
     private static final int QUOTED_BYTES = 128;
-    private static final int PLACES = 1024;
+    private static final int BUCKETS = 1024;
 
     /**
      * A name that a request may begin with.
      *
      * @param command what runs if there is no subcommand
      */
-    record Entry(String group, Command command, List<Command> subcommands) {}
+    public record Entry(String group, Command command, List<Command> subcommands) {}
 
     private final Map<String, Entry> entries = new TreeMap<>();
-    private final @Nullable Entry[] places = new Entry[PLACES];
+    private final @Nullable Entry[] buckets = new Entry[BUCKETS];
 
-    void add(Family family) {
-        for (Command command : family.commands()) {
+    public void add(CommandGroup group) {
+        for (Command command : group.commands()) {
             int bar = command.name().indexOf('|');
             if (bar < 0) {
-                add(family.group(), command);
+                add(group.name(), command);
                 continue;
             }
             String name = command.name().substring(0, bar);
             Entry parent = entries.get(name);
             if (parent == null) {
-                parent = add(family.group(), container(name));
+                parent = add(group.name(), container(name));
             }
             if (parent.subcommands().isEmpty()) {
                 parent.subcommands().add(help(parent));
@@ -46,14 +46,14 @@ final class CommandTable {
     }
 
     /** What clients may send, by name. */
-    List<Entry> visible() {
+    public List<Entry> visible() {
         return entries.values().stream()
                 .filter(entry -> !entry.command().has(Flag.INTERNAL))
                 .toList();
     }
 
     /** The row for a client's request, or Redis's refusal of an unknown name or a wrong number of arguments. */
-    Command check(Args args) {
+    public Command check(Args args) {
         Command command = find(args);
         if (command.has(Flag.INTERNAL)) {
             throw unknown(args);
@@ -62,11 +62,11 @@ final class CommandTable {
     }
 
     /** As {@link #check}, for a request that a node made. */
-    Command find(Args args) {
+    public Command find(Args args) {
         Entry entry = entry(args);
         Command command = args.count() == 1 || entry.subcommands().isEmpty() ? entry.command() : child(entry, args);
         if (!command.accepts(args.count())) {
-            throw Refusal.arity(command.name());
+            throw CommandException.arity(command.name());
         }
         return command;
     }
@@ -78,7 +78,7 @@ final class CommandTable {
             hash = mix(hash, Memory.getByte(name + i));
         }
         for (; ; hash++) {
-            Entry entry = places[hash & (PLACES - 1)];
+            Entry entry = buckets[hash & (BUCKETS - 1)];
             if (entry == null) {
                 throw unknown(args);
             }
@@ -98,10 +98,10 @@ final class CommandTable {
         for (int i = name.length() - 1; i >= 0; i--) {
             hash = mix(hash, name.charAt(i));
         }
-        while (places[hash & (PLACES - 1)] != null) {
+        while (buckets[hash & (BUCKETS - 1)] != null) {
             hash++;
         }
-        places[hash & (PLACES - 1)] = entry;
+        buckets[hash & (BUCKETS - 1)] = entry;
         return entry;
     }
 
@@ -117,21 +117,22 @@ final class CommandTable {
                 return command;
             }
         }
-        throw new Refusal("ERR unknown subcommand '" + given + "'. Try " + name.toUpperCase(Locale.ROOT) + " HELP.");
+        throw new CommandException(
+                "ERR unknown subcommand '" + given + "'. Try " + name.toUpperCase(Locale.ROOT) + " HELP.");
     }
 
-    private static Refusal unknown(Args args) {
+    private static CommandException unknown(Args args) {
         StringBuilder quoted = new StringBuilder();
         for (int i = 1; i < args.count() && quoted.length() < QUOTED_BYTES; i++) {
             String text = args.text(i, QUOTED_BYTES - quoted.length());
             quoted.append('\'').append(text).append("' ");
         }
-        return new Refusal("ERR unknown command '" + args.quote(0) + "', with args beginning with: " + quoted);
+        return new CommandException("ERR unknown command '" + args.quote(0) + "', with args beginning with: " + quoted);
     }
 
     private static Command container(String name) {
         return Command.local(name, -2, "Has subcommands", (session, args, reply) -> {
-            throw Refusal.arity(name);
+            throw CommandException.arity(name);
         });
     }
 

@@ -1,6 +1,6 @@
 package dev.cachescale.node.partition;
 
-import dev.cachescale.node.command.Job;
+import dev.cachescale.node.command.AsyncTask;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
@@ -78,7 +78,7 @@ public final class Call {
     public boolean postponed;
 
     /** What it does instead of going to a partition. */
-    public @Nullable Job job;
+    public @Nullable AsyncTask job;
 
     /** The position that its partition must have committed before the answer may leave. */
     long position;

@@ -1,6 +1,6 @@
 package dev.cachescale.node.partition;
 
-import dev.cachescale.node.command.Interpreter;
+import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
@@ -32,7 +32,7 @@ public final class Gate extends DeferredTask {
     /** Requests and answers up to this size are bounded by their number. */
     private static final int SMALL_BYTES = 4 << 10;
 
-    private final Interpreter interpreter;
+    private final CommandDispatcher interpreter;
     private final Lease lease;
     private final Scheduler scheduler;
     private final TrafficShaper traffic;
@@ -51,7 +51,7 @@ public final class Gate extends DeferredTask {
     /** Whether forwarded calls have taken so long that other input comes first. */
     private boolean yielding;
 
-    public Gate(Interpreter interpreter, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
+    public Gate(CommandDispatcher interpreter, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
         this.interpreter = interpreter;
         this.lease = lease;
         this.scheduler = scheduler;

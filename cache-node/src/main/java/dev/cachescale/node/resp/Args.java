@@ -52,16 +52,16 @@ public final class Args implements AutoCloseable {
         return true;
     }
 
-    /** An argument as a number, or a {@link Refusal}. */
+    /** An argument as a number, or a {@link CommandException}. */
     public long integer(int i) {
-        return Decimal.require(address(i), length(i), Refusal.NOT_AN_INTEGER);
+        return Decimal.require(address(i), length(i), CommandException.NOT_AN_INTEGER);
     }
 
-    /** An argument as a number, or a {@link Refusal} with this message if it is none or is out of the range. */
+    /** An argument as a number, or a {@link CommandException} with this message if it is none or is out of the range. */
     public long integer(int i, long least, long most, String message) {
         long value = Decimal.require(address(i), length(i), message);
         if (value < least || value > most) {
-            throw new Refusal(message);
+            throw new CommandException(message);
         }
         return value;
     }

@@ -36,11 +36,11 @@ public final class Decimal {
         return sign == 1 ? -value : value;
     }
 
-    /** The number, or a {@link Refusal} with this message. */
+    /** The number, or a {@link CommandException} with this message. */
     public static long require(long address, int length, String message) {
         long value = parse(address, length);
         if (value == INVALID && !isInteger(address, length)) {
-            throw new Refusal(message);
+            throw new CommandException(message);
         }
         return value;
     }

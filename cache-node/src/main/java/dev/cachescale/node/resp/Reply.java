@@ -49,9 +49,9 @@ public final class Reply {
         integer(value ? 1 : 0);
     }
 
-    /** Throws a {@link Refusal} if the reply has grown large and the node has no room for more. */
+    /** Throws a {@link CommandException} if the reply has grown large and the node has no room for more. */
     public void bulk(long address, int length) {
-        makeRoom(length);
+        requireBufferSpace(length);
         Frames.bulk(out, address, length);
     }
 
@@ -109,7 +109,7 @@ public final class Reply {
 
     /** Passes on frames that lie back to back. */
     public void frames(long address, int length) {
-        makeRoom(length);
+        requireBufferSpace(length);
         out.put(address, length);
     }
 
@@ -168,9 +168,9 @@ public final class Reply {
         Memory.copy(out.address() + out.length(), start, bytes);
     }
 
-    private void makeRoom(long bytes) {
+    private void requireBufferSpace(long bytes) {
         if (out.length() + bytes + Frames.OVERHEAD > out.capacity()) {
-            Refusal.unlessFits(out, bytes);
+            CommandException.unlessFits(out, bytes);
         }
     }
 

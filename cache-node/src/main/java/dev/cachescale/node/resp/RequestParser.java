@@ -18,8 +18,8 @@ public final class RequestParser {
     public static final int MAX_REQUEST_BYTES = 1 << 30;
     public static final int MAX_INLINE_BYTES = 64 << 10;
 
-    private static final int STRANGER_ARGUMENTS = 10;
-    private static final int STRANGER_BYTES = 16 << 10;
+    private static final int UNAUTHENTICATED_ARGUMENTS = 10;
+    private static final int UNAUTHENTICATED_BYTES = 16 << 10;
     private static final int MAX_HEADER_DIGITS = 18;
     private static final short CRLF = '\r' | '\n' << 8;
 
@@ -64,18 +64,18 @@ public final class RequestParser {
         if (number > MAX_ARGUMENTS) {
             return broken("invalid multibulk length: a request may have " + MAX_ARGUMENTS + " arguments");
         }
-        if (number > STRANGER_ARGUMENTS && !authenticated) {
+        if (number > UNAUTHENTICATED_ARGUMENTS && !authenticated) {
             return broken("unauthenticated multibulk length");
         }
         return arguments(address, at, available, (int) Math.max(number, 0), authenticated, args);
     }
 
-    /** Reads a request that a node wrote, and returns its length. Throws a {@link Refusal} unless it is whole. */
+    /** Reads a request that a node wrote, and returns its length. Throws a {@link CommandException} unless it is whole. */
     public int parseWhole(long address, int available, Args args) {
         int length = available > 0 && Memory.getByte(address) == '*' ? parse(address, available, true, args) : BROKEN;
         checked = 0;
         if (length <= 0 || args.count() == 0) {
-            throw new Refusal("ERR Protocol error: a call holds a broken request");
+            throw new CommandException("ERR Protocol error: a call holds a broken request");
         }
         return length;
     }
@@ -109,7 +109,7 @@ public final class RequestParser {
             if (content == BROKEN || length < 0) {
                 return broken("invalid bulk length");
             }
-            if (length > STRANGER_BYTES && !authenticated) {
+            if (length > UNAUTHENTICATED_BYTES && !authenticated) {
                 return broken("unauthenticated bulk length");
             }
             if (length > maxValueBytes) {
@@ -155,7 +155,7 @@ public final class RequestParser {
     }
 
     private int inline(long address, int available, boolean authenticated, Args args) {
-        int limit = authenticated ? MAX_INLINE_BYTES : STRANGER_BYTES;
+        int limit = authenticated ? MAX_INLINE_BYTES : UNAUTHENTICATED_BYTES;
         int end = checked;
         int stop = Math.min(available, limit);
         while (end < stop && Memory.getByte(address + end) != '\n') {

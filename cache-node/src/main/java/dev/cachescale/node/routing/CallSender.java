@@ -1,6 +1,6 @@
 package dev.cachescale.node.routing;
 
-import dev.cachescale.node.command.Errand;
+import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
@@ -50,7 +50,7 @@ final class CallSender {
     }
 
     private static boolean redirect(ShardContext shard, Call call, Owners.Owner owner) {
-        if (call.slot != Errand.ANY_SLOT) {
+        if (call.slot != MultiStepCommand.ANY_SLOT) {
             Member member = shard.partitions().table().members().get(owner.id());
             if (member == null) {
                 return false;

@@ -1,16 +1,16 @@
 package dev.cachescale.node.routing;
 
-import dev.cachescale.node.command.Calls;
-import dev.cachescale.node.command.Errand;
-import dev.cachescale.node.command.Job;
+import dev.cachescale.node.command.AsyncTask;
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The rounds of a connection's current {@link Errand}, and what becomes of it when one of its calls fails. */
-final class MultiStepExecution implements Calls {
+/** The rounds of a connection's current {@link MultiStepCommand}, and what becomes of it when one of its calls fails. */
+final class MultiStepExecution implements CallRound {
     enum Outcome {
         /** It has made new calls. */
         CONTINUES,
@@ -25,7 +25,7 @@ final class MultiStepExecution implements Calls {
     private final Call.Caller caller;
     private List<Call> answered = new ArrayList<>(0);
     private List<Call> round = new ArrayList<>(0);
-    private @Nullable Errand command;
+    private @Nullable MultiStepCommand command;
     private int slot;
     private boolean begun;
     private boolean wrote;
@@ -48,7 +48,7 @@ final class MultiStepExecution implements Calls {
         return command != null && !begun && shard.calls().saturated();
     }
 
-    void start(Errand next) {
+    void start(MultiStepCommand next) {
         command = next;
         slot = next.slot();
         wrote = false;
@@ -102,7 +102,7 @@ final class MultiStepExecution implements Calls {
     }
 
     @Override
-    public void add(Job job) {
+    public void add(AsyncTask job) {
         add(0, false, 2);
         round.get(round.size() - 1).job = job;
     }
@@ -127,7 +127,7 @@ final class MultiStepExecution implements Calls {
         Call redirected = null;
         for (Call call : round) {
             if (call.epoch == Pipeline.REDIRECTED) {
-                redirected = slot == Errand.ANY_SLOT ? null : call;
+                redirected = slot == MultiStepCommand.ANY_SLOT ? null : call;
             } else {
                 wrote |= call.writes && call.state != Call.State.REFUSED;
                 failed |= call.state != Call.State.ANSWERED;

@@ -1,8 +1,7 @@
 package dev.cachescale.node.routing;
 
-import dev.cachescale.node.command.Errand;
-import dev.cachescale.node.command.Interpreter;
-import dev.cachescale.node.command.Session;
+import dev.cachescale.node.command.CommandDispatcher;
+import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.feature.hotkeys.Copy;
 import dev.cachescale.node.feature.hotkeys.CopyReads;
 import dev.cachescale.node.feature.hotkeys.Reader;
@@ -11,8 +10,9 @@ import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -132,13 +132,13 @@ public final class Pipeline implements Call.Caller {
     public void request(Args args, int length) {
         shard.counters().commands++;
         reads.readers().update(reader);
-        Interpreter interpreter = shard.interpreter();
+        CommandDispatcher interpreter = shard.interpreter();
         Call call = queue.isEmpty() ? null : shard.calls().take(this);
         Buffer replies = call == null ? out : call.answer;
         int index = interpreter.route(session, args, shard.reply().to(replies, session.protocol()));
-        if (index == Interpreter.ERRAND) {
+        if (index == CommandDispatcher.MULTI_STEP) {
             startMultiStep(call, replies);
-        } else if (index == Interpreter.ANSWERED) {
+        } else if (index == CommandDispatcher.ANSWERED) {
             queueAnswered(call);
         } else {
             Owners.Owner owner = shard.owners().of(index);
@@ -223,7 +223,7 @@ public final class Pipeline implements Call.Caller {
             call.complete(Call.State.UNSENT);
         } else {
             shard.counters().requestsRefused++;
-            Forwarder.fail(call, Refusal.NO_BUFFER);
+            Forwarder.fail(call, CommandException.NO_BUFFER);
         }
     }
 
@@ -296,7 +296,7 @@ public final class Pipeline implements Call.Caller {
     }
 
     private void startMultiStep(@Nullable Call call, Buffer replies) {
-        multiStep.start(shard.interpreter().errand());
+        multiStep.start(shard.interpreter().takeMultiStep());
         queueAnswered(call);
         if (multiStep.waitsForCalls()) {
             return;
@@ -363,7 +363,7 @@ public final class Pipeline implements Call.Caller {
             return false;
         }
         inFlight++;
-        boolean redirects = session.clusterPort() && (!reader.attached() || call.slot == Errand.ANY_SLOT);
+        boolean redirects = session.clusterPort() && (!reader.attached() || call.slot == MultiStepCommand.ANY_SLOT);
         if (detour.start(call, owner, redirects)) {
             return true;
         }

@@ -1,6 +1,6 @@
 package dev.cachescale.node.routing;
 
-import dev.cachescale.node.command.Interpreter;
+import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.feature.hotkeys.HotKeyShard;
 import dev.cachescale.node.partition.CallPool;
@@ -15,7 +15,7 @@ import dev.cachescale.node.runtime.Scheduler;
 /** The parts of a shard that all its connections' pipelines share. */
 public record ShardContext(
         NodeView node,
-        Interpreter interpreter,
+        CommandDispatcher interpreter,
         Reply reply,
         Owners owners,
         Partitions partitions,

@@ -1,12 +1,12 @@
 package dev.cachescale.node.shard;
 
-import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.routing.Pipeline;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.NodeRuntime;
 
 /**

@@ -1,11 +1,11 @@
 package dev.cachescale.node.shard;
 
-import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.routing.Lookahead;
 import dev.cachescale.node.routing.ShardContext;
 import dev.cachescale.node.runtime.TrafficShaper;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.Versions;
 import java.util.Comparator;
 import java.util.LinkedHashSet;

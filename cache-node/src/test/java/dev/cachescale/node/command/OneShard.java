@@ -8,6 +8,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.resp.RequestParser;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.budget.StoreBudget;
@@ -22,49 +23,49 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** An interpreter and a store with every partition, driven as a shard drives them but without a network. */
-final class OneShard implements NodeView, AutoCloseable {
-    static final long MEMORY = 32 << 20;
-    static final long START = 1_800_000_000_000L;
+public final class OneShard implements NodeView, AutoCloseable {
+    public static final long MEMORY = 32 << 20;
+    public static final long START = 1_800_000_000_000L;
 
-    final BufferBudget budget = new BufferBudget(NodeRuntime.bufferBytes(MEMORY));
-    final Store store = new Store(new StoreBudget(MEMORY, 1), 1);
-    final List<Keyspace> data;
-    final Interpreter interpreter;
+    public final BufferBudget budget = new BufferBudget(NodeRuntime.bufferBytes(MEMORY));
+    public final Store store = new Store(new StoreBudget(MEMORY, 1), 1);
+    public final List<Keyspace> data;
+    public final CommandDispatcher interpreter;
 
-    NodeSettings settings = NodeSettings.DEFAULTS;
-    RoutingTable table = RoutingTable.NONE;
+    public NodeSettings settings = NodeSettings.DEFAULTS;
+    public RoutingTable table = RoutingTable.NONE;
 
     /** The partitions that the last request called, a list for each round. */
-    final List<List<Integer>> rounds = new ArrayList<>();
+    public final List<List<Integer>> rounds = new ArrayList<>();
 
     /** How often errands have let other input in. */
-    int pauses;
+    public int pauses;
 
     /** Runs between an errand's rounds, as other clients' commands may. */
-    Runnable betweenRounds = () -> {};
+    public Runnable betweenRounds = () -> {};
 
     private final List<Session> sessions = new ArrayList<>();
     private final Session first;
 
-    OneShard(int partitions, Family... more) {
+    public OneShard(int partitions, CommandGroup... more) {
         store.now(START);
         store.configure(Eviction.NONE, false);
         data = IntStream.range(0, partitions).mapToObj(store::open).toList();
-        interpreter = new Interpreter(this, partitions, budget, List.of(more));
+        interpreter = new CommandDispatcher(this, partitions, budget, List.of(more));
         first = connect(false);
     }
 
-    Session connect(boolean clusterPort) {
+    public Session connect(boolean clusterPort) {
         sessions.add(new Session(sessions.size() + 1, clusterPort, "127.0.0.1:1", budget, this));
         return sessions.get(sessions.size() - 1);
     }
 
     /** Sends each line's words, and returns the last reply with spaces for its line ends. */
-    String send(String... lines) {
+    public String send(String... lines) {
         return send(first, lines);
     }
 
-    String send(Session session, String... lines) {
+    public String send(Session session, String... lines) {
         String last = "";
         for (String line : lines) {
             last = request(session, List.of(line.split(" ", -1)));
@@ -73,13 +74,13 @@ final class OneShard implements NodeView, AutoCloseable {
     }
 
     /** Every command and subcommand, as the table names them. */
-    List<String> commands() {
+    public List<String> commands() {
         return Arrays.stream(send("COMMAND LIST").split(" "))
                 .filter(word -> word.matches("[a-z].*"))
                 .toList();
     }
 
-    String request(Session session, List<String> words) {
+    public String request(Session session, List<String> words) {
         try (Buffer in = new Buffer(new BufferBudget(Long.MAX_VALUE));
                 Buffer out = new Buffer(budget);
                 Args args = new Args()) {
@@ -96,13 +97,13 @@ final class OneShard implements NodeView, AutoCloseable {
         }
     }
 
-    void serve(Session session, Args args, Reply reply) {
+    public void serve(Session session, Args args, Reply reply) {
         int partition = interpreter.route(session, args, reply);
         if (partition >= 0) {
             interpreter.run(data.get(partition), args, reply);
-        } else if (partition == Interpreter.ERRAND) {
+        } else if (partition == CommandDispatcher.MULTI_STEP) {
             rounds.clear();
-            try (Errand errand = interpreter.errand();
+            try (MultiStepCommand errand = interpreter.takeMultiStep();
                     Round round = new Round()) {
                 while (!errand.step(round, reply)) {
                     round.run();
@@ -114,12 +115,12 @@ final class OneShard implements NodeView, AutoCloseable {
 
     private record Call(int partition, int protocol, Buffer requests) {}
 
-    private final class Round implements Calls, AutoCloseable {
+    private final class Round implements CallRound, AutoCloseable {
         private final List<Call> calls = new ArrayList<>();
         private final List<Buffer> answers = new ArrayList<>();
 
         @Override
-        public void add(Job job) {
+        public void add(AsyncTask job) {
             throw new UnsupportedOperationException("no command of this package has a job");
         }
 

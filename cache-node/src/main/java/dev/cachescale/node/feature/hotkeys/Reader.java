@@ -1,7 +1,7 @@
 package dev.cachescale.node.feature.hotkeys;
 
-import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.session.Session;
 import org.jspecify.annotations.Nullable;
 
 /** What one connection has said with {@code CACHESCALE ATTACH}, and what has been pushed to it since. */

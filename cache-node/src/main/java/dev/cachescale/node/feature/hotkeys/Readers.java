@@ -1,15 +1,15 @@
 package dev.cachescale.node.feature.hotkeys;
 
 import dev.cachescale.node.command.Command;
-import dev.cachescale.node.command.Family;
+import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
-import dev.cachescale.node.resp.Refusal;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.ClientProtocol;
 import dev.cachescale.protocol.FleetMap;
 import dev.cachescale.protocol.HotKey;
@@ -40,8 +40,8 @@ public final class Readers {
         this.directory = directory;
     }
 
-    public Family commands() {
-        return Family.of(
+    public CommandGroup commands() {
+        return CommandGroup.of(
                 "cluster",
                 Command.local("cachescale|attach", 5, "Name a preferred site and a routing version", this::attach)
                         .with(Command.Flag.NO_MULTI),
@@ -110,10 +110,10 @@ public final class Readers {
         args.integer(2, revision, revision, "ERR this node speaks revision " + revision + " of the client protocol");
         long version = args.integer(4, 0, Long.MAX_VALUE, "ERR the routing version must be 0 or more");
         if (args.length(3) > LONGEST_SITE) {
-            throw new Refusal("ERR a site's name may have " + LONGEST_SITE + " bytes");
+            throw new CommandException("ERR a site's name may have " + LONGEST_SITE + " bytes");
         }
         if (session.protocol() != 3) {
-            throw new Refusal("ERR CACHESCALE ATTACH needs push frames; send HELLO 3 first");
+            throw new CommandException("ERR CACHESCALE ATTACH needs push frames; send HELLO 3 first");
         }
         Reader reader = Objects.requireNonNull(open.get(session));
         reader.site = args.text(3, LONGEST_SITE);

@@ -1,6 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
-import dev.cachescale.node.command.Interpreter;
+import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
@@ -24,7 +24,7 @@ public record ShardParts(
         Gate gate,
         Links links,
         CallPool calls,
-        Interpreter interpreter,
+        CommandDispatcher interpreter,
         BufferBudget buffers,
         Counters counters,
         Scheduler scheduler) {}

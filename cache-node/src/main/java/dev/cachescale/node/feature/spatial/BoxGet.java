@@ -1,7 +1,7 @@
 package dev.cachescale.node.feature.spatial;
 
-import dev.cachescale.node.command.Calls;
-import dev.cachescale.node.command.Errand;
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.feature.spatial.cache.Answer;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Reply;
@@ -13,7 +13,7 @@ import java.util.Set;
  * One {@code BOX.GET}. It goes to the node with the nearest focus, and runs here if that one does not take it. If the
  * database fails, the nodes around are asked for what they have, since the box may have been cached before foci moved.
  */
-final class BoxGet implements Errand {
+final class BoxGet implements MultiStepCommand {
     private static final int ASKED_IN_AN_OUTAGE = 8;
 
     private final String self;
@@ -29,7 +29,7 @@ final class BoxGet implements Errand {
     }
 
     @Override
-    public boolean step(Calls calls, Reply reply) {
+    public boolean step(CallRound calls, Reply reply) {
         if (calls.answers() > 0) {
             reply.buffer().put(calls.answer(0));
             return true;

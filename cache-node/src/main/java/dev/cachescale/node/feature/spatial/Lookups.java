@@ -7,7 +7,7 @@ import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Scheduler;
 import java.util.HashMap;
@@ -152,7 +152,7 @@ final class Lookups {
                 failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
         String error = here.explain(cause);
         sink.send(
-                cause instanceof Refusal ? Outcome.ANSWERED : Outcome.FAILED,
+                cause instanceof CommandException ? Outcome.ANSWERED : Outcome.FAILED,
                 out -> reply.to(out, attempt.protocol).error(error));
     }
 

@@ -4,7 +4,7 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.MalformedFrameException;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Point;
 import java.util.List;
@@ -15,7 +15,7 @@ record Query(double west, double south, double east, double north) {
     private static final double ANTIMERIDIAN = 180;
 
     /**
-     * Reads the four arguments after the command's name, or throws a {@link Refusal}.
+     * Reads the four arguments after the command's name, or throws a {@link CommandException}.
      *
      * @param wraps whether a box may cross the antimeridian
      */
@@ -23,11 +23,13 @@ record Query(double west, double south, double east, double north) {
         Query query = new Query(
                 number(args, 1, "west"), number(args, 2, "south"), number(args, 3, "east"), number(args, 4, "north"));
         if (query.south > query.north) {
-            throw new Refusal("ERR the box is inverted: south is greater than north; give west, south, east, north");
+            throw new CommandException(
+                    "ERR the box is inverted: south is greater than north; give west, south, east, north");
         }
         if (query.crosses() && !(wraps && query.west <= ANTIMERIDIAN && query.east >= -ANTIMERIDIAN)) {
-            throw new Refusal("ERR the box is inverted: west is greater than east; a box can cross the antimeridian"
-                    + " only if both lie from -180 to 180 and spec.spatial.bounds spans all longitudes");
+            throw new CommandException(
+                    "ERR the box is inverted: west is greater than east; a box can cross the antimeridian"
+                            + " only if both lie from -180 to 180 and spec.spatial.bounds spans all longitudes");
         }
         return query;
     }
@@ -66,7 +68,7 @@ record Query(double west, double south, double east, double north) {
         String text = args.text(i, LONGEST_NUMBER);
         double value = args.length(i) > LONGEST_NUMBER ? Double.NaN : decimal(text);
         if (!inRange(value)) {
-            throw new Refusal("ERR " + name + " is not a number from -1e12 to 1e12: '" + args.quote(i) + "'");
+            throw new CommandException("ERR " + name + " is not a number from -1e12 to 1e12: '" + args.quote(i) + "'");
         }
         return value;
     }

@@ -6,7 +6,7 @@ import dev.cachescale.node.feature.spatial.cache.Limits;
 import dev.cachescale.node.feature.spatial.cache.SourceException;
 import dev.cachescale.node.feature.spatial.cache.SpatialCache;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.spatial.Foci;
@@ -159,10 +159,10 @@ public final class SpatialNode implements AutoCloseable {
     /** May complete on any thread. {@link #explain} words its failures. */
     CompletableFuture<Answer> find(Query query) {
         if (!node.serving()) {
-            return CompletableFuture.failedFuture(new Refusal(SpatialShard.NO_LEASE));
+            return CompletableFuture.failedFuture(new CommandException(SpatialShard.NO_LEASE));
         }
         if (!waiting.tryAcquire()) {
-            return CompletableFuture.failedFuture(new Refusal("TRYAGAIN " + MOST_WAITING
+            return CompletableFuture.failedFuture(new CommandException("TRYAGAIN " + MOST_WAITING
                     + " queries already wait for the database; the command was not executed"));
         }
         sample.add(centre(query));
@@ -181,8 +181,8 @@ public final class SpatialNode implements AutoCloseable {
 
     /** The error reply for what {@link #find} failed with. */
     String explain(Throwable cause) {
-        if (cause instanceof Refusal refusal) {
-            return refusal.reply();
+        if (cause instanceof CommandException error) {
+            return error.reply();
         }
         maintenance.doubt();
         if (cause instanceof SourceException failure) {

@@ -1,17 +1,17 @@
 package dev.cachescale.node.feature.spatial;
 
-import dev.cachescale.node.command.Calls;
+import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
-import dev.cachescale.node.command.Errand;
-import dev.cachescale.node.command.Family;
+import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.command.Session;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.session.Session;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -41,12 +41,12 @@ public final class SpatialShard {
         this.invalidations = new Invalidations(node, spatial, shard, links, scheduler);
     }
 
-    public Family family() {
-        return Family.of(
+    public CommandGroup family() {
+        return CommandGroup.of(
                 "geo",
-                Command.errand("box.get", ARITY, "List the objects that intersect a box", this::get)
+                Command.multiStep("box.get", ARITY, "List the objects that intersect a box", this::get)
                         .with(Command.Flag.READONLY),
-                Command.errand("box.invalidate", ARITY, "Drop a box from the cache of every node", this::invalidate)
+                Command.multiStep("box.invalidate", ARITY, "Drop a box from the cache of every node", this::invalidate)
                         .with(Command.Flag.WRITE));
     }
 
@@ -73,27 +73,27 @@ public final class SpatialShard {
         });
     }
 
-    private Errand get(Session session, Args args) {
+    private MultiStepCommand get(Session session, Args args) {
         SpatialNode here = required();
         return new BoxGet(
                 node.id(), here, lookups, Query.parse(args, here.settings().wraps()));
     }
 
-    private Errand invalidate(Session session, Args args) {
+    private MultiStepCommand invalidate(Session session, Args args) {
         return new Invalidate(Query.parse(args, required().settings().wraps()));
     }
 
     private SpatialNode required() {
         if (spatial == null) {
-            throw new Refusal("ERR this node has no spatial cache; set spec.spatial");
+            throw new CommandException("ERR this node has no spatial cache; set spec.spatial");
         }
         if (!node.serving()) {
-            throw new Refusal(NO_LEASE);
+            throw new CommandException(NO_LEASE);
         }
         return spatial;
     }
 
-    private final class Invalidate implements Errand {
+    private final class Invalidate implements MultiStepCommand {
         private final Query query;
         private List<String> silent = List.of();
 
@@ -102,7 +102,7 @@ public final class SpatialShard {
         }
 
         @Override
-        public boolean step(Calls calls, Reply reply) {
+        public boolean step(CallRound calls, Reply reply) {
             if (calls.answers() == 0) {
                 calls.add(this::start);
                 return false;

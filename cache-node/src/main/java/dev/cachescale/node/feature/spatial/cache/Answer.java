@@ -1,6 +1,6 @@
 package dev.cachescale.node.feature.spatial.cache;
 
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.protocol.spatial.Box;
 import java.util.ArrayList;
@@ -36,9 +36,9 @@ public final class Answer implements AutoCloseable {
             }
             reply.arrayFrom(mark, count);
             return count;
-        } catch (Refusal refusal) {
+        } catch (CommandException error) {
             reply.rewind(mark);
-            reply.error(refusal.reply());
+            reply.error(error.reply());
             return 0;
         }
     }
@@ -48,8 +48,8 @@ public final class Answer implements AutoCloseable {
         cache.release(this);
     }
 
-    static Refusal tooMany(int maxObjects) {
-        return new Refusal("ERR the box has more than " + maxObjects
+    static CommandException tooMany(int maxObjects) {
+        return new CommandException("ERR the box has more than " + maxObjects
                 + " objects; ask for a smaller box, or raise spec.spatial.maxObjects");
     }
 

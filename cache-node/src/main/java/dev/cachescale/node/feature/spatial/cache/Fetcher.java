@@ -1,7 +1,7 @@
 package dev.cachescale.node.feature.spatial.cache;
 
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.protocol.spatial.Box;
 import java.util.ArrayList;
 import java.util.List;
@@ -76,7 +76,7 @@ final class Fetcher {
                 throw Answer.tooMany(limits.maxObjects());
             }
             if (fetched.tooLarge()) {
-                throw new Refusal(Refusal.NO_BUFFER);
+                throw new CommandException(CommandException.NO_BUFFER);
             }
             return Items.copy(List.of(new Items.Choice(fetched.items(), item -> true)), large);
         }

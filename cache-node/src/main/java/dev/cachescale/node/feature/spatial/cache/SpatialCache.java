@@ -1,7 +1,7 @@
 package dev.cachescale.node.feature.spatial.cache;
 
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.resp.Refusal;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Point;
 import dev.cachescale.protocol.spatial.SpatialReport;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A fetch may fail, so an awaited tile keeps the smaller tiles that it displaced. They still answer the boxes that
  * they cover, and return to the index if nothing comes.
  *
- * <p>A query is one box, or the two on either side of the antimeridian. Futures fail with a {@link Refusal} or a
+ * <p>A query is one box, or the two on either side of the antimeridian. Futures fail with a {@link CommandException} or a
  * {@link SourceException}, and may complete on a fetching thread. The caller closes each {@link Answer}.
  */
 public final class SpatialCache implements AutoCloseable {

@@ -1,0 +1,24 @@
+package dev.cachescale.node.command;
+
+import dev.cachescale.node.memory.Buffer;
+
+/** One round of an {@link MultiStepCommand}: the answers to its last calls, and the calls that it makes next. */
+public interface CallRound {
+    /**
+     * Adds a call, and returns the empty buffer for its requests. The buffer stays valid until the step returns. The
+     * requests run atomically on the partition's owner, and calls to one partition run in the order they were added.
+     */
+    Buffer add(int partition, boolean writes, int protocol);
+
+    /** Adds a call that is a job. Its answer is whatever it wrote. */
+    void add(AsyncTask job);
+
+    /** Adds a call that does nothing, and is answered once the shard has read its other input. */
+    void pause();
+
+    /** How many calls the last round had. */
+    int answers();
+
+    /** The replies to a call of the last round, back to back. If a call is not run, the errand is closed. */
+    Buffer answer(int index);
+}

@@ -1,0 +1,5 @@
+/** Built-in commands. */
+@NullMarked
+package dev.cachescale.node.command.builtin.common;
+
+import org.jspecify.annotations.NullMarked;

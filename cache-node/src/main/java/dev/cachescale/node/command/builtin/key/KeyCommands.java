@@ -1,0 +1,154 @@
+package dev.cachescale.node.command.builtin.key;
+
+import static dev.cachescale.node.command.Command.change;
+import static dev.cachescale.node.command.Command.read;
+import static dev.cachescale.node.store.Keyspace.MISSING;
+
+import dev.cachescale.node.command.Command;
+import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
+import dev.cachescale.node.command.multikey.FanOut;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.resp.Decimal;
+import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.type.Type;
+
+/** Keys of any type, one at a time or all at once. Those without a key run here for one partition. */
+public final class KeyCommands {
+    private static final int LONGEST_EMBEDDED = 44;
+
+    private interface OnEntry {
+        void run(Keyspace data, long entry, Reply reply);
+    }
+
+    private KeyCommands() {}
+
+    public static CommandGroup group() {
+        return CommandGroup.of(
+                "generic",
+                change("del", -2, "Delete keys", KeyCommands::delete).across(KeySpec.ALL, FanOut.SUM),
+                change("unlink", -2, "Delete keys", KeyCommands::delete)
+                        .across(KeySpec.ALL, FanOut.SUM)
+                        .fast(),
+                read("exists", -2, "Count the keys that exist", KeyCommands::exists)
+                        .across(KeySpec.ALL, FanOut.SUM)
+                        .fast(),
+                read("touch", -2, "Count keys as used", KeyCommands::touch)
+                        .across(KeySpec.ALL, FanOut.SUM)
+                        .fast(),
+                change("move", 3, "Always fails: there is one database", KeyCommands::move)
+                        .fast(),
+                read("type", 2, "Get a key's type", KeyCommands::type).fast(),
+                read("dbsize", 1, "Count all keys", (data, args, reply) -> reply.integer(data.size()))
+                        .across(KeySpec.NONE, FanOut.SUM)
+                        .fast(),
+                read("randomkey", 1, "Get any key", KeyCommands::random).across(KeySpec.NONE, FanOut.ONE_AT_RANDOM),
+                change("flushdb", -1, "Delete all keys", KeyCommands::flush).across(KeySpec.NONE, FanOut.ALL_OK),
+                change("flushall", -1, "Delete all keys", KeyCommands::flush).across(KeySpec.NONE, FanOut.ALL_OK),
+                inspect(
+                        "object|encoding",
+                        3,
+                        "Get the nearest Redis encoding of a value",
+                        (data, entry, reply) -> reply.bulk(encoding(data, entry))),
+                inspect(
+                        "object|freq",
+                        3,
+                        "Get the eviction policy's count of a key's uses",
+                        (data, entry, reply) -> reply.integer(data.frequency(entry))),
+                inspect(
+                        "object|refcount",
+                        3,
+                        "Count the references to a value: always one",
+                        (data, entry, reply) -> reply.integer(1)),
+                inspect("object|idletime", 3, "Always fails, as in Redis with an LFU policy", (data, entry, reply) -> {
+                    throw new CommandException("ERR An LFU maxmemory policy is selected, idle time not tracked.");
+                }),
+                inspect(
+                        "memory|usage",
+                        -3,
+                        "Get the bytes that a key takes",
+                        (data, entry, reply) -> reply.integer(data.bytes(entry))));
+    }
+
+    private static void delete(Keyspace data, Args args, Reply reply) {
+        int deleted = 0;
+        for (int i = 1; i < args.count(); i++) {
+            deleted += KeyLookup.delete(data, args, i) ? 1 : 0;
+        }
+        reply.integer(deleted);
+    }
+
+    private static void exists(Keyspace data, Args args, Reply reply) {
+        int found = 0;
+        for (int i = 1; i < args.count(); i++) {
+            found += KeyLookup.find(data, args, i) == MISSING ? 0 : 1;
+        }
+        reply.integer(found);
+    }
+
+    private static void touch(Keyspace data, Args args, Reply reply) {
+        int found = 0;
+        for (int i = 1; i < args.count(); i++) {
+            found += data.read(args.address(i), args.length(i)) == MISSING ? 0 : 1;
+        }
+        reply.integer(found);
+    }
+
+    private static void move(Keyspace data, Args args, Reply reply) {
+        throw new CommandException(
+                args.integer(2) == 0 ? RenameCommands.SAME_KEY : ConnectionCommands.NO_SUCH_DATABASE);
+    }
+
+    private static void type(Keyspace data, Args args, Reply reply) {
+        long entry = KeyLookup.find(data, args, 1);
+        reply.status(entry == MISSING ? "none" : KeyLookup.name(data.type(entry)));
+    }
+
+    private static void random(Keyspace data, Args args, Reply reply) {
+        long entry = data.randomEntry();
+        reply.array(2);
+        reply.integer(entry == MISSING ? 0 : data.size());
+        if (entry == MISSING) {
+            reply.nil();
+        } else {
+            reply.bulk(data.keyAddress(entry), data.keyLength(entry));
+        }
+    }
+
+    private static void flush(Keyspace data, Args args, Reply reply) {
+        if (args.count() > 2 || (args.count() == 2 && !args.is(1, "sync") && !args.is(1, "async"))) {
+            throw CommandException.syntax();
+        }
+        data.clear();
+        reply.ok();
+    }
+
+    private static Command inspect(String name, int arity, String summary, OnEntry handler) {
+        return read(name, arity, summary, (data, args, reply) -> {
+                    if (args.count() > 3 && (args.count() != 5 || !args.is(3, "samples") || args.integer(4) < 0)) {
+                        throw CommandException.syntax();
+                    }
+                    long entry = KeyLookup.find(data, args, 2);
+                    if (entry == MISSING) {
+                        reply.nil();
+                    } else {
+                        handler.run(data, entry, reply);
+                    }
+                })
+                .at(KeySpec.SECOND);
+    }
+
+    private static String encoding(Keyspace data, long entry) {
+        if (data.type(entry) != Type.STRING) {
+            return data.compact(entry) ? "listpack" : "hashtable";
+        }
+        if (Decimal.isInteger(data.valueAddress(entry), data.valueLength(entry))) {
+            return "int";
+        }
+        return data.valueLength(entry) <= LONGEST_EMBEDDED ? "embstr" : "raw";
+    }
+}

@@ -1,0 +1,185 @@
+package dev.cachescale.node.command.builtin.key;
+
+import static dev.cachescale.node.store.Keyspace.MISSING;
+
+import dev.cachescale.node.command.Command;
+import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
+import dev.cachescale.node.command.multikey.Fetch;
+import dev.cachescale.node.command.multikey.GatherThenRun;
+import dev.cachescale.node.command.multikey.Operands;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.store.Keyspace;
+
+/** Gives a value, with its expiry, to another key, which may be in another partition. */
+public final class RenameCommands {
+    static final String NO_SUCH_KEY = "ERR no such key";
+    static final String SAME_KEY = "ERR source and destination objects are the same";
+
+    private static final String TOO_LARGE_TO_MIRROR = "OOM the value is too large to send to the partition's backup or"
+            + " new owner in one step, so nothing was changed; try again when no partition is being copied, or write"
+            + " the new key in parts";
+
+    private static final int SOURCE = 1;
+    private static final int TARGET = 2;
+
+    private RenameCommands() {}
+
+    public static CommandGroup group() {
+        return CommandGroup.of(
+                "generic",
+                GatherThenRun.writing(
+                        "rename", 3, "Rename a key", KeySpec.TWO, Fetch.TAKE, TARGET, RenameCommands::rename),
+                GatherThenRun.writing(
+                        RenameIfAbsent.NAME,
+                        3,
+                        "Rename a key if the new name is free",
+                        KeySpec.TWO,
+                        Fetch.TAKE,
+                        TARGET,
+                        RenameCommands::renameIfAbsent),
+                GatherThenRun.writing(
+                        "copy", -3, "Copy a key", KeySpec.TWO, Fetch.EXPORT, TARGET, RenameCommands::copy),
+                Command.read(
+                                Fetch.EXPORT.command(),
+                                2,
+                                "Export a value",
+                                (data, args, reply) -> export(data, args, false, reply))
+                        .with(Flag.INTERNAL),
+                Command.change(
+                                Fetch.TAKE.command(),
+                                2,
+                                "Export and delete a value",
+                                (data, args, reply) -> export(data, args, true, reply))
+                        .with(Flag.INTERNAL),
+                Command.write(Fetch.IMPORT, 3, "Store an exported value", RenameCommands::restore)
+                        .with(Flag.INTERNAL));
+    }
+
+    private static void rename(Operands keys, Args args, Reply reply) {
+        if (!hasSource(keys, args)) {
+            throw new CommandException(NO_SUCH_KEY);
+        }
+        if (!isSameKey(args)) {
+            transfer(keys, args, true);
+        }
+        reply.ok();
+    }
+
+    private static void renameIfAbsent(Operands keys, Args args, Reply reply) {
+        if (!hasSource(keys, args)) {
+            throw new CommandException(NO_SUCH_KEY);
+        }
+        boolean free = KeyLookup.find(keys.data(), args, TARGET) == MISSING;
+        if (free) {
+            transfer(keys, args, true);
+        }
+        reply.integer(free);
+    }
+
+    private static void copy(Operands keys, Args args, Reply reply) {
+        boolean replace = false;
+        for (int i = 3; i < args.count(); i++) {
+            if (args.is(i, "replace")) {
+                replace = true;
+            } else if (!args.is(i, "db") || ++i == args.count()) {
+                throw CommandException.syntax();
+            } else if (args.integer(i) != 0) {
+                throw new CommandException(ConnectionCommands.NO_SUCH_DATABASE);
+            }
+        }
+        if (isSameKey(args)) {
+            throw new CommandException(SAME_KEY);
+        }
+        boolean copies = hasSource(keys, args) && (replace || KeyLookup.find(keys.data(), args, TARGET) == MISSING);
+        if (copies) {
+            transfer(keys, args, false);
+        }
+        reply.integer(copies);
+    }
+
+    public static boolean isSameKey(Args args) {
+        return args.length(SOURCE) == args.length(TARGET)
+                && Memory.equal(args.address(SOURCE), args.address(TARGET), args.length(SOURCE));
+    }
+
+    private static boolean hasSource(Operands keys, Args args) {
+        return keys.isHere(SOURCE)
+                ? KeyLookup.find(keys.data(), args, SOURCE) != MISSING
+                : !Frames.isNull(keys.answer(SOURCE));
+    }
+
+    private static void transfer(Operands keys, Args args, boolean moves) {
+        Keyspace data = keys.data();
+        if (!keys.isHere(SOURCE)) {
+            long value = Frames.content(keys.answer(SOURCE));
+            int length = (int) Frames.number(value);
+            if (!data.canMirrorRestore(Frames.content(value), length, args.length(TARGET))) {
+                throw new CommandException(TOO_LARGE_TO_MIRROR);
+            }
+            restore(data, args, TARGET, Frames.content(value), length);
+        } else if (!data.canMirror(KeyLookup.find(data, args, SOURCE), args.length(TARGET), moves)) {
+            throw new CommandException(TOO_LARGE_TO_MIRROR);
+        } else if (moves) {
+            CommandException.unlessStored(
+                    data.rename(args.address(SOURCE), args.length(SOURCE), args.address(TARGET), args.length(TARGET)));
+        } else {
+            CommandException.unlessStored(
+                    data.copy(args.address(SOURCE), args.length(SOURCE), args.address(TARGET), args.length(TARGET)));
+        }
+    }
+
+    private static void export(Keyspace data, Args args, boolean takes, Reply reply) {
+        long entry = KeyLookup.find(data, args, 1);
+        if (entry == MISSING) {
+            reply.nil();
+            return;
+        }
+        CommandException.unlessFits(reply.buffer(), data.bytes(entry));
+        if (takes && !couldPutBack(data, entry, args.length(1), reply.buffer())) {
+            throw new CommandException(
+                    "OOM the value is too large for this node to carry between partitions, so nothing was"
+                            + " changed; give both keys one {hash tag}, or raise spec.capacity.memory");
+        }
+        reply.array(2);
+        int mark = reply.mark();
+        data.export(entry, reply.buffer());
+        reply.bulkFrom(mark);
+        if (takes) {
+            KeyLookup.delete(data, args, 1);
+        }
+        reply.integer(data.version(args.address(1), args.length(1)));
+    }
+
+    /**
+     * Putting a value back must never be refused, so a take is. The node that asked holds the value as an answer and in the
+     * next call, and once more if that call or its change goes over a link.
+     */
+    private static boolean couldPutBack(Keyspace data, long entry, int keyLength, Buffer answer) {
+        boolean overLink = answer.ceiling() < Long.MAX_VALUE;
+        long room = overLink ? answer.ceiling() : answer.budget().limit();
+        return data.bytes(entry) * (overLink || data.mirrored() ? 3 : 2) <= room
+                && data.canMirror(entry, keyLength, false);
+    }
+
+    private static void restore(Keyspace data, Args args, Reply reply) {
+        restore(data, args, 1, args.address(2), args.length(2));
+        reply.ok();
+    }
+
+    private static void restore(Keyspace data, Args args, int key, long value, int length) {
+        int outcome = data.restore(args.address(key), args.length(key), value, length);
+        if (outcome == Keyspace.MALFORMED) {
+            throw new CommandException("ERR this node cannot read the value that another node exported");
+        }
+        CommandException.unlessStored(outcome != Keyspace.NO_ROOM);
+    }
+}

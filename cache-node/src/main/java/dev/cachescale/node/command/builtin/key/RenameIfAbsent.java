@@ -1,0 +1,70 @@
+package dev.cachescale.node.command.builtin.key;
+
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.KeySlot;
+import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.command.multikey.Coordinator;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.resp.Reply;
+
+/**
+ * {@code RENAMENX} across partitions. It looks at both keys first, so that the source is not taken for a target that
+ * exists. If the target appears after the look, the rename fails there and the source is put back.
+ */
+public final class RenameIfAbsent implements MultiStepCommand {
+    public static final String NAME = "renamenx";
+
+    private final MultiStepCommand rename;
+    private final int[] partitions = new int[2];
+    private final Buffer[] looks = new Buffer[2];
+    private int steps;
+
+    public RenameIfAbsent(Args args, Coordinator coordinator, MultiStepCommand rename) {
+        this.rename = rename;
+        for (int i = 0; i < 2; i++) {
+            partitions[i] = coordinator.partitionOf(KeySlot.of(args, i + 1));
+            looks[i] = coordinator.buffer();
+            Frames.array(looks[i], 2);
+            Frames.bulk(looks[i], "exists");
+            args.writeTo(looks[i], i + 1);
+        }
+    }
+
+    @Override
+    public boolean step(CallRound calls, Reply reply) {
+        steps++;
+        if (steps == 1) {
+            for (int i = 0; i < 2; i++) {
+                calls.add(partitions[i], false, 2).put(looks[i]);
+            }
+            return false;
+        }
+        return (steps == 2 && decided(calls.answer(0).address(), calls.answer(1).address(), reply))
+                || rename.step(calls, reply);
+    }
+
+    private static boolean decided(long source, long target, Reply reply) {
+        if (Frames.number(source) == 0) {
+            reply.error(RenameCommands.NO_SUCH_KEY);
+        } else if (Frames.number(target) == 1) {
+            reply.integer(0);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    @Override
+    public int slot() {
+        return rename.slot();
+    }
+
+    @Override
+    public void close() {
+        rename.close();
+        looks[0].close();
+        looks[1].close();
+    }
+}

@@ -1,0 +1,68 @@
+package dev.cachescale.node.command.multikey;
+
+import dev.cachescale.node.command.builtin.connection.TransactionCommands;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.Frames;
+
+/** What a {@link GatherThenRun} command asks of a key in another partition. */
+public enum Fetch {
+    STRING("get"),
+    MEMBERS("smembers"),
+    /** Answers nil, or the exported value and the key's version. */
+    EXPORT("cs.export"),
+    /** As {@link #EXPORT}, but deletes the key; the version is that of its absence. */
+    TAKE("cs.take"),
+    /** Removes the third argument from a set. Answers nil for no set, 0 for no such member, else 1 or the set's expiry. */
+    TAKE_MEMBER("cs.takemember");
+
+    /** Stores an exported value. */
+    public static final String IMPORT = "cs.import";
+
+    private static final int MEMBER = 3;
+
+    private final String command;
+
+    Fetch(String command) {
+        this.command = command;
+    }
+
+    public String command() {
+        return command;
+    }
+
+    boolean takes() {
+        return this == TAKE || this == TAKE_MEMBER;
+    }
+
+    void request(Args args, int key, Buffer out) {
+        begin(out, this == TAKE_MEMBER ? 3 : 2, command, args, key);
+        if (this == TAKE_MEMBER) {
+            args.writeTo(out, MEMBER);
+        }
+    }
+
+    /** Writes the requests that undo a take from the first key. A whole value never replaces a later change. */
+    void putBack(Args args, long taken, Buffer out) {
+        if (this == TAKE) {
+            long value = Frames.content(taken);
+            TransactionCommands.guard(out, args.address(1), args.length(1), Frames.number(Frames.end(value)));
+            begin(out, 3, IMPORT, args, 1);
+            Frames.bulk(out, Frames.content(value), (int) Frames.number(value));
+            return;
+        }
+        begin(out, 3, "sadd", args, 1);
+        args.writeTo(out, MEMBER);
+        if (Frames.number(taken) > 1) {
+            begin(out, 4, "pexpireat", args, 1);
+            Frames.bulk(out, Frames.number(taken));
+            Frames.bulk(out, "nx");
+        }
+    }
+
+    private static void begin(Buffer out, int count, String name, Args args, int key) {
+        Frames.array(out, count);
+        Frames.bulk(out, name);
+        args.writeTo(out, key);
+    }
+}

@@ -1,0 +1,242 @@
+package dev.cachescale.node.command.multikey;
+
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.KeySlot;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.session.Session;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The partitions that a {@link ScatterGatherExecution} needs, with one call to each. A lane's answer holds the replies to its parts in
+ * the order they were named, so naming them again finds each one's reply, and no list of parts is kept.
+ */
+public final class PartitionCalls implements AutoCloseable {
+    /** For a part that has not run, or whose partition was skipped. */
+    static final long NO_ANSWER = 0;
+
+    private static final int CALLS_A_ROUND = 256;
+    private static final int LONGEST_CHAIN = 16;
+
+    private static final class PartitionCall {
+        final int partition;
+        boolean writes;
+
+        /** The partitions whose answers its requests contain. */
+        @Nullable
+        BitSet needs;
+
+        /** The length of the longest chain of needs, once known. */
+        int depth = -1;
+
+        @Nullable
+        Buffer out;
+
+        @Nullable
+        Buffer kept;
+
+        long start;
+        long next;
+        long end;
+
+        PartitionCall(int partition) {
+            this.partition = partition;
+        }
+    }
+
+    private final Coordinator coordinator;
+    private final Session session;
+    private final Map<Integer, PartitionCall> byPartition = new HashMap<>();
+    private final List<PartitionCall> order = new ArrayList<>();
+
+    /** The addresses of the answers to the current command's parts. */
+    private final Buffer answers;
+
+    private @Nullable BitSet covered;
+    private boolean planned;
+    private boolean chained;
+    private int answered;
+    private int sent;
+
+    PartitionCalls(Coordinator coordinator, Session session) {
+        this.coordinator = coordinator;
+        this.session = session;
+        answers = coordinator.buffer();
+    }
+
+    public int partitionOf(Args args, int key) {
+        return coordinator.partitionOf(KeySlot.of(args, key));
+    }
+
+    /** The partitions of a command without keys, as they were when first asked. */
+    BitSet covered() {
+        if (covered == null) {
+            covered = new BitSet();
+            for (int partition = 0; partition < coordinator.partitions(); partition++) {
+                covered.set(partition, coordinator.covers(session, partition));
+            }
+        }
+        return covered;
+    }
+
+    /** Names the current command's next part. Returns where to write its one request, if that is due now. */
+    public @Nullable Buffer part(int partition, boolean writes) {
+        PartitionCall call = callTo(partition);
+        if (!planned) {
+            call.writes |= writes;
+        } else if (call.next < call.end) {
+            answers.putLong(call.next);
+            call.next = Frames.end(call.next);
+        } else {
+            answers.putLong(NO_ANSWER);
+        }
+        return call.out;
+    }
+
+    /** Where to write requests that have no reply, ahead of a partition's parts, if its call is due now. */
+    @Nullable
+    Buffer head(int partition) {
+        return callTo(partition).out;
+    }
+
+    /** Says that one partition's call can be written only once another's is answered. */
+    void after(int partition, int earlier) {
+        PartitionCall call = callTo(partition);
+        if (call.needs == null) {
+            call.needs = new BitSet();
+        }
+        call.needs.set(earlier);
+        chained = true;
+    }
+
+    /** How many parts the current command has named. */
+    int count() {
+        return answers.length() / Long.BYTES;
+    }
+
+    long answer(int part) {
+        return Memory.getLong(answers.address() + (long) part * Long.BYTES);
+    }
+
+    /** The answer to a part that cannot have been skipped. */
+    public long required(int part) {
+        if (answer(part) == NO_ANSWER) {
+            throw new CommandException("ERR the partition's owner gave no reply");
+        }
+        return answer(part);
+    }
+
+    /** Passes on the first error among the current command's answers. */
+    public void refuseErrors() {
+        for (int i = 0; i < count(); i++) {
+            if (answer(i) != NO_ANSWER) {
+                CommandException.ifError(answer(i));
+            }
+        }
+    }
+
+    void nextCommand() {
+        answers.truncate(0);
+    }
+
+    /** Prepares for naming all parts again. */
+    void rewind() {
+        for (int i = 0; i < answered; i++) {
+            order.get(i).next = order.get(i).start;
+        }
+    }
+
+    /** Puts the calls in an order in which each follows those it needs, or refuses if there is none. */
+    void plan() {
+        planned = true;
+        if (chained) {
+            order.forEach(call -> depth(call, 0));
+            order.sort(Comparator.comparingInt(call -> call.depth));
+        }
+    }
+
+    int size() {
+        return order.size();
+    }
+
+    boolean chained() {
+        return chained;
+    }
+
+    boolean hasMore() {
+        return sent < order.size();
+    }
+
+    /** Adds the next round's calls. */
+    void open(CallRound calls) {
+        int depth = order.get(sent).depth;
+        // The shard limits the calls under way, and so the lanes on the heap, as long as these are in proportion.
+        int width = Math.max(CALLS_A_ROUND, order.size() / 4);
+        while (sent < order.size() && sent - answered < width && order.get(sent).depth == depth) {
+            PartitionCall call = order.get(sent++);
+            call.out = calls.add(call.partition, call.writes, session.protocol());
+        }
+    }
+
+    /** Takes the last round's answers. They are read where they are, unless another round may follow. */
+    void receive(CallRound calls) {
+        for (int i = 0; answered < sent; i++) {
+            PartitionCall call = order.get(answered++);
+            Buffer answer = calls.answer(i);
+            call.out = null;
+            call.start = answer.address();
+            call.end = call.start + answer.length();
+            if (chained || sent < order.size()) {
+                call.kept = coordinator.buffer();
+                call.kept.swap(answer);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        answers.close();
+        for (PartitionCall call : order) {
+            if (call.kept != null) {
+                call.kept.close();
+            }
+        }
+    }
+
+    private PartitionCall callTo(int partition) {
+        PartitionCall call = byPartition.get(partition);
+        if (call == null) {
+            call = new PartitionCall(partition);
+            byPartition.put(partition, call);
+            order.add(call);
+        }
+        return call;
+    }
+
+    private int depth(PartitionCall call, int chain) {
+        if (call.depth < 0 && chain <= LONGEST_CHAIN) {
+            call.depth = call.needs == null
+                    ? 0
+                    : 1
+                            + call.needs.stream()
+                                    .map(other -> depth(callTo(other), chain + 1))
+                                    .max()
+                                    .orElse(0);
+        }
+        if (call.depth < 0 || call.depth > LONGEST_CHAIN) {
+            throw new CommandException(
+                    "CROSSSLOT this transaction passes values between partitions in a circle or too long a"
+                            + " chain, so it cannot be atomic within each; give its keys one {hash tag}");
+        }
+        return call.depth;
+    }
+}

@@ -1,0 +1,30 @@
+package dev.cachescale.node.command.multikey;
+
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.Command;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.Session;
+import java.util.List;
+
+/** How a command that needs several partitions is cut into parts, and how their answers make its reply. */
+public interface ScatterGather {
+    /**
+     * Names each part through {@link PartitionCalls#part}, and writes the request of those that are due. It is called in every
+     * round, and must name the same parts in the same order each time.
+     */
+    void scatter(Command command, Args args, PartitionCalls parts);
+
+    /** Writes the reply. The parts' answers are in {@code lanes}. */
+    void gather(Command command, Session session, Args args, PartitionCalls parts, Reply reply);
+
+    /** Adds calls that put back what one part took and another could not store. Returns whether it added any. */
+    default boolean compensate(Args args, PartitionCalls parts, CallRound calls) {
+        return false;
+    }
+
+    /** What {@code COMMAND} tells cluster-aware clients about sending the command to several nodes. */
+    default List<String> tips(Command command) {
+        return List.of();
+    }
+}

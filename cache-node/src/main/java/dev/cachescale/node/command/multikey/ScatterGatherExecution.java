@@ -1,0 +1,210 @@
+package dev.cachescale.node.command.multikey;
+
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.Command;
+import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.command.builtin.connection.TransactionCommands;
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.session.Session;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a transaction, or one command that needs several partitions, with exactly one call to each partition.
+ *
+ * <p>One call is what makes it atomic within a partition. Most batches need a single round. A command that carries a
+ * value from one partition to another, as {@code RENAME} does, holds back the whole call to the second until the first
+ * has answered, which gives the result of running the commands one by one. If no such order exists, the batch is
+ * refused before anything is sent.
+ *
+ * <p>The requests are walked once to plan, once for each round and once to reply. That is cheaper than keeping an
+ * object for each of a million keys.
+ */
+public final class ScatterGatherExecution implements MultiStepCommand {
+    static final int NO_TRANSACTION = -1;
+
+    private enum Stage {
+        NEW,
+        CALLING,
+        COMPENSATING
+    }
+
+    private interface Walker {
+        /** The command's parts have just been named. It has no spread if it is whole, or runs on the session. */
+        void visit(Command command, @Nullable ScatterGather scatterGather, Args args);
+    }
+
+    private final Coordinator coordinator;
+    private final Session session;
+    private final Buffer requests;
+    private final Buffer guards;
+    private final PartitionCalls parts;
+    private final int queued;
+    private final int slot;
+
+    private Stage stage = Stage.NEW;
+    private int guarded;
+
+    /**
+     * Takes the contents of {@code from}.
+     *
+     * @param queued the number of requests in a transaction, or {@link #NO_TRANSACTION}
+     */
+    public ScatterGatherExecution(Coordinator coordinator, Session session, Buffer from, int queued, int slot) {
+        this.coordinator = coordinator;
+        this.session = session;
+        this.queued = queued;
+        this.slot = slot;
+        parts = new PartitionCalls(coordinator, session);
+        guards = coordinator.buffer();
+        requests = coordinator.buffer();
+        requests.swap(from);
+    }
+
+    public static CommandException watchAcrossPartitions() {
+        return new CommandException(
+                "CROSSSLOT a transaction with WATCH must keep to one partition; give the watched keys and"
+                        + " the keys it uses one {hash tag}");
+    }
+
+    /** Takes the guards that must pass, on the one partition that the batch may then use. */
+    public void guard(int partition, Buffer from) {
+        guarded = partition;
+        guards.swap(from);
+    }
+
+    @Override
+    public boolean step(CallRound calls, Reply reply) {
+        if (stage == Stage.NEW) {
+            stage = Stage.CALLING;
+            try {
+                plan();
+            } catch (CommandException error) {
+                reply.error(error.reply());
+                return true;
+            }
+        }
+        if (stage == Stage.CALLING) {
+            if (!guards.isEmpty() && calls.answers() > 0 && TransactionCommands.isAbort(calls.answer(0))) {
+                reply.nilArray();
+                return true;
+            }
+            parts.receive(calls);
+            if (parts.hasMore()) {
+                send(calls);
+                return false;
+            }
+            stage = Stage.COMPENSATING;
+            if (parts.chained() && compensate(calls)) {
+                return false;
+            }
+        }
+        if (queued != NO_TRANSACTION) {
+            reply.array(queued);
+        }
+        walk((command, scatterGather, args) -> gather(command, scatterGather, args, reply));
+        return true;
+    }
+
+    @Override
+    public int slot() {
+        return slot;
+    }
+
+    @Override
+    public void close() {
+        requests.close();
+        guards.close();
+        parts.close();
+    }
+
+    private void plan() {
+        walk((command, scatterGather, args) -> {});
+        if (!guards.isEmpty()) {
+            parts.head(guarded);
+            if (parts.size() > 1) {
+                throw watchAcrossPartitions();
+            }
+        }
+        coordinator.requireBufferSpace(requests.length());
+        parts.plan();
+    }
+
+    private void send(CallRound calls) {
+        parts.open(calls);
+        Buffer head = guards.isEmpty() ? null : parts.head(guarded);
+        if (head != null) {
+            head.put(guards);
+        }
+        walk((command, scatterGather, args) -> {});
+    }
+
+    private boolean compensate(CallRound calls) {
+        boolean[] added = {false};
+        walk((command, scatterGather, args) ->
+                added[0] |= scatterGather != null && scatterGather.compensate(args, parts, calls));
+        return added[0];
+    }
+
+    private void gather(Command command, @Nullable ScatterGather scatterGather, Args args, Reply reply) {
+        int mark = reply.mark();
+        try {
+            if (scatterGather != null) {
+                scatterGather.gather(command, session, args, parts, reply);
+            } else if (command.handler() instanceof Command.OnSession handler) {
+                handler.run(session, args, reply);
+            } else {
+                reply.copy(parts.required(0));
+            }
+        } catch (CommandException error) {
+            reply.rewind(mark);
+            reply.error(error.reply());
+        }
+    }
+
+    private void walk(Walker walker) {
+        Args args = coordinator.args();
+        parts.rewind();
+        for (int at = 0; at < requests.length(); ) {
+            long request = requests.address() + at;
+            int length = coordinator.read(request, requests.length() - at, args);
+            at += length;
+            Command command = coordinator.table().find(args);
+            parts.nextCommand();
+            Progress.advance();
+            int partition = solePartition(command, args);
+            ScatterGather scatterGather = partition < 0 ? command.scatterGather() : null;
+            if (scatterGather != null) {
+                scatterGather.scatter(command, args, parts);
+            } else if (partition >= 0) {
+                Buffer out = parts.part(partition, command.has(Flag.WRITE));
+                if (out != null) {
+                    out.put(request, length);
+                }
+            }
+            walker.visit(command, scatterGather, args);
+        }
+        args.clear();
+    }
+
+    /** The partition on which a command can run whole, or -1. */
+    private int solePartition(Command command, Args args) {
+        KeySpec keys = command.keys();
+        if (keys.none() || !(command.handler() instanceof Command.OnData)) {
+            return -1;
+        }
+        int partition = parts.partitionOf(args, keys.first());
+        int last = keys.lastIn(args);
+        for (int i = keys.first() + keys.step(); i <= last; i += keys.step()) {
+            if (parts.partitionOf(args, i) != partition) {
+                return -1;
+            }
+        }
+        return partition;
+    }
+}

@@ -1,0 +1,141 @@
+package dev.cachescale.node.session;
+
+import dev.cachescale.node.command.NodeView;
+import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.protocol.NodeRuntime;
+import dev.cachescale.protocol.NodeSettings;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What one connection has told the node: its protocol, password and name, and its open transaction. */
+public final class Session implements AutoCloseable {
+    /** What a client may say about itself. */
+    public enum Label {
+        NAME,
+        LIBRARY,
+        LIBRARY_VERSION
+    }
+
+    private final long id;
+    private final boolean clusterPort;
+    private final String remoteAddress;
+    private final NodeView node;
+    private final Transaction transaction;
+    private final Map<Label, String> labels = new EnumMap<>(Label.class);
+
+    private int protocol = 2;
+    private boolean quitting;
+    private boolean verified;
+
+    /** The digest of a password that was given while none was asked for. It counts if it becomes the password. */
+    private @Nullable String offered;
+
+    public Session(long id, boolean clusterPort, String remoteAddress, BufferBudget budget, NodeView node) {
+        this.id = id;
+        this.clusterPort = clusterPort;
+        this.remoteAddress = remoteAddress;
+        this.node = node;
+        transaction = new Transaction(budget, NodeRuntime.maxValueBytes(node.memory()));
+    }
+
+    public long id() {
+        return id;
+    }
+
+    public boolean clusterPort() {
+        return clusterPort;
+    }
+
+    public String remoteAddress() {
+        return remoteAddress;
+    }
+
+    public int protocol() {
+        return protocol;
+    }
+
+    /**
+     * Whether the connection may send commands now. Once it has given a right password it stays in, as in Redis, when
+     * that password is retired. One that gave none is shut out as soon as a password is set.
+     */
+    public boolean authenticated() {
+        if (verified || node.settings().passwordDigests().isEmpty()) {
+            return true;
+        }
+        verified = offered != null && isPassword(offered);
+        offered = null;
+        return verified;
+    }
+
+    /** Whether to close the connection once the replies so far are sent. */
+    public boolean quitting() {
+        return quitting;
+    }
+
+    /** Whether it has begun a transaction or watches a key, so that closing it now would fail the client's call. */
+    public boolean inTransaction() {
+        return transaction.isOpen() || transaction.isWatching();
+    }
+
+    /** The buffer memory that its transaction holds. */
+    public long bytes() {
+        return transaction.bytes();
+    }
+
+    @Override
+    public void close() {
+        transaction.end();
+    }
+
+    public Transaction transaction() {
+        return transaction;
+    }
+
+    public void protocol(int version) {
+        protocol = version;
+    }
+
+    public void quit() {
+        quitting = true;
+    }
+
+    public String label(Label label) {
+        return labels.getOrDefault(label, "");
+    }
+
+    public void label(Label label, String value) {
+        labels.put(label, value);
+    }
+
+    /** With authentication off any password passes, so that turning it off breaks no client that still sends one. */
+    public boolean signIn(byte[] password) {
+        String digest = NodeSettings.digest(password);
+        if (node.settings().passwordDigests().isEmpty()) {
+            offered = digest;
+            return true;
+        }
+        boolean right = isPassword(digest);
+        verified |= right;
+        return right;
+    }
+
+    public void reset() {
+        transaction.end();
+        labels.remove(Label.NAME);
+        protocol = 2;
+        verified = false;
+        offered = null;
+    }
+
+    private boolean isPassword(String digest) {
+        byte[] given = digest.getBytes(StandardCharsets.US_ASCII);
+        boolean right = false;
+        for (String known : node.settings().passwordDigests()) {
+            right |= MessageDigest.isEqual(given, known.getBytes(StandardCharsets.US_ASCII));
+        }
+        return right;
+    }
+}

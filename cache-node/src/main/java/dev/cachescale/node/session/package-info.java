@@ -1,0 +1,5 @@
+/** The state of one client connection. */
+@NullMarked
+package dev.cachescale.node.session;
+
+import org.jspecify.annotations.NullMarked;

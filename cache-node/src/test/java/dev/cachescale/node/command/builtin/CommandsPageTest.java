@@ -1,0 +1,71 @@
+package dev.cachescale.node.command.builtin;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.OneShard;
+import dev.cachescale.node.command.builtin.collection.FieldCommands;
+import dev.cachescale.node.command.builtin.collection.Sort;
+import dev.cachescale.node.command.builtin.common.Glob;
+import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
+import dev.cachescale.node.command.builtin.string.Lcs;
+import dev.cachescale.node.command.multikey.GatherThenRun;
+import dev.cachescale.node.resp.RequestParser;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+
+/** Keeps docs/commands.md true. */
+class CommandsPageTest {
+    private static final Path PAGE = Path.of("..", "docs", "commands.md");
+
+    @Test
+    void theTableListsExactlyTheCommandsThatExist() throws IOException {
+        List<String> listed = section("Supported commands")
+                .lines()
+                .filter(line -> line.startsWith("|"))
+                .flatMap(line -> Pattern.compile("`([A-Z_. ]+)`").matcher(line).results())
+                .map(found -> found.group(1).toLowerCase(Locale.ROOT).replace(' ', '|'))
+                .toList();
+        try (OneShard node = new OneShard(1)) {
+            List<String> all = node.commands();
+
+            assertThat(listed)
+                    .containsExactlyInAnyOrderElementsOf(all.stream()
+                            .filter(name -> !name.endsWith("|help")
+                                    && (name.equals("command") || !all.contains(name + "|help")))
+                            .toList());
+        }
+    }
+
+    @Test
+    void theLimitsAreThoseInTheCode() throws IOException {
+        Map<String, Number> limits = Map.of(
+                "Key", KeySpec.MAX_BYTES,
+                "Arguments of a request", RequestParser.MAX_ARGUMENTS,
+                "Inline request", RequestParser.MAX_INLINE_BYTES,
+                "Pattern", Glob.MAX_BYTES,
+                "Keys of a set operation", GatherThenRun.MAX_KEYS,
+                "Negative count", FieldCommands.MAX_DRAWS,
+                "`LCS`", Lcs.MAX_CELLS,
+                "`SORT`", Sort.MAX_MEMBERS,
+                "Connection name", ConnectionCommands.MAX_LABEL_BYTES);
+        String table = section("Limits");
+
+        limits.forEach((name, limit) -> assertThat(table.lines()
+                        .filter(line -> line.startsWith("| " + name + " "))
+                        .findFirst())
+                .as(name)
+                .hasValueSatisfying(
+                        line -> assertThat(line).contains(String.format(Locale.ROOT, "| %,d ", limit.longValue()))));
+    }
+
+    private static String section(String title) throws IOException {
+        return Files.readString(PAGE).split("\n## " + title + "\n", 2)[1].split("\n## ", 2)[0];
+    }
+}
