@@ -17,9 +17,9 @@ public enum FrameType {
     /** id: the stream. The receiver's network capacity (8). */
     OPENED(7),
     /** id: the stream. Whether it is the last slice (1), then the store's records. */
-    COPY(8),
+    SLICE(8),
     /** id: the stream. Whether the slice was the last (1). */
-    COPIED(9),
+    SLICE_ACK(9),
     /** id: the stream. The position to confirm, or 0 for none (8), then the store's records. */
     CHANGE(10),
     /** id: the stream. The position (8). */
@@ -39,20 +39,20 @@ public enum FrameType {
     /** id: for how many nanoseconds from now no slice is to be sent on this link. */
     PAUSE(25),
     /** id: the request. The owner's epoch (8), the version that the holder has or 0 (8), then the key. */
-    BORROW(32),
+    LEASE_REQUEST(32),
     /**
      * id: the request. Nothing if it is denied; else the lease's nanoseconds (8), the version (8), then the store's export
      * of the value, unless the key is missing or the holder has that version.
      */
-    LENT(33),
+    LEASE_GRANT(33),
     /** id: the recall. The key. */
     RECALL(34),
     /** id: the recall. */
     RECALLED(35),
     /** id: the call, a read for a copy. The caller's epoch (8), the RESP version (1), key length (4), key, request. */
-    PEEK(36),
+    COPY_READ(36),
     /** id: the call. Its reply, or nothing if there was no valid copy. */
-    PEEKED(37),
+    COPY_ANSWER(37),
     /** A hot key's write rate and list of holders, after the seal. */
     HOLDERS(38),
     /** id: a table version, to be confirmed once the receiver has it. */
@@ -62,7 +62,7 @@ public enum FrameType {
     /** id: 1 if the receiver may answer with its own. The sequence number of each bulletin that the sender has. */
     DIGEST(41),
     /** One node's bulletin. */
-    BULLETIN(42),
+    GOSSIP_STATE(42),
     /** id: the query. A fingerprint of the spatial settings (8), the RESP version (1), whether to fetch (1), a box (32). */
     BOX_GET(64),
     /** id: the query. Its outcome (1), then its reply. */

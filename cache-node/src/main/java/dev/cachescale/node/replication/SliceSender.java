@@ -92,7 +92,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
     public void listen(Links links, Consumer<ReplicationStream> onLive) {
         this.onLive = onLive;
         links.on(FrameType.OPENED, this::opened);
-        links.on(FrameType.COPIED, this::copied);
+        links.on(FrameType.SLICE_ACK, this::sliceAcknowledged);
         links.on(FrameType.PAUSE, this::pause);
     }
 
@@ -247,7 +247,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
             stream.link.send(FrameType.PACE, stream.partition.index(), bytes);
         }
         stream.link
-                .begin(FrameType.COPY, stream.partition.index(), stream.id)
+                .begin(FrameType.SLICE, stream.partition.index(), stream.id)
                 .putByte(last ? 1 : 0)
                 .absorb(slice);
         stream.link.end();
@@ -280,7 +280,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
         }
     }
 
-    private void copied(Link from, Frame frame) {
+    private void sliceAcknowledged(Link from, Frame frame) {
         ReplicationStream stream = partitions.of(frame).stream(frame.id(), from.peer());
         Long sentAt = stream == null ? null : stream.slicesSentAt.poll();
         Receiver receiver = receiverOn(from);

@@ -55,10 +55,10 @@ public final class StreamReceiver {
     public void listen(Links links) {
         links.on(FrameType.OPEN, this::open);
         links.on(FrameType.PACE, this::pace);
-        links.on(FrameType.COPY, this::copy);
+        links.on(FrameType.SLICE, this::slice);
         links.on(FrameType.CHANGE, this::change);
         links.on(FrameType.SEAL, this::seal);
-        links.onRejected(FrameType.COPY, this::rejected);
+        links.onRejected(FrameType.SLICE, this::rejected);
         links.onRejected(FrameType.CHANGE, this::rejected);
     }
 
@@ -117,7 +117,7 @@ public final class StreamReceiver {
         from.send(FrameType.PAUSE, frame.partition(), pacer.pauseAfter(bytes, scheduler.now()));
     }
 
-    private void copy(Link from, Frame frame) {
+    private void slice(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         byte last = frame.readByte();
         counters.moveBytes += frame.remaining();
@@ -133,7 +133,7 @@ public final class StreamReceiver {
         if (apply(from, partition, frame, true)) {
             partition.release(Math.max(0, partition.data().bytes() - expected));
 
-            from.begin(FrameType.COPIED, partition.index(), frame.id()).putByte(last);
+            from.begin(FrameType.SLICE_ACK, partition.index(), frame.id()).putByte(last);
             from.end();
         }
         counters.moveNanos += scheduler.clock().nanos() - began;

@@ -37,9 +37,9 @@ public final class Forwarder {
         links.on(FrameType.ANSWER, this::answered);
         links.filter(FrameType.ANSWER, this::wanted);
         links.onRejected(FrameType.ANSWER, this::rejected);
-        links.on(FrameType.PEEKED, this::peeked);
-        links.filter(FrameType.PEEKED, this::wanted);
-        links.onRejected(FrameType.PEEKED, this::rejected);
+        links.on(FrameType.COPY_ANSWER, this::peeked);
+        links.filter(FrameType.COPY_ANSWER, this::wanted);
+        links.onRejected(FrameType.COPY_ANSWER, this::rejected);
         links.on(FrameType.BOUNCE, this::bounced);
         links.on(FrameType.REFUSED, this::refused);
         links.on(FrameType.UNCONFIRMED, this::unconfirmed);
@@ -84,7 +84,7 @@ public final class Forwarder {
         call.diverted = true;
         call.destination = link;
         call.since = scheduler.now();
-        link.begin(FrameType.PEEK, call.partition, call.id())
+        link.begin(FrameType.COPY_READ, call.partition, call.id())
                 .putLong(call.epoch)
                 .putByte(call.protocol)
                 .putInt(key.bytes().length)

@@ -51,7 +51,7 @@ class PeerFuzzTest {
                                 1,
                                 MOVE,
                                 payload().putLong(MOVE).putLong(100).putLong(0)),
-                        frame(FrameType.COPY, 1, MOVE, payload().put((byte) 1)),
+                        frame(FrameType.SLICE, 1, MOVE, payload().put((byte) 1)),
                         frame(FrameType.CHANGE, 1, MOVE, payload().putLong(1)),
                         frame(FrameType.SEAL, 1, MOVE, payload().putLong(MOVE))),
                 batch(
@@ -60,7 +60,7 @@ class PeerFuzzTest {
                                 1,
                                 MOVE,
                                 payload().putLong(MOVE).putLong(100).putLong(0)),
-                        frame(FrameType.COPY, 1, MOVE, payload().put((byte) 0).put(new byte[40]))));
+                        frame(FrameType.SLICE, 1, MOVE, payload().put((byte) 0).put(new byte[40]))));
     }
 
     @MethodSource("seeds")

@@ -294,7 +294,7 @@ class BoundedLinksTest extends ScriptedScenario {
         List<String> keys = keys(route -> true);
         keys.forEach(key -> client.call("SET", key, new Value(3, 500_000)));
         List<SimNode> stopped = new ArrayList<>();
-        world.onNext(FrameType.COPY, (from, to) -> {
+        world.onNext(FrameType.SLICE, (from, to) -> {
             faults.freeze(to, 3 * SECOND);
             stopped.add(to);
         });

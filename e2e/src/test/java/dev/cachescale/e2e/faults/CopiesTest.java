@@ -16,8 +16,8 @@ import org.junit.jupiter.api.Test;
 
 /** Copies in the simulated fleet. {@code -Dseed=N -Dseeds=M} runs other seeds. */
 class CopiesTest {
-    private static final List<FrameType> STEPS =
-            List.of(FrameType.BORROW, FrameType.LENT, FrameType.RECALL, FrameType.RECALLED, FrameType.PEEK);
+    private static final List<FrameType> STEPS = List.of(
+            FrameType.LEASE_REQUEST, FrameType.LEASE_GRANT, FrameType.RECALL, FrameType.RECALLED, FrameType.COPY_READ);
 
     @Test
     void aHotKeyIsNeverStaleOrOutOfOrderThroughEveryKindOfFault() {

@@ -14,8 +14,8 @@ final class Faults {
     private static final List<FrameType> STEPS = List.of(
             FrameType.OPEN,
             FrameType.OPENED,
-            FrameType.COPY,
-            FrameType.COPIED,
+            FrameType.SLICE,
+            FrameType.SLICE_ACK,
             FrameType.CHANGE,
             FrameType.CONFIRM,
             FrameType.SEAL,

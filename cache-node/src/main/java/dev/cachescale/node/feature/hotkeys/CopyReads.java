@@ -111,7 +111,7 @@ public final class CopyReads {
     }
 
     void listen() {
-        shard.links().on(FrameType.PEEK, this::peek);
+        shard.links().on(FrameType.COPY_READ, this::peek);
     }
 
     ReadCounter counter() {
@@ -210,7 +210,7 @@ public final class CopyReads {
             shard.counters().peerCalls++;
             shard.counters().copyReads++;
         }
-        from.begin(FrameType.PEEKED, frame.partition(), frame.id()).put(answer);
+        from.begin(FrameType.COPY_ANSWER, frame.partition(), frame.id()).put(answer);
         from.end();
         shard.calls().release(call);
     }

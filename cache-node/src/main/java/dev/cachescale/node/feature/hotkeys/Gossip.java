@@ -64,7 +64,9 @@ final class Gossip {
     void listen() {
         shard.links().on(FrameType.DIGEST, this::compare);
         shard.links()
-                .on(FrameType.BULLETIN, (from, frame) -> changed |= states.take(frame.readValue(GossipState::read)));
+                .on(
+                        FrameType.GOSSIP_STATE,
+                        (from, frame) -> changed |= states.take(frame.readValue(GossipState::read)));
     }
 
     void round() {
@@ -165,7 +167,7 @@ final class Gossip {
                 .forEach(entry -> digest.put(entry.getKey(), entry.getValue()));
         for (GossipState state : states.newerThan(digest)) {
             if (!from.congested()) {
-                from.begin(FrameType.BULLETIN, 0, 0).put(Encoding.encode(state, GossipState::write));
+                from.begin(FrameType.GOSSIP_STATE, 0, 0).put(Encoding.encode(state, GossipState::write));
                 from.end();
             }
         }

@@ -106,7 +106,7 @@ final class LeaseGrantor implements AutoCloseable {
 
     void listen(Consumer<Partition> cleared) {
         onCleared = cleared;
-        shard.links().on(FrameType.BORROW, this::grant);
+        shard.links().on(FrameType.LEASE_REQUEST, this::grant);
         shard.links().on(FrameType.RECALLED, this::confirmed);
     }
 
@@ -202,7 +202,7 @@ final class LeaseGrantor implements AutoCloseable {
                 || partition.epoch() != epoch
                 || !shard.gate().serves(partition)
                 || bytes(leased) < 0) {
-            from.send(FrameType.LENT, partition.index(), frame.id());
+            from.send(FrameType.LEASE_GRANT, partition.index(), frame.id());
             return;
         }
         long entry = find(leased);
@@ -231,7 +231,7 @@ final class LeaseGrantor implements AutoCloseable {
 
     private void granted(Call call) {
         Link holder = Objects.requireNonNull(call.origin);
-        Buffer payload = holder.begin(FrameType.LENT, call.partition, call.originId);
+        Buffer payload = holder.begin(FrameType.LEASE_GRANT, call.partition, call.originId);
         if (call.state == Call.State.ANSWERED) {
             payload.put(call.answer);
         }

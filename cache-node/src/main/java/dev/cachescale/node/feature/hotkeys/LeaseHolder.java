@@ -51,7 +51,7 @@ final class LeaseHolder implements AutoCloseable {
     }
 
     void listen() {
-        shard.links().on(FrameType.LENT, this::granted);
+        shard.links().on(FrameType.LEASE_GRANT, this::granted);
         shard.links().on(FrameType.RECALL, this::recalled);
     }
 
@@ -154,7 +154,7 @@ final class LeaseHolder implements AutoCloseable {
         copy.askedAt = now;
         copy.nextAsk = now + Leases.COPY.toNanos();
         asking.put(copy.askId, copy);
-        link.begin(FrameType.BORROW, copy.partition, copy.askId)
+        link.begin(FrameType.LEASE_REQUEST, copy.partition, copy.askId)
                 .putLong(owner.epoch())
                 .putLong(copy.version)
                 .put(copy.key.bytes());
