@@ -17,18 +17,41 @@ import dev.cachescale.protocol.NodeRuntime;
  * limit, or a large request unfinished, is dropped once it has made no progress for a while.
  */
 public final class Connection extends DeferredTask {
-    private static final int KEPT_BYTES = 32 << 10;
     private static final int WRITE_AT_ONCE = 64 << 10;
     private static final int LARGE_REQUEST = 128 << 10;
-    private static final int UNREAD_BEFORE_AUTH = 16 << 10;
     private static final long STALL_TIMEOUT_NANOS = 5_000_000_000L;
-    private static final int LATENCY_SAMPLE = 8;
 
     /** A client that sends this many requests at once, and then nothing, is waiting for them all. */
     private static final int BURST = 8;
 
     /** A large request may be held three times over: as input, as a call, and on a link. */
     private static final int COPIES_IN_TRANSIT = 3;
+
+    /** A connection goes through these in order, and may skip some. */
+    private enum Phase {
+        OPEN,
+        /** The client will send no more. The requests that it has sent still run. */
+        INPUT_ENDED,
+        /** No further request is taken. The socket closes once the replies that are due have left. */
+        FINISHING,
+        /** The socket is gone, but a multi-step command has yet to end. */
+        DISCONNECTED,
+        CLOSED
+    }
+
+    /** Why parsing last stopped. */
+    private enum Input {
+        /** The input ran out, or the pipeline was full. */
+        READY,
+        /** Requests had used up the time slice, so other connections come first. */
+        YIELDING,
+        /** Too many replies were unwritten. */
+        OUTPUT_FULL,
+        /** The input ends inside a request. */
+        INCOMPLETE,
+        /** As {@link #INCOMPLETE}, and the node's buffers have no room for the rest of that request. */
+        AWAITING_MEMORY
+    }
 
     private final Connections all;
     private final Scheduler scheduler;
@@ -38,31 +61,17 @@ public final class Connection extends DeferredTask {
     private final RequestParser parser;
     private final Pipeline pipeline;
     private final Buffer input;
-    private final Buffer out;
-    private final int unreadLimit;
-    private int written;
-    private boolean socketFull;
+    private final ConnectionOutput output;
+    private final LatencySampler latency = new LatencySampler();
 
-    /** Whether replies wait for the rest of a burst, to leave in one system call. The next input or tick ends that. */
-    private boolean gathering;
+    private Phase phase = Phase.OPEN;
+    private Input inputState = Input.READY;
 
-    /** Whether its requests have taken so long that other input comes first. */
-    private boolean yielding;
-
-    /** Whether the last requests were left in the input because too many replies were unwritten. */
-    private boolean outputFull;
-
+    /** What the socket was last told. */
     private boolean reading = true;
-    private boolean incomplete;
-    private boolean needsRoom;
-    private boolean inputEnded;
-    private boolean finishing;
-    private boolean gone;
-    private boolean closed;
+
+    /** When the client last sent or took a byte. */
     private long progressAt;
-    private long sampledAt;
-    private boolean sampling;
-    private int reads;
 
     Connection(Connections all, Socket socket, Session session) {
         this.all = all;
@@ -70,32 +79,33 @@ public final class Connection extends DeferredTask {
         this.budget = all.context.buffers;
         this.socket = socket;
         this.session = session;
-        unreadLimit = NodeRuntime.maxValueBytes(all.context.memory());
-        parser = new RequestParser(unreadLimit);
+        int maxValueBytes = NodeRuntime.maxValueBytes(all.context.memory());
+        parser = new RequestParser(maxValueBytes);
         input = new Buffer(budget);
-        out = new Buffer(budget);
-        pipeline = new Pipeline(all.shard, session, out, this);
+        output = new ConnectionOutput(socket, all.traffic, budget, maxValueBytes);
+        pipeline = new Pipeline(all.shard, session, output.buffer(), this);
         progressAt = scheduler.now();
     }
 
     /** Takes bytes from the client. They need stay valid during the call only. */
     public void received(long address, int length) {
-        if (closed || finishing) {
+        if (!takesRequests()) {
             return;
         }
         scheduler.begin();
         all.traffic.received(length);
         progressAt = scheduler.now();
-        if (!sampling && reads++ % LATENCY_SAMPLE == 0) {
-            sampling = true;
-            sampledAt = scheduler.now();
+        latency.inputReceived(progressAt);
+        if (insideRequest()) {
+            inputState = Input.READY;
         }
-        incomplete = false;
         boolean wasIdle = pipeline.idle();
-        gathering = false;
+        output.uncork();
         int used = input.isEmpty() ? consume(address, length) : 0;
-        gathering = wasIdle && used == length && pipeline.pending() >= BURST;
-        if (used < length && !finishing) {
+        if (wasIdle && used == length && pipeline.pending() >= BURST) {
+            output.cork();
+        }
+        if (used < length && takesRequests()) {
             input.put(address + used, length - used);
         }
         scheduler.defer(this);
@@ -103,111 +113,96 @@ public final class Connection extends DeferredTask {
 
     /** The client will send no more. It still gets its replies. */
     public void inputEnded() {
-        inputEnded = true;
+        advanceTo(Phase.INPUT_ENDED);
         scheduler.defer(this);
     }
 
     public void writable() {
         scheduler.begin();
-        socketFull = false;
+        output.socketWritable();
         scheduler.defer(this);
     }
 
     /** The socket is gone. A command that has begun still runs to its end. */
     public void disconnected() {
-        gone = true;
-        finishing = true;
-        out.close();
-        written = 0;
+        advanceTo(Phase.DISCONNECTED);
+        output.close();
         if (!pipeline.midway()) {
             close();
         }
     }
 
     void close() {
-        if (!closed) {
-            closed = true;
+        if (phase != Phase.CLOSED) {
+            phase = Phase.CLOSED;
             pipeline.close();
             session.close();
             input.close();
-            out.close();
+            output.close();
             all.remove(this);
         }
     }
 
     @Override
     protected void run() {
-        if (closed) {
+        if (phase == Phase.CLOSED) {
             return;
         }
         pipeline.advance();
-        if (gone) {
+        if (phase == Phase.DISCONNECTED) {
             all.wakeOnChange(this);
             disconnected();
             return;
         }
-        gathering &= !pipeline.idle() && !pipeline.broken() && out.length() < KEPT_BYTES;
+        if (pipeline.idle() || pipeline.broken()) {
+            output.uncork();
+        }
         write();
-        if (!input.isEmpty() && !incomplete) {
+        if (!input.isEmpty() && !insideRequest()) {
             consumeInput();
         }
-        if (incomplete && !finishing) {
-            makeRoom();
+        if (insideRequest() && takesRequests()) {
+            reserveRest();
         }
         write();
-        if (sampling && pipeline.idle()) {
-            sampling = false;
-            all.shard.counters().latency(scheduler.clock().nanos() - sampledAt);
+        if (pipeline.idle()) {
+            latency.allReplied(all.shard.counters(), scheduler.clock());
         }
-        boolean drained = input.isEmpty() || incomplete;
-        boolean betweenRequests = input.isEmpty() && !session.inTransaction();
-        finishing |= pipeline.broken() || (inputEnded && drained) || (all.retiring() && betweenRequests);
-        if (finishing && out.isEmpty() && (pipeline.idle() || pipeline.broken())) {
-            socket.finish();
-            disconnected();
-            return;
-        }
-        if (pipeline.resumable() || (outputFull && out.isEmpty())) {
-            scheduler.defer(this);
-        } else if (pipeline.stalled() || needsRoom) {
-            all.wakeOnChange(this);
-        }
-        boolean wantsInput = !needsRoom && (drained || input.length() < WRITE_AT_ONCE);
-        if (wantsInput != reading) {
-            reading = wantsInput;
-            socket.reading(wantsInput);
+        if (!finish()) {
+            awaitNextEvent();
         }
     }
 
     /** Replies with an error after the requests so far, and closes. */
     void refuse(String error) {
         pipeline.refuse(error);
-        finishing = true;
+        advanceTo(Phase.FINISHING);
         scheduler.defer(this);
     }
 
     void tick() {
-        if (gathering) {
-            gathering = false;
+        if (output.uncork()) {
             scheduler.defer(this);
         }
         long idle = scheduler.now() - progressAt;
-        boolean unread = socketFull && (finishing || !hasRoomForReplies());
-        if (idle > STALL_TIMEOUT_NANOS && (unread || (incomplete && !needsRoom && input.capacity() > LARGE_REQUEST))) {
+        boolean unread = output.socketFull() && (!takesRequests() || !output.hasRoom(session));
+        boolean unfinished = inputState == Input.INCOMPLETE && input.capacity() > LARGE_REQUEST;
+        if (idle > STALL_TIMEOUT_NANOS && (unread || unfinished)) {
             drop();
-        } else if (idle > Shard.TICK_NANOS && input.isEmpty() && out.isEmpty()) {
+        } else if (idle > Shard.TICK_NANOS && input.isEmpty() && output.isEmpty()) {
             input.close();
-            out.close();
+            output.close();
         }
     }
 
-    /** Takes the time for which the shard did not run off the client's silence. */
+    /** The shard did not run for this long, which must not count as the client's silence. */
     void paused(long nanos) {
         progressAt += nanos;
     }
 
+    /** The buffer memory that it holds. */
     long footprint() {
-        return (long) input.capacity() + out.capacity() + pipeline.footprint() + session.bytes();
+        return (long) input.capacity() + output.buffer().capacity() + pipeline.footprint() + session.bytes();
     }
 
     /** Whether a command is between two steps. It would run to its end, so dropping the client would free nothing. */
@@ -217,14 +212,63 @@ public final class Connection extends DeferredTask {
 
     /** Whether the client has not read its replies for this long. */
     boolean unreadFor(long nanos) {
-        return socketFull && scheduler.now() - progressAt > nanos;
+        return output.socketFull() && scheduler.now() - progressAt > nanos;
     }
 
+    /** Closes the socket at once, with whatever is unwritten. */
     void drop() {
-        if (!gone) {
+        if (phase.compareTo(Phase.DISCONNECTED) < 0) {
             all.shard.counters().connectionsDropped++;
             socket.abort();
             disconnected();
+        }
+    }
+
+    private void advanceTo(Phase next) {
+        if (phase.compareTo(next) < 0) {
+            phase = next;
+        }
+    }
+
+    private boolean takesRequests() {
+        return phase == Phase.OPEN || phase == Phase.INPUT_ENDED;
+    }
+
+    private boolean insideRequest() {
+        return inputState == Input.INCOMPLETE || inputState == Input.AWAITING_MEMORY;
+    }
+
+    /** Whether the input holds no whole request. */
+    private boolean drained() {
+        return input.isEmpty() || insideRequest();
+    }
+
+    /** Stops taking requests if the end is due, and closes once all is replied. Returns whether it closed. */
+    private boolean finish() {
+        if (pipeline.broken()
+                || (phase == Phase.INPUT_ENDED && drained())
+                || (all.retiring() && input.isEmpty() && !session.inTransaction())) {
+            advanceTo(Phase.FINISHING);
+        }
+        if (takesRequests() || !output.isEmpty() || !(pipeline.idle() || pipeline.broken())) {
+            return false;
+        }
+        socket.finish();
+        disconnected();
+        return true;
+    }
+
+    /** Sees to it that the connection runs again, and that the socket is read only while input can be taken. */
+    private void awaitNextEvent() {
+        if (pipeline.resumable() || (inputState == Input.OUTPUT_FULL && output.isEmpty())) {
+            scheduler.defer(this);
+        } else if (pipeline.stalled() || inputState == Input.AWAITING_MEMORY) {
+            all.wakeOnChange(this);
+        }
+        boolean wantsInput = inputState != Input.AWAITING_MEMORY && (drained() || input.length() < WRITE_AT_ONCE);
+        if (wantsInput != reading) {
+            reading = wantsInput;
+            socket.reading(wantsInput);
         }
     }
 
@@ -240,44 +284,50 @@ public final class Connection extends DeferredTask {
             rest.close();
             all.wake();
         } else if (input.isEmpty()) {
-            input.clear(kept());
+            input.clear(ConnectionOutput.keptBytes(budget));
         }
     }
 
+    /** Parses requests and hands them to the pipeline. Returns the bytes used. */
     private int consume(long address, int length) {
-        outputFull = false;
-        if (yielding || !all.traffic.admits(this)) {
+        if (inputState == Input.YIELDING) {
+            return 0;
+        }
+        inputState = Input.READY;
+        if (!all.traffic.admits(this)) {
             return 0;
         }
         int used = 0;
-        int skimmed = 0;
-        while (used < length && !finishing && pipeline.accepts()) {
-            if (!hasRoomForReplies()) {
-                outputFull = true;
+        int prefetched = 0;
+        while (used < length && takesRequests() && pipeline.accepts()) {
+            if (!output.hasRoom(session)) {
+                inputState = Input.OUTPUT_FULL;
                 break;
             }
             int size = parser.parse(address + used, length - used, session.authenticated(), all.args);
             if (size == RequestParser.INCOMPLETE) {
-                incomplete = true;
+                inputState = Input.INCOMPLETE;
                 break;
             }
             if (size == RequestParser.BROKEN) {
                 refuse(parser.error());
                 break;
             }
-            if (used >= skimmed && used + size < length) {
-                skimmed = used + all.lookahead.requests(address + used, length - used);
+            if (used >= prefetched && used + size < length) {
+                prefetched = used + all.lookahead.requests(address + used, length - used);
             }
             used += size;
             if (all.args.count() > 0) {
                 pipeline.request(all.args, size);
-                finishing = session.quitting();
+                if (session.quitting()) {
+                    advanceTo(Phase.FINISHING);
+                }
             }
-            if (out.length() - written >= WRITE_AT_ONCE) {
+            if (output.unwritten() >= WRITE_AT_ONCE) {
                 write();
             }
             if (used < length && scheduler.timeSliceUsed()) {
-                yielding = true;
+                inputState = Input.YIELDING;
                 scheduler.schedule(this::resume, 0);
                 break;
             }
@@ -287,14 +337,14 @@ public final class Connection extends DeferredTask {
     }
 
     private void resume() {
-        yielding = false;
+        inputState = Input.READY;
         scheduler.defer(this);
     }
 
-    /** Reserves all that a large request has announced before reading on, so that those begun can always finish. */
-    private void makeRoom() {
+    /** Reserves all that a large request has announced before reading on, so that a request once begun can finish. */
+    private void reserveRest() {
         long wanted = parser.wanted();
-        needsRoom = false;
+        inputState = Input.INCOMPLETE;
         if (wanted <= LARGE_REQUEST || wanted <= input.capacity()) {
             return;
         }
@@ -307,35 +357,13 @@ public final class Connection extends DeferredTask {
         } else if (scheduler.now() - progressAt > 2 * STALL_TIMEOUT_NANOS) {
             refuse("TRYAGAIN other large requests fill this node's buffers; the command was not executed");
         } else {
-            needsRoom = true;
+            inputState = Input.AWAITING_MEMORY;
         }
-    }
-
-    private boolean hasRoomForReplies() {
-        int unread = out.length() - written;
-        return unread < UNREAD_BEFORE_AUTH
-                || (unread < unreadLimit && session.authenticated() && budget.fits(budget.limit() / 2));
     }
 
     private void write() {
-        if (out.isEmpty() || socketFull || gathering) {
-            return;
+        if (output.write()) {
+            progressAt = scheduler.now();
         }
-        int taken = socket.write(out.address() + written, out.length() - written);
-        all.traffic.sent(taken);
-        written += taken;
-        progressAt = taken > 0 ? scheduler.now() : progressAt;
-        socketFull = written < out.length();
-        if (!socketFull) {
-            written = 0;
-            out.clear(kept());
-        } else if (written > out.length() / 2) {
-            out.discard(written);
-            written = 0;
-        }
-    }
-
-    private int kept() {
-        return budget.fits(budget.limit() / 2) ? KEPT_BYTES : 0;
     }
 }
