@@ -6,18 +6,14 @@ import com.sun.management.ThreadMXBean;
 import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.resp.RequestParser;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.session.Session;
-import dev.cachescale.protocol.Eviction;
-import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.NodeRuntime;
-import dev.cachescale.protocol.NodeSettings;
 import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -168,9 +164,7 @@ class CommandDispatcherTest {
                 Buffer out = new Buffer(node.budget);
                 Args args = new Args()) {
             for (String line : List.of("SET key value", "GET key", "SET key value EX 100", "GET other")) {
-                List<String> words = List.of(line.split(" "));
-                Frames.array(in, words.size());
-                words.forEach(word -> Frames.bulk(in, word));
+                in.put(RespValue.encodeBytes(List.of(line.split(" "))));
             }
             Reply reply = new Reply().to(out, 2);
             int passes = 20_000;
@@ -192,8 +186,6 @@ class CommandDispatcherTest {
     }
 
     private void passwords(String... passwords) {
-        List<String> digests =
-                Arrays.stream(passwords).map(NodeSettings::digest).toList();
-        node.settings = new NodeSettings(digests, Eviction.NONE, 1, false, 80, 8, 0, false, HotKeys.DEFAULTS);
+        node.requirePassword(List.of(passwords));
     }
 }

@@ -5,14 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.resp.RequestParser;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.NodeSettings;
 import dev.cachescale.protocol.RoutingTable;
@@ -46,6 +47,7 @@ public final class OneShard implements NodeView, AutoCloseable {
 
     private final List<Session> sessions = new ArrayList<>();
     private final Session first;
+    private long now = START;
 
     public OneShard(int partitions, CommandGroup... more) {
         store.now(START);
@@ -81,19 +83,36 @@ public final class OneShard implements NodeView, AutoCloseable {
     }
 
     public String request(Session session, List<String> words) {
+        byte[] reply = exchange(session, words);
+        RespValue.decode(reply);
+        return new String(reply, StandardCharsets.ISO_8859_1)
+                .replace("\r\n", " ")
+                .stripTrailing();
+    }
+
+    public RespValue call(Session session, List<String> words) {
+        return RespValue.decode(exchange(session, words));
+    }
+
+    /** Any of these passwords lets a client in; with none, no password is needed. */
+    public void requirePassword(List<String> passwords) {
+        List<String> digests = passwords.stream().map(NodeSettings::digest).toList();
+        settings = new NodeSettings(digests, settings.eviction(), 1, false, 80, 8, 0, false, HotKeys.DEFAULTS);
+    }
+
+    public void advanceClock(long millis) {
+        now += millis;
+        store.now(now);
+    }
+
+    private byte[] exchange(Session session, List<String> words) {
         try (Buffer in = new Buffer(new BufferBudget(Long.MAX_VALUE));
                 Buffer out = new Buffer(budget);
                 Args args = new Args()) {
-            Frames.array(in, words.size());
-            words.forEach(word -> Frames.bulk(in, word));
+            in.put(RespValue.encodeBytes(words));
             new RequestParser(Integer.MAX_VALUE).parseWhole(in.address(), in.length(), args);
             serve(session, args, new Reply().to(out, session.protocol()));
-            assertThat(Frames.end(out.address()) - out.address())
-                    .as("the length of the one reply")
-                    .isEqualTo(out.length());
-            return new String(out.toBytes(), StandardCharsets.ISO_8859_1)
-                    .replace("\r\n", " ")
-                    .stripTrailing();
+            return out.toBytes();
         }
     }
 
