@@ -1,6 +1,7 @@
 package dev.cachescale.node.command;
 
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.session.RequestContext;
 
 /** One round of an {@link MultiStepCommand}: the answers to its last calls, and the calls that it makes next. */
 public interface CallRound {
@@ -8,7 +9,7 @@ public interface CallRound {
      * Adds a call, and returns the empty buffer for its requests. The buffer stays valid until the step returns. The
      * requests run atomically on the partition's owner, and calls to one partition run in the order they were added.
      */
-    Buffer add(int partition, boolean writes, int protocol);
+    Buffer add(int partition, boolean writes, RequestContext context);
 
     /** Adds a call that is a job. Its answer is whatever it wrote. */
     void add(AsyncTask job);

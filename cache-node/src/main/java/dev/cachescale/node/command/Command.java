@@ -1,29 +1,25 @@
 package dev.cachescale.node.command;
 
-import dev.cachescale.node.command.multikey.ScatterGather;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.protocol.FormatLevel;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One row of the command table. It says how a request is checked, where it runs and what {@code COMMAND} tells of it.
+ * One row of the command table. It says how a request is checked, where it runs and what {@code COMMAND} reports of it.
  *
- * @param name in lower case; a subcommand's is {@code parent|child}
- * @param arity the number of arguments with the name, or minus the least number
- * @param flags a bit for each {@link Flag}
- * @param spread how it runs when it needs several partitions; without one, such a request is refused
+ * <p>A row starts with one of the static factories, which take its name in lower case ({@code parent|child} for a
+ * subcommand) and its arity: the number of arguments with the name, or minus the least number. Rows are immutable, so each
+ * method that refines one returns a new row.
  */
-public record Command(
-        String name,
-        int arity,
-        int flags,
-        KeySpec keys,
-        String summary,
-        Handler handler,
-        @Nullable ScatterGather scatterGather) {
-
+public final class Command {
     public enum Flag {
         WRITE,
         READONLY,
@@ -35,6 +31,8 @@ public record Command(
         NO_AUTH,
         /** Refused in a transaction. */
         NO_MULTI,
+        /** Refused in a transaction if its keys are in several partitions. */
+        ONE_PARTITION_IN_MULTI,
         /** Runs at once in a transaction. */
         UNQUEUED,
         /** Only nodes send it. Its name and arguments are part of the peer protocol. */
@@ -43,7 +41,7 @@ public record Command(
         GUARD
     }
 
-    /** What a command does. Each kind may throw a {@link Refusal}, before it has changed anything. */
+    /** What a command does. Each kind may throw a {@link CommandException}, but only before it has changed anything. */
     public sealed interface Handler {}
 
     /** Runs on the shard that owns the partition of its keys. */
@@ -51,62 +49,215 @@ public record Command(
         void run(Keyspace data, Args args, Reply reply);
     }
 
-    /** Runs where the connection is. */
+    /** As {@link OnData}, for a command that depends on who asks, or that runs other commands. */
+    public non-sealed interface InContext extends Handler {
+        void run(RequestContext context, Keyspace data, Args args, Reply reply);
+    }
+
+    /** Runs on the connection's shard, without a partition. */
     public non-sealed interface OnSession extends Handler {
         void run(Session session, Args args, Reply reply);
     }
 
-    /** Runs as an errand, which must copy what it needs of the arguments. */
+    /** Starts a {@link MultiStepCommand}, which must copy what it needs of the arguments. */
     public non-sealed interface MultiStep extends Handler {
         MultiStepCommand start(Session session, Args args);
     }
 
-    /** A command that reads the key in its first argument, unless {@link #at} says otherwise. */
-    public static Command read(String name, int arity, String summary, OnData handler) {
-        return new Command(name, arity, 0, KeySpec.FIRST, summary, handler, null).with(Flag.READONLY);
+    private final String name;
+    private final int arity;
+    private final String summary;
+    private final Handler handler;
+    private final boolean runsOnPartition;
+
+    // These are set only on a fresh copy, before it is returned.
+    private int flags;
+    private List<KeySpec> keySpecs = List.of();
+    private KeySpec keys = KeySpec.merge(keySpecs);
+    private List<AclCategory> declaredCategories = List.of();
+    private int formatLevel = FormatLevel.BASE;
+    private @Nullable CrossPartition crossPartition;
+    private @Nullable MultiStep outsideTransaction;
+
+    private Command(String name, int arity, String summary, Handler handler) {
+        this.name = name;
+        this.arity = arity;
+        this.summary = summary;
+        this.handler = handler;
+        runsOnPartition = handler instanceof OnData || handler instanceof InContext;
     }
 
-    /** A command that may store more. */
+    /** A command that only reads. Unless {@link #at} says otherwise, it returns data of the key in its first argument. */
+    public static Command read(String name, int arity, String summary, OnData handler) {
+        return new Command(name, arity, summary, handler).reading();
+    }
+
+    public static Command read(String name, int arity, String summary, InContext handler) {
+        return new Command(name, arity, summary, handler).reading();
+    }
+
+    /** As {@link #change}, for a command that may store more. */
     public static Command write(String name, int arity, String summary, OnData handler) {
         return change(name, arity, summary, handler).with(Flag.DENYOOM);
     }
 
-    /** A command that changes or removes what is stored. */
+    public static Command write(String name, int arity, String summary, InContext handler) {
+        return new Command(name, arity, summary, handler).changing().with(Flag.DENYOOM);
+    }
+
+    /** A command that changes or removes data. Unless {@link #at} says otherwise, it reads and updates its first argument. */
     public static Command change(String name, int arity, String summary, OnData handler) {
-        return new Command(name, arity, 0, KeySpec.FIRST, summary, handler, null).with(Flag.WRITE);
+        return new Command(name, arity, summary, handler).changing();
     }
 
+    /** A command without keys that runs on the connection's shard. */
     public static Command local(String name, int arity, String summary, OnSession handler) {
-        return new Command(name, arity, 0, KeySpec.NONE, summary, handler, null);
+        return new Command(name, arity, summary, handler);
     }
 
-    /** A transaction cannot queue an errand, so it refuses this command unless that is {@link Flag#UNQUEUED}. */
+    /** A transaction cannot queue a multi-step command, so it refuses this one unless it is {@link Flag#UNQUEUED}. */
     public static Command multiStep(String name, int arity, String summary, MultiStep handler) {
-        return new Command(name, arity, 0, KeySpec.NONE, summary, handler, null).with(Flag.NO_MULTI);
+        return new Command(name, arity, summary, handler).with(Flag.NO_MULTI);
     }
 
     public Command with(Flag flag) {
-        return new Command(name, arity, flags | 1 << bit(flag), keys, summary, handler, scatterGather);
+        Command copy = copy();
+        copy.flags |= 1 << bit(flag);
+        return copy;
     }
 
     public Command fast() {
         return with(Flag.FAST);
     }
 
-    public Command at(KeySpec positions) {
-        return new Command(name, arity, flags, positions, summary, handler, scatterGather);
+    /** Declares the command's keys, in the order of their positions. */
+    public Command at(KeySpec... specs) {
+        Command copy = copy();
+        copy.keySpecs = List.of(specs);
+        copy.keys = KeySpec.merge(copy.keySpecs);
+        return copy;
     }
 
-    public Command across(KeySpec positions, ScatterGather how) {
-        return new Command(name, arity, flags, positions, summary, handler, how);
+    /** Declares that the first argument is the only key, and what the command does with it. */
+    public Command key(KeyFlag mode, KeyFlag... more) {
+        return at(KeySpec.key(1, mode, more));
+    }
+
+    public Command withoutKeys() {
+        return at();
+    }
+
+    /** Adds ACL categories to those that {@link #categories} derives from the flags. */
+    public Command in(AclCategory... categories) {
+        Command copy = copy();
+        copy.declaredCategories = Stream.concat(declaredCategories.stream(), Stream.of(categories))
+                .toList();
+        return copy;
+    }
+
+    /** Says how the command runs when it needs several partitions. Without this, such a request gets {@code CROSSSLOT}. */
+    public Command across(CrossPartition strategy) {
+        Command copy = copy();
+        copy.crossPartition = strategy;
+        return copy;
+    }
+
+    /** Gives the command steps of its own for several partitions. In a transaction, {@link #across} still applies. */
+    public Command outsideTransaction(MultiStep steps) {
+        Command copy = copy();
+        copy.outsideTransaction = steps;
+        return copy;
+    }
+
+    /** Makes the command fail until every node of the fleet has this {@link FormatLevel}. */
+    public Command needsLevel(int level) {
+        Command copy = copy();
+        copy.formatLevel = level;
+        return copy;
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public int arity() {
+        return arity;
+    }
+
+    public String summary() {
+        return summary;
+    }
+
+    public Handler handler() {
+        return handler;
+    }
+
+    /** Whether the handler needs a partition's keyspace. */
+    public boolean runsOnPartition() {
+        return runsOnPartition;
     }
 
     public boolean has(Flag flag) {
         return (flags >>> bit(flag) & 1) != 0;
     }
 
+    public List<KeySpec> keySpecs() {
+        return keySpecs;
+    }
+
+    /** All the key specs as one, which is what routing reads. */
+    public KeySpec keys() {
+        return keys;
+    }
+
+    /** The declared categories, and as in Redis those that follow from the flags: read or write, and fast or slow. */
+    public Set<AclCategory> categories() {
+        Set<AclCategory> all = EnumSet.of(has(Flag.FAST) ? AclCategory.FAST : AclCategory.SLOW);
+        if (has(Flag.WRITE)) {
+            all.add(AclCategory.WRITE);
+        }
+        if (has(Flag.READONLY)) {
+            all.add(AclCategory.READ);
+        }
+        all.addAll(declaredCategories);
+        return all;
+    }
+
+    public @Nullable CrossPartition crossPartition() {
+        return crossPartition;
+    }
+
+    @Nullable
+    MultiStep stepsOutsideTransaction() {
+        return outsideTransaction;
+    }
+
+    int formatLevel() {
+        return formatLevel;
+    }
+
     boolean accepts(int count) {
         return arity > 0 ? count == arity : count >= -arity;
+    }
+
+    private Command reading() {
+        return with(Flag.READONLY).key(KeyFlag.RO, KeyFlag.ACCESS);
+    }
+
+    private Command changing() {
+        return with(Flag.WRITE).key(KeyFlag.RW, KeyFlag.ACCESS, KeyFlag.UPDATE);
+    }
+
+    private Command copy() {
+        Command copy = new Command(name, arity, summary, handler);
+        copy.flags = flags;
+        copy.keySpecs = keySpecs;
+        copy.keys = keys;
+        copy.declaredCategories = declaredCategories;
+        copy.formatLevel = formatLevel;
+        copy.crossPartition = crossPartition;
+        copy.outsideTransaction = outsideTransaction;
+        return copy;
     }
 
     @SuppressWarnings("EnumOrdinal") // The bits never leave this process.

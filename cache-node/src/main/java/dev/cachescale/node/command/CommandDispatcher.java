@@ -1,100 +1,64 @@
 package dev.cachescale.node.command;
 
 import dev.cachescale.node.command.Command.Flag;
-import dev.cachescale.node.command.builtin.collection.HashCommands;
-import dev.cachescale.node.command.builtin.collection.SetAlgebra;
-import dev.cachescale.node.command.builtin.collection.SetCommands;
-import dev.cachescale.node.command.builtin.collection.Sort;
-import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
-import dev.cachescale.node.command.builtin.connection.TransactionCommands;
-import dev.cachescale.node.command.builtin.key.Dump;
-import dev.cachescale.node.command.builtin.key.ExpiryCommands;
-import dev.cachescale.node.command.builtin.key.KeyCommands;
-import dev.cachescale.node.command.builtin.key.KeyListing;
-import dev.cachescale.node.command.builtin.key.RenameCommands;
-import dev.cachescale.node.command.builtin.key.RenameIfAbsent;
-import dev.cachescale.node.command.builtin.key.Scan;
-import dev.cachescale.node.command.builtin.server.ClusterCommands;
-import dev.cachescale.node.command.builtin.server.Introspection;
-import dev.cachescale.node.command.builtin.server.ServerCommands;
-import dev.cachescale.node.command.builtin.string.BitCommands;
-import dev.cachescale.node.command.builtin.string.CounterCommands;
-import dev.cachescale.node.command.builtin.string.Lcs;
-import dev.cachescale.node.command.builtin.string.StringCommands;
-import dev.cachescale.node.command.multikey.Coordinator;
-import dev.cachescale.node.command.multikey.GatherThenRun;
-import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.node.session.Transaction;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Slots;
-import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides where each request runs, and runs it.
+ * Checks each request of a client, and decides where it runs: on the connection, on one partition, or in several steps.
  *
- * <p>The two are separate steps because the shard stands between them: it may run a routed command here, send it to
+ * <p>Routing and running are separate because the shard stands between them: it may run a routed command here, send it to
  * another shard or node, park it, or redirect the client. So {@link #route} changes nothing when it names a partition,
- * and whatever runs on a partition needs no {@link Session}. All that is more than one command on one partition becomes
- * an {@link MultiStepCommand}, whose calls come back through {@link #runAll} on the owners' shards.
+ * and a command that runs on a partition needs only a {@link RequestContext}, not the {@link Session}. Anything more
+ * than one command on one partition becomes a {@link MultiStepCommand}, whose calls reach the {@link CommandExecutor} of
+ * each owner.
+ *
+ * <p>The dispatcher remembers the request that it last routed, so handlers must not call it. They call the executor.
  */
 public final class CommandDispatcher {
     public static final int ANSWERED = -1;
     public static final int MULTI_STEP = -2;
 
-    public static final String CROSS_SLOT = "CROSSSLOT Keys in request don't hash to the same slot";
-
     private static final int SEVERAL = -3;
     private static final int NO_KEYS = -4;
 
-    private final CommandTable table = new CommandTable();
+    private final CommandExecutor executor;
+    private final CommandTable table;
+    private final Command.MultiStep scatterGather;
     private final int slotShift;
-    private final Coordinator coordinator;
-    private final Args called = new Args();
 
-    private Command routed;
+    private @Nullable Command routed;
     private int slot = MultiStepCommand.ANY_SLOT;
-    private @Nullable MultiStepCommand takeMultiStep;
+    private @Nullable MultiStepCommand started;
 
-    /** The command table gets the rows of {@code more} beside those of this package. */
-    public CommandDispatcher(NodeView node, int partitions, BufferBudget budget, List<CommandGroup> more) {
+    /** Makes a dispatcher that hands the commands which need several partitions to {@code scatterGather}. */
+    public CommandDispatcher(CommandExecutor executor, int partitions, Command.MultiStep scatterGather) {
+        this.executor = executor;
+        this.scatterGather = scatterGather;
+        table = executor.table();
         slotShift = Integer.numberOfTrailingZeros(Slots.COUNT / partitions);
-        coordinator = new Coordinator(table, node, partitions, budget);
-        int maxValueBytes = NodeRuntime.maxValueBytes(node.memory());
-        List<CommandGroup> groups = List.of(
-                StringCommands.group(maxValueBytes),
-                CounterCommands.group(),
-                Lcs.group(),
-                BitCommands.group(maxValueBytes),
-                KeyCommands.group(),
-                RenameCommands.group(),
-                Dump.group(),
-                Sort.group(),
-                ExpiryCommands.group(),
-                Scan.group(coordinator),
-                HashCommands.group(),
-                SetCommands.group(),
-                SetAlgebra.group(),
-                TransactionCommands.group(coordinator),
-                GatherThenRun.group(table),
-                ConnectionCommands.group(),
-                ServerCommands.group(node),
-                ClusterCommands.group(node),
-                Introspection.group(table));
-        groups.forEach(table::add);
-        more.forEach(table::add);
-        routed = groups.get(0).commands().get(0);
+    }
+
+    /** Adds commands to this shard's table. */
+    public void add(CommandGroup group) {
+        table.add(group);
+    }
+
+    public CommandExecutor executor() {
+        return executor;
     }
 
     /**
      * Checks a request. Returns the one partition that it must run on, having changed nothing; or {@link #ANSWERED},
-     * with the reply written; or {@link #ERRAND}.
+     * with the reply written; or {@link #MULTI_STEP}.
      */
     public int route(Session session, Args args, Reply reply) {
         if (args.count() == 0) {
@@ -107,23 +71,24 @@ public final class CommandDispatcher {
             if (!session.authenticated() && !command.has(Flag.NO_AUTH)) {
                 throw new CommandException("NOAUTH Authentication required.");
             }
+            executor.requireFormatLevel(command);
             partition = locate(command, args, session.clusterPort());
             if (session.transaction().isOpen() && !command.has(Flag.UNQUEUED)) {
-                session.transaction().queue(command, args, slot, partition == SEVERAL);
+                queue(command, session.transaction(), args, partition);
                 reply.status("QUEUED");
                 return ANSWERED;
             }
         } catch (CommandException error) {
-            if (ConnectionCommands.isHttp(args)) {
-                session.quit();
-            }
-            reply.error(session.transaction().reject(args, error.reply()));
+            reject(session, args, error.reply(), reply);
             return ANSWERED;
         }
         routed = command;
-        return partition >= 0 && command.handler() instanceof Command.OnData
-                ? partition
-                : answerOrStart(command, session, args, reply);
+        return partition >= 0 && command.runsOnPartition() ? partition : answerOrStart(command, session, args, reply);
+    }
+
+    /** The command just routed. */
+    public Command command() {
+        return Objects.requireNonNull(routed, "no request has been routed");
     }
 
     /** The slot of the first key of the command just routed. */
@@ -131,59 +96,30 @@ public final class CommandDispatcher {
         return slot;
     }
 
+    /** Whether the command just routed may change data. */
     public boolean writes() {
-        return routed.has(Flag.WRITE);
+        return command().has(Flag.WRITE);
     }
 
-    /** The command just routed. */
-    public Command command() {
-        return routed;
+    /** Whether the request just routed names exactly one key, and as its first argument. */
+    public boolean hasOneKey(Args args) {
+        KeySpec keys = command().keys();
+        return keys.first() == 1 && (keys.last() == 1 || args.count() == 2);
     }
 
     /** Runs the command just routed. */
-    public void run(Keyspace data, Args args, Reply reply) {
-        int mark = reply.mark();
-        try {
-            ((Command.OnData) routed.handler()).run(data, args, reply);
-        } catch (CommandException error) {
-            reply.rewind(mark);
-            reply.error(error.reply());
-        }
+    public void run(RequestContext context, Keyspace data, Args args, Reply reply) {
+        executor.run(command(), context, data, args, reply);
     }
 
-    /** Hands over the started, after {@link #route} returned {@link #ERRAND}. The caller closes it. */
+    /** Hands over the command for which {@link #route} returned {@link #MULTI_STEP}. The caller closes it. */
     public MultiStepCommand takeMultiStep() {
-        MultiStepCommand taken = Objects.requireNonNull(takeMultiStep, "the last request was no errand");
-        takeMultiStep = null;
+        MultiStepCommand taken = Objects.requireNonNull(started, "the last request was no multi-step command");
+        started = null;
         return taken;
     }
 
-    /** Runs a call: whole requests that a node has checked or made, with their replies back to back. */
-    public void runAll(Keyspace data, long address, int length, Reply reply) {
-        for (int at = 0; at < length; ) {
-            int mark = reply.mark();
-            boolean mayGoOn = false;
-            Progress.advance();
-            try {
-                at += coordinator.read(address + at, length - at, called);
-                mayGoOn = true;
-                Command command = table.find(called);
-                mayGoOn = !command.has(Flag.GUARD);
-                if (!(command.handler() instanceof Command.OnData handler)) {
-                    throw new CommandException("ERR '" + command.name() + "' does not run on a partition");
-                }
-                handler.run(data, called, reply);
-            } catch (CommandException error) {
-                reply.rewind(mark);
-                reply.error(error.reply());
-                if (!mayGoOn) {
-                    break;
-                }
-            }
-        }
-        called.clear();
-    }
-
+    /** Sets {@link #slot}, and returns the partition of the request's keys, or {@link #SEVERAL} or {@link #NO_KEYS}. */
     private int locate(Command command, Args args, boolean clusterPort) {
         KeySpec keys = command.keys();
         if (keys.none()) {
@@ -197,13 +133,13 @@ public final class CommandDispatcher {
             differences |= slot ^ slotOf(args, i);
         }
         if (differences != 0 && clusterPort) {
-            throw new CommandException(CROSS_SLOT);
+            throw new CommandException(CommandException.CROSS_SLOT);
         }
         if (differences >> slotShift == 0) {
             return slot >> slotShift;
         }
-        if (command.scatterGather() == null && command.handler() instanceof Command.OnData) {
-            throw new CommandException(CROSS_SLOT);
+        if (command.crossPartition() == null && command.runsOnPartition()) {
+            throw new CommandException(CommandException.CROSS_SLOT);
         }
         return SEVERAL;
     }
@@ -215,6 +151,35 @@ public final class CommandDispatcher {
         return KeySlot.of(args, i);
     }
 
+    private void queue(Command command, Transaction transaction, Args args, int partition) {
+        if (command.has(Flag.NO_MULTI)) {
+            throw new CommandException("ERR Command not allowed inside a transaction");
+        }
+        if (partition == SEVERAL && command.has(Flag.ONE_PARTITION_IN_MULTI)) {
+            throw new CommandException(CommandException.CROSS_SLOT);
+        }
+        transaction.queue(args, slot);
+    }
+
+    /** Replies to a request that could neither run nor be queued. That aborts an open transaction. */
+    private static void reject(Session session, Args args, String error, Reply reply) {
+        if (isHttp(args)) {
+            session.quit();
+        }
+        if (args.is(0, "exec")) {
+            session.transaction().end();
+            reply.error("EXECABORT Transaction discarded because of: " + error.replaceFirst("^ERR ", ""));
+        } else {
+            session.transaction().abort();
+            reply.error(error);
+        }
+    }
+
+    /** Whether a line comes from a web page that was made to post to this port, with commands in its body. */
+    private static boolean isHttp(Args args) {
+        return args.is(0, "post") || args.is(0, "host:");
+    }
+
     private int answerOrStart(Command command, Session session, Args args, Reply reply) {
         int mark = reply.mark();
         try {
@@ -222,19 +187,13 @@ public final class CommandDispatcher {
                 handler.run(session, args, reply);
                 return ANSWERED;
             }
-            if (command.handler() instanceof Command.MultiStep handler) {
-                takeMultiStep = handler.start(session, args);
-            } else if (command.name().equals(RenameIfAbsent.NAME)) {
-                takeMultiStep = new RenameIfAbsent(args, coordinator, coordinator.single(session, args));
-            } else if (command.name().equals(KeyListing.NAME)) {
-                takeMultiStep = new KeyListing(coordinator, session, args);
-            } else {
-                takeMultiStep = coordinator.single(session, args);
-            }
+            Command.MultiStep steps = command.handler() instanceof Command.MultiStep handler
+                    ? handler
+                    : Objects.requireNonNullElse(command.stepsOutsideTransaction(), scatterGather);
+            started = steps.start(session, args);
             return MULTI_STEP;
         } catch (CommandException error) {
-            reply.rewind(mark);
-            reply.error(error.reply());
+            reply.replaceWith(error, mark);
             return ANSWERED;
         }
     }

@@ -26,8 +26,9 @@ public final class CommandTable {
     private final Map<String, Entry> entries = new TreeMap<>();
     private final @Nullable Entry[] buckets = new Entry[BUCKETS];
 
-    public void add(CommandGroup group) {
-        for (Command command : group.commands()) {
+    void add(CommandGroup group) {
+        for (Command row : group.commands()) {
+            Command command = group.categorize(row);
             int bar = command.name().indexOf('|');
             if (bar < 0) {
                 add(group.name(), command);
@@ -39,7 +40,7 @@ public final class CommandTable {
                 parent = add(group.name(), container(name));
             }
             if (parent.subcommands().isEmpty()) {
-                parent.subcommands().add(help(parent));
+                parent.subcommands().add(group.categorize(help(parent)));
             }
             parent.subcommands().add(command);
         }

@@ -2,31 +2,58 @@ package dev.cachescale.node.command;
 
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Decimal;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
 
 /**
- * Which arguments of a command are keys.
+ * A run of a command's arguments that are keys, and what the command does with them. Positions count from the command's
+ * name, which is at 0.
  *
- * @param first zero if none are
- * @param last -1 for the last argument
- * @param counted whether the argument before the first key says how many there are
+ * @param first the first key's position; zero if there are no keys
+ * @param last the last key's position; -1 for the last argument
+ * @param counted whether the argument before the first key says how many keys there are
  */
-public record KeySpec(int first, int last, int step, boolean counted) {
+public record KeySpec(int first, int last, int step, boolean counted, Set<KeyFlag> flags) {
+    /** The longest key. */
     public static final int MAX_BYTES = 65_535;
 
-    public static final KeySpec NONE = new KeySpec(0, 0, 0, false);
-    public static final KeySpec FIRST = new KeySpec(1, 1, 1, false);
-    public static final KeySpec SECOND = new KeySpec(2, 2, 1, false);
-    public static final KeySpec TWO = new KeySpec(1, 2, 1, false);
-    public static final KeySpec ALL = new KeySpec(1, -1, 1, false);
-    public static final KeySpec FROM_SECOND = new KeySpec(2, -1, 1, false);
-    public static final KeySpec PAIRS = new KeySpec(1, -1, 2, false);
-    public static final KeySpec COUNTED = new KeySpec(2, -1, 1, true);
+    private static final KeySpec NONE = new KeySpec(0, 0, 0, false, Set.of());
+
+    public static KeySpec key(int position, KeyFlag mode, KeyFlag... more) {
+        return keyRange(position, position, mode, more);
+    }
+
+    public static KeySpec keyRange(int first, int last, KeyFlag mode, KeyFlag... more) {
+        return new KeySpec(first, last, 1, false, flags(mode, more));
+    }
+
+    /** Every argument from {@code first} on. */
+    public static KeySpec keysFrom(int first, KeyFlag mode, KeyFlag... more) {
+        return keyRange(first, -1, mode, more);
+    }
+
+    /** Every other argument from {@code first} on, as in {@code MSET}. */
+    public static KeySpec keyValuePairs(int first, KeyFlag mode, KeyFlag... more) {
+        return new KeySpec(first, -1, 2, false, flags(mode, more));
+    }
+
+    /** As many keys as the argument at {@code count} says, right after it. */
+    public static KeySpec countedKeys(int count, KeyFlag mode, KeyFlag... more) {
+        return new KeySpec(count + 1, -1, 1, true, flags(mode, more));
+    }
+
+    /** One spec for all the keys of several. Routing reads keys as one run, so the specs must adjoin. */
+    static KeySpec merge(List<KeySpec> specs) {
+        return specs.stream().reduce(KeySpec::followedBy).orElse(NONE);
+    }
 
     public boolean none() {
         return first == 0;
     }
 
-    /** The position of a request's last key. A malformed request goes by its first key, and its handler refuses it. */
+    /** The position of a request's last key. A malformed request is routed by its first key, and its handler refuses it. */
     public int lastIn(Args args) {
         if (last >= 0) {
             return last;
@@ -37,5 +64,19 @@ public record KeySpec(int first, int last, int step, boolean counted) {
             return keys < 1 || keys > rest ? first : first + (int) keys - 1;
         }
         return rest % step == 0 ? args.count() - step : first;
+    }
+
+    private KeySpec followedBy(KeySpec next) {
+        if (last < 0 || next.first != last + 1 || step != 1 || next.step != 1 || next.counted) {
+            throw new IllegalArgumentException(
+                    "a command's keys must be one run of arguments, but " + next + " does not adjoin " + this);
+        }
+        Set<KeyFlag> both = EnumSet.copyOf(flags);
+        both.addAll(next.flags);
+        return new KeySpec(first, next.last, 1, false, Collections.unmodifiableSet(both));
+    }
+
+    private static Set<KeyFlag> flags(KeyFlag mode, KeyFlag... more) {
+        return Collections.unmodifiableSet(EnumSet.of(mode, more));
     }
 }

@@ -4,6 +4,7 @@ import dev.cachescale.node.command.AsyncTask;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.protocol.Key;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +46,7 @@ public final class Call {
     public Caller caller = NOBODY;
     public int partition;
     public int slot;
-    public int protocol;
+    public RequestContext context = RequestContext.DEFAULT;
     public boolean writes;
 
     /** Whether it names one key, and so has no bearing on calls for other slots. */

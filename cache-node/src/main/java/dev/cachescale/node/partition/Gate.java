@@ -1,6 +1,6 @@
 package dev.cachescale.node.partition;
 
-import dev.cachescale.node.command.CommandDispatcher;
+import dev.cachescale.node.command.CommandExecutor;
 import dev.cachescale.node.lease.Lease;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
@@ -32,7 +32,7 @@ public final class Gate extends DeferredTask {
     /** Requests and answers up to this size are bounded by their number. */
     private static final int SMALL_BYTES = 4 << 10;
 
-    private final CommandDispatcher interpreter;
+    private final CommandExecutor executor;
     private final Lease lease;
     private final Scheduler scheduler;
     private final TrafficShaper traffic;
@@ -51,8 +51,8 @@ public final class Gate extends DeferredTask {
     /** Whether forwarded calls have taken so long that other input comes first. */
     private boolean yielding;
 
-    public Gate(CommandDispatcher interpreter, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
-        this.interpreter = interpreter;
+    public Gate(CommandExecutor executor, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
+        this.executor = executor;
         this.lease = lease;
         this.scheduler = scheduler;
         this.traffic = traffic;
@@ -231,7 +231,8 @@ public final class Gate extends DeferredTask {
         if (call.epoch < partition.epoch()) {
             call.complete(Call.State.UNSENT);
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
-            interpreter.runAll(partition.data(), address, length, reply.to(call.answer, call.protocol));
+            executor.runAll(
+                    call.context, partition.data(), address, length, reply.to(call.answer, call.context.protocol()));
             partition.count(length + call.answer.length());
             answeredBytes += call.answer.length();
             if (call.origin != null && scheduler.timeSliceUsed()) {

@@ -52,6 +52,11 @@ public final class Args implements AutoCloseable {
         return true;
     }
 
+    /** Whether two arguments have the same bytes. */
+    public boolean same(int i, int j) {
+        return length(i) == length(j) && Memory.equal(address(i), address(j), length(i));
+    }
+
     /** An argument as a number, or a {@link CommandException}. */
     public long integer(int i) {
         return Decimal.require(address(i), length(i), CommandException.NOT_AN_INTEGER);

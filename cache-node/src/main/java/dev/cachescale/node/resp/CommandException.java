@@ -6,6 +6,8 @@ import dev.cachescale.node.memory.Buffer;
 public final class CommandException extends RuntimeException {
     public static final String NOT_AN_INTEGER = "ERR value is not an integer or out of range";
     public static final String WRONG_TYPE = "WRONGTYPE Operation against a key holding the wrong kind of value";
+    public static final String CROSS_SLOT = "CROSSSLOT Keys in request don't hash to the same slot";
+    public static final String NO_SUCH_DATABASE = "ERR DB index is out of range";
     public static final String NO_BUFFER =
             "OOM this node has no room for so large a reply now; ask for less at once, or raise spec.capacity.memory";
 

@@ -139,6 +139,12 @@ public final class Reply {
         out.truncate(mark);
     }
 
+    /** Replaces all that was written since a mark by an error. */
+    public void replaceWith(CommandException error, int mark) {
+        rewind(mark);
+        error(error.reply());
+    }
+
     /** Makes an array of what was written since a mark, for elements that could not be counted ahead. */
     public void arrayFrom(int mark, long count) {
         int end = out.length();

@@ -56,7 +56,7 @@ final class CallSender {
                 return false;
             }
             shard.reply()
-                    .to(call.answer, call.protocol)
+                    .to(call.answer, call.context.protocol())
                     .error("MOVED " + call.slot + " " + member.endpoint().address() + ":"
                             + member.endpoint().clusterPort());
         }

@@ -91,11 +91,13 @@ final class CopyRouter {
 
     private boolean answer(Call call, Keyspace data) {
         shard.interpreter()
+                .executor()
                 .runAll(
+                        call.context,
                         data,
                         call.request.address(),
                         call.request.length(),
-                        shard.reply().to(call.answer, call.protocol));
+                        shard.reply().to(call.answer, call.context.protocol()));
         shard.counters().copyReads++;
         call.complete(Call.State.ANSWERED);
         return true;

@@ -52,7 +52,7 @@ public final class Forwarder {
 
     /** Answers each request of a call with an error. An errand can then undo its earlier steps. */
     static void fail(Call call, String error) {
-        Reply reply = new Reply().to(call.answer, call.protocol);
+        Reply reply = new Reply().to(call.answer, call.context.protocol());
         long end = call.request.address() + call.request.length();
         for (long request = call.request.address(); request < end; request = Frames.end(request)) {
             reply.error(error);
@@ -73,7 +73,7 @@ public final class Forwarder {
         call.since = scheduler.now();
         link.begin(FrameType.CALL, call.partition, call.id())
                 .putLong(call.epoch)
-                .putByte(call.protocol)
+                .putByte(call.context.encode())
                 .put(call.request);
         link.end();
     }
@@ -86,7 +86,7 @@ public final class Forwarder {
         call.since = scheduler.now();
         link.begin(FrameType.COPY_READ, call.partition, call.id())
                 .putLong(call.epoch)
-                .putByte(call.protocol)
+                .putByte(call.context.encode())
                 .putInt(key.bytes().length)
                 .put(key.bytes())
                 .put(call.request);

@@ -5,6 +5,7 @@ import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
+import dev.cachescale.node.session.RequestContext;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +69,7 @@ final class MultiStepExecution implements CallRound {
         answered = last;
         if (outcome == Outcome.CONTINUES
                 && command != null
-                && command.step(this, shard.reply().to(out, protocol))) {
+                && command.stepOrFail(this, shard.reply().to(out, protocol))) {
             outcome = Outcome.REPLIED;
         }
         answered.forEach(shard.calls()::release);
@@ -90,12 +91,12 @@ final class MultiStepExecution implements CallRound {
     }
 
     @Override
-    public Buffer add(int partition, boolean writes, int protocol) {
+    public Buffer add(int partition, boolean writes, RequestContext context) {
         Call call = shard.calls().take(caller);
         call.partition = partition;
         call.slot = slot;
         call.writes = writes;
-        call.protocol = protocol;
+        call.context = context;
         call.since = shard.scheduler().now();
         round.add(call);
         return call.request;
@@ -103,7 +104,7 @@ final class MultiStepExecution implements CallRound {
 
     @Override
     public void add(AsyncTask job) {
-        add(0, false, 2);
+        add(0, false, RequestContext.DEFAULT);
         round.get(round.size() - 1).job = job;
     }
 

@@ -148,7 +148,7 @@ public final class Pipeline implements Call.Caller {
                 reads.advise(reader, copy, copied != null || (owner != null && owner.local()));
             }
             if (copied != null && detour.clear(index, interpreter.slot())) {
-                interpreter.run(copied, args, shard.reply());
+                interpreter.run(session.context(), copied, args, shard.reply());
                 shard.counters().copyReads++;
                 queueAnswered(call);
                 return;
@@ -159,7 +159,7 @@ public final class Pipeline implements Call.Caller {
                 return;
             }
             int mark = replies.length();
-            interpreter.run(partition.data(), args, shard.reply());
+            interpreter.run(session.context(), partition.data(), args, shard.reply());
             partition.count(length + replies.length() - mark);
             if (partition.fullyCommitted()) {
                 queueAnswered(call);
@@ -259,7 +259,7 @@ public final class Pipeline implements Call.Caller {
         call.partition = index;
         call.slot = shard.interpreter().slot();
         call.writes = shard.interpreter().writes();
-        call.protocol = session.protocol();
+        call.context = session.context();
         call.since = shard.scheduler().now();
         return call;
     }
@@ -388,7 +388,7 @@ public final class Pipeline implements Call.Caller {
             } else if (call.state == Call.State.UNKNOWN && call.writes) {
                 broken = true;
             } else {
-                noOwner(call.protocol);
+                noOwner(call.context.protocol());
             }
             shard.calls().release(call);
         }

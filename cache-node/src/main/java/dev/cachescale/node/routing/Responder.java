@@ -11,6 +11,7 @@ import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.node.session.RequestContext;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 
@@ -40,12 +41,12 @@ public final class Responder implements Call.Caller {
     private void called(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         long epoch = frame.readLong();
-        int protocol = frame.readByte();
+        RequestContext context = RequestContext.decode(frame.readByte());
         Call call = calls.takeFor(from, this);
         call.originId = frame.id();
         call.partition = partition.index();
         call.epoch = epoch;
-        call.protocol = protocol;
+        call.context = context;
         // With this, a command whose reply could not cross the link fails before it changes anything.
         call.answer.ceiling(from.largestFrame());
         if (frame.costToMove() == 0) {

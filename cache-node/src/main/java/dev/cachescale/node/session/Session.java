@@ -1,13 +1,12 @@
 package dev.cachescale.node.session;
 
-import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.NodeSettings;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one connection has told the node: its protocol, password and name, and its open transaction. */
@@ -22,23 +21,34 @@ public final class Session implements AutoCloseable {
     private final long id;
     private final boolean clusterPort;
     private final String remoteAddress;
-    private final NodeView node;
+    private final Supplier<NodeSettings> settings;
     private final Transaction transaction;
     private final Map<Label, String> labels = new EnumMap<>(Label.class);
 
-    private int protocol = 2;
+    private RequestContext context = RequestContext.DEFAULT;
     private boolean quitting;
     private boolean verified;
 
     /** The digest of a password that was given while none was asked for. It counts if it becomes the password. */
     private @Nullable String offered;
 
-    public Session(long id, boolean clusterPort, String remoteAddress, BufferBudget budget, NodeView node) {
+    /**
+     * Opens a session.
+     *
+     * @param settings gives the node's current settings; it is asked on each request until a password is verified
+     */
+    public Session(
+            long id,
+            boolean clusterPort,
+            String remoteAddress,
+            BufferBudget budget,
+            int maxValueBytes,
+            Supplier<NodeSettings> settings) {
         this.id = id;
         this.clusterPort = clusterPort;
         this.remoteAddress = remoteAddress;
-        this.node = node;
-        transaction = new Transaction(budget, NodeRuntime.maxValueBytes(node.memory()));
+        this.settings = settings;
+        transaction = new Transaction(budget, maxValueBytes);
     }
 
     public long id() {
@@ -53,8 +63,13 @@ public final class Session implements AutoCloseable {
         return remoteAddress;
     }
 
+    /** The context of the connection's next request. */
+    public RequestContext context() {
+        return context;
+    }
+
     public int protocol() {
-        return protocol;
+        return context.protocol();
     }
 
     /**
@@ -62,7 +77,7 @@ public final class Session implements AutoCloseable {
      * that password is retired. One that gave none is shut out as soon as a password is set.
      */
     public boolean authenticated() {
-        if (verified || node.settings().passwordDigests().isEmpty()) {
+        if (verified || settings.get().passwordDigests().isEmpty()) {
             return true;
         }
         verified = offered != null && isPassword(offered);
@@ -95,7 +110,7 @@ public final class Session implements AutoCloseable {
     }
 
     public void protocol(int version) {
-        protocol = version;
+        context = context.withProtocol(version);
     }
 
     public void quit() {
@@ -113,7 +128,7 @@ public final class Session implements AutoCloseable {
     /** With authentication off any password passes, so that turning it off breaks no client that still sends one. */
     public boolean signIn(byte[] password) {
         String digest = NodeSettings.digest(password);
-        if (node.settings().passwordDigests().isEmpty()) {
+        if (settings.get().passwordDigests().isEmpty()) {
             offered = digest;
             return true;
         }
@@ -125,7 +140,7 @@ public final class Session implements AutoCloseable {
     public void reset() {
         transaction.end();
         labels.remove(Label.NAME);
-        protocol = 2;
+        context = RequestContext.DEFAULT;
         verified = false;
         offered = null;
     }
@@ -133,7 +148,7 @@ public final class Session implements AutoCloseable {
     private boolean isPassword(String digest) {
         byte[] given = digest.getBytes(StandardCharsets.US_ASCII);
         boolean right = false;
-        for (String known : node.settings().passwordDigests()) {
+        for (String known : settings.get().passwordDigests()) {
             right |= MessageDigest.isEqual(given, known.getBytes(StandardCharsets.US_ASCII));
         }
         return right;

@@ -1,45 +1,35 @@
 package dev.cachescale.node.session;
 
-import dev.cachescale.node.command.Command;
-import dev.cachescale.node.command.Command.Flag;
-import dev.cachescale.node.command.CommandDispatcher;
-import dev.cachescale.node.command.KeySlot;
-import dev.cachescale.node.command.MultiStepCommand;
-import dev.cachescale.node.command.builtin.connection.TransactionCommands;
-import dev.cachescale.node.command.builtin.key.RenameIfAbsent;
-import dev.cachescale.node.command.multikey.Coordinator;
-import dev.cachescale.node.command.multikey.ScatterGatherExecution;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 
-/** A connection's watches, and what it has queued since {@code MULTI}. */
+/**
+ * A connection's watched keys, and the requests that it has queued since {@code MULTI}. This class only holds them and
+ * bounds their size; {@code EXEC} runs them.
+ */
 public final class Transaction {
-    /** What a transaction may hold beyond one value of the largest size. */
-    public static final int SPARE_BYTES = 1 << 20;
+    /** The slot of a request without keys. */
+    public static final int NO_SLOT = -1;
 
-    private static final int NOWHERE = -1;
+    /** What a transaction may hold beyond one value of the largest size. */
+    private static final int SPARE_BYTES = 1 << 20;
 
     private final long limit;
-    private final Buffer queue;
-
-    /** For each watched key, the request that fails if the key has changed. */
+    private final Buffer requests;
     private final Buffer guards;
-
     private boolean open;
-    private boolean rejected;
+    private boolean aborted;
     private int queued;
-    private int slot = NOWHERE;
+    private int slot = NO_SLOT;
     private boolean severalSlots;
-    private int watchedSlot = NOWHERE;
+    private int watchedSlot = NO_SLOT;
+    private int watchedSlotDifferences;
 
-    /** The bits in which the slots of the watched keys differ. */
-    private int watchedDifferences;
-
-    public Transaction(BufferBudget budget, int maxValueBytes) {
+    Transaction(BufferBudget budget, int maxValueBytes) {
         limit = (long) maxValueBytes + SPARE_BYTES;
-        queue = new Buffer(budget);
+        requests = new Buffer(budget);
         guards = new Buffer(budget);
     }
 
@@ -48,103 +38,111 @@ public final class Transaction {
     }
 
     public boolean isWatching() {
-        return watchedSlot != NOWHERE;
+        return watchedSlot != NO_SLOT;
+    }
+
+    /** Whether a request was refused since {@code MULTI}, so that {@code EXEC} must run nothing. */
+    public boolean isAborted() {
+        return aborted;
     }
 
     public void open() {
         open = true;
     }
 
-    public long bytes() {
-        return (long) queue.capacity() + guards.capacity();
+    /** The queued requests, back to back. */
+    public Buffer requests() {
+        return requests;
     }
 
-    public void queue(Command command, Args args, int keySlot, boolean severalPartitions) {
-        if (command.has(Flag.NO_MULTI)) {
-            throw new CommandException("ERR Command not allowed inside a transaction");
-        }
-        if (severalPartitions && command.name().equals(RenameIfAbsent.NAME)) {
-            throw new CommandException(CommandDispatcher.CROSS_SLOT);
-        }
-        if (rejected) {
+    public int queued() {
+        return queued;
+    }
+
+    /** For each watched key, a request that fails if the key has changed. */
+    public Buffer guards() {
+        return guards;
+    }
+
+    /** A slot of the queued requests, or else of the watched keys, or else {@link #NO_SLOT}. */
+    public int slot() {
+        return slot == NO_SLOT ? watchedSlot : slot;
+    }
+
+    /** Whether the first keys of the queued requests are in more than one slot. */
+    public boolean hasSeveralSlots() {
+        return severalSlots;
+    }
+
+    /** The slot of the first watched key. */
+    public int watchedSlot() {
+        return watchedSlot;
+    }
+
+    /** The bits in which the slots of the watched keys differ. */
+    public int watchedSlotDifferences() {
+        return watchedSlotDifferences;
+    }
+
+    /** Queues a request whose first key is in {@code keySlot}. */
+    public void queue(Args args, int keySlot) {
+        if (aborted) {
             return;
         }
         requireSpace(args.bytes());
-        args.writeTo(queue);
+        args.writeTo(requests);
         queued++;
-        if (keySlot != MultiStepCommand.ANY_SLOT) {
-            severalSlots |= slot != NOWHERE && slot != keySlot;
+        if (keySlot != NO_SLOT) {
+            severalSlots |= slot != NO_SLOT && slot != keySlot;
             slot = keySlot;
         }
     }
 
-    /** Notes that a request was refused before it could run or be queued, and returns what to tell the client. */
-    public String reject(Args args, String error) {
-        if (args.is(0, "exec")) {
-            end();
-            return "EXECABORT Transaction discarded because of: " + error.replaceFirst("^ERR ", "");
-        }
+    /** Makes the next {@code EXEC} fail, and frees the queue now. Outside {@code MULTI} it does nothing. */
+    public void abort() {
         if (open) {
-            rejected = true;
-            queue.close();
+            aborted = true;
+            requests.close();
         }
-        return error;
     }
 
+    /** Throws unless the transaction, and the node's buffer memory, can take so many more bytes. */
     public void requireSpace(long bytes) {
-        if (queue.length() + bytes + guards.length() > limit) {
+        if (requests.length() + bytes + guards.length() > limit) {
             throw new CommandException("ERR transaction is too large: it may hold " + limit + " bytes on this node");
         }
-        if (!CommandException.fits(queue.length() > guards.length() ? queue : guards, bytes)) {
+        if (!CommandException.fits(requests.length() > guards.length() ? requests : guards, bytes)) {
             throw new CommandException("OOM this node has no room for more of a transaction now");
         }
     }
 
-    public void watch(long key, int length, long version) {
-        int keySlot = KeySlot.of(key, length);
-        if (watchedSlot == NOWHERE) {
+    /** Notes a watched key's slot, and returns the buffer to which the caller appends the key's guard. */
+    public Buffer watch(int keySlot) {
+        if (watchedSlot == NO_SLOT) {
             watchedSlot = keySlot;
         }
-        watchedDifferences |= watchedSlot ^ keySlot;
-        TransactionCommands.guard(guards, key, length, version);
+        watchedSlotDifferences |= watchedSlot ^ keySlot;
+        return guards;
     }
 
     public void unwatch() {
         guards.close();
-        watchedSlot = NOWHERE;
-        watchedDifferences = 0;
+        watchedSlot = NO_SLOT;
+        watchedSlotDifferences = 0;
     }
 
-    /** Ends the transaction, and hands what it holds to the errand that runs it. */
-    public MultiStepCommand exec(Session session, Coordinator coordinator) {
-        try {
-            if (severalSlots && session.clusterPort()) {
-                throw new CommandException(CommandDispatcher.CROSS_SLOT);
-            }
-            if (rejected) {
-                throw new CommandException("EXECABORT Transaction discarded because of previous errors.");
-            }
-            if (coordinator.partitionOf(watchedDifferences) != 0) {
-                throw ScatterGatherExecution.watchAcrossPartitions();
-            }
-            ScatterGatherExecution batch = new ScatterGatherExecution(
-                    coordinator, session, queue, queued, slot == NOWHERE ? watchedSlot : slot);
-            if (watchedSlot != NOWHERE) {
-                batch.guard(coordinator.partitionOf(watchedSlot), guards);
-            }
-            return batch;
-        } finally {
-            end();
-        }
-    }
-
+    /** Drops the queue and the watches. */
     public void end() {
         unwatch();
-        queue.close();
+        requests.close();
         open = false;
-        rejected = false;
+        aborted = false;
         queued = 0;
-        slot = NOWHERE;
+        slot = NO_SLOT;
         severalSlots = false;
+    }
+
+    long bytes() {
+        return (long) requests.capacity() + guards.capacity();
     }
 }

@@ -6,6 +6,7 @@ import dev.cachescale.node.routing.Lookahead;
 import dev.cachescale.node.routing.ShardContext;
 import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Versions;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -43,8 +44,16 @@ final class Connections implements AutoCloseable {
 
     Connection accept(Socket socket, boolean clusterPort, String remoteAddress) {
         long id = context.connectionsReceived.incrementAndGet();
-        Connection connection =
-                new Connection(this, socket, new Session(id, clusterPort, remoteAddress, context.buffers, context));
+        Connection connection = new Connection(
+                this,
+                socket,
+                new Session(
+                        id,
+                        clusterPort,
+                        remoteAddress,
+                        context.buffers,
+                        NodeRuntime.maxValueBytes(context.memory()),
+                        context::settings));
         open.add(connection);
         if (context.connections.incrementAndGet() > NodeContext.MAX_CONNECTIONS) {
             context.connectionsRejected.incrementAndGet();

@@ -1,6 +1,7 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.CommandDispatcher;
+import dev.cachescale.node.command.builtin.BuiltinCommands;
 import dev.cachescale.node.feature.hotkeys.HotKeyShard;
 import dev.cachescale.node.feature.hotkeys.Readers;
 import dev.cachescale.node.feature.hotkeys.ShardParts;
@@ -200,11 +201,12 @@ public final class Shard {
     private ShardContext assemble(int index, Links links, TrafficShaper traffic) {
         int partitions = context.identity.partitions();
         Readers readers = new Readers(context, context.owners, context.directory);
-        CommandDispatcher interpreter = new CommandDispatcher(
-                context, partitions, context.buffers, List.of(boxes.family(), readers.commands()));
+        CommandDispatcher interpreter = BuiltinCommands.dispatcher(context, partitions, context.buffers);
+        interpreter.add(boxes.family());
+        interpreter.add(readers.commands());
         CallPool calls = new CallPool(context.buffers);
         Partitions own = new Partitions(partitions, index, context.shardCount, store, context.buffers);
-        Gate gate = new Gate(interpreter, context.lease, scheduler, traffic);
+        Gate gate = new Gate(interpreter.executor(), context.lease, scheduler, traffic);
         ShardParts parts = new ShardParts(
                 index,
                 context,

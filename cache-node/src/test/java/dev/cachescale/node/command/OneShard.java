@@ -2,12 +2,14 @@ package dev.cachescale.node.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.command.builtin.BuiltinCommands;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.resp.RespValue;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
@@ -23,7 +25,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** An interpreter and a store with every partition, driven as a shard drives them but without a network. */
+/** An dispatcher and a store with every partition, driven as a shard drives them but without a network. */
 public final class OneShard implements NodeView, AutoCloseable {
     public static final long MEMORY = 32 << 20;
     public static final long START = 1_800_000_000_000L;
@@ -31,7 +33,7 @@ public final class OneShard implements NodeView, AutoCloseable {
     public final BufferBudget budget = new BufferBudget(NodeRuntime.bufferBytes(MEMORY));
     public final Store store = new Store(new StoreBudget(MEMORY, 1), 1);
     public final List<Keyspace> data;
-    public final CommandDispatcher interpreter;
+    public final CommandDispatcher dispatcher;
 
     public NodeSettings settings = NodeSettings.DEFAULTS;
     public RoutingTable table = RoutingTable.NONE;
@@ -53,12 +55,19 @@ public final class OneShard implements NodeView, AutoCloseable {
         store.now(START);
         store.configure(Eviction.NONE, false);
         data = IntStream.range(0, partitions).mapToObj(store::open).toList();
-        interpreter = new CommandDispatcher(this, partitions, budget, List.of(more));
+        dispatcher = BuiltinCommands.dispatcher(this, partitions, budget);
+        List.of(more).forEach(dispatcher::add);
         first = connect(false);
     }
 
     public Session connect(boolean clusterPort) {
-        sessions.add(new Session(sessions.size() + 1, clusterPort, "127.0.0.1:1", budget, this));
+        sessions.add(new Session(
+                sessions.size() + 1,
+                clusterPort,
+                "127.0.0.1:1",
+                budget,
+                NodeRuntime.maxValueBytes(MEMORY),
+                this::settings));
         return sessions.get(sessions.size() - 1);
     }
 
@@ -117,14 +126,14 @@ public final class OneShard implements NodeView, AutoCloseable {
     }
 
     public void serve(Session session, Args args, Reply reply) {
-        int partition = interpreter.route(session, args, reply);
+        int partition = dispatcher.route(session, args, reply);
         if (partition >= 0) {
-            interpreter.run(data.get(partition), args, reply);
+            dispatcher.run(session.context(), data.get(partition), args, reply);
         } else if (partition == CommandDispatcher.MULTI_STEP) {
             rounds.clear();
-            try (MultiStepCommand errand = interpreter.takeMultiStep();
+            try (MultiStepCommand command = dispatcher.takeMultiStep();
                     Round round = new Round()) {
-                while (!errand.step(round, reply)) {
+                while (!command.stepOrFail(round, reply)) {
                     round.run();
                     betweenRounds.run();
                 }
@@ -132,7 +141,7 @@ public final class OneShard implements NodeView, AutoCloseable {
         }
     }
 
-    private record Call(int partition, int protocol, Buffer requests) {}
+    private record Call(int partition, RequestContext context, Buffer requests) {}
 
     private final class Round implements CallRound, AutoCloseable {
         private final List<Call> calls = new ArrayList<>();
@@ -149,8 +158,8 @@ public final class OneShard implements NodeView, AutoCloseable {
         }
 
         @Override
-        public Buffer add(int partition, boolean writes, int protocol) {
-            calls.add(new Call(partition, protocol, new Buffer(budget)));
+        public Buffer add(int partition, boolean writes, RequestContext context) {
+            calls.add(new Call(partition, context, new Buffer(budget)));
             return calls.get(calls.size() - 1).requests();
         }
 
@@ -170,8 +179,16 @@ public final class OneShard implements NodeView, AutoCloseable {
             close();
             for (Call call : calls) {
                 try (Buffer requests = call.requests()) {
-                    Reply reply = new Reply().to(new Buffer(budget), call.protocol());
-                    interpreter.runAll(data.get(call.partition()), requests.address(), requests.length(), reply);
+                    Reply reply =
+                            new Reply().to(new Buffer(budget), call.context().protocol());
+                    dispatcher
+                            .executor()
+                            .runAll(
+                                    call.context(),
+                                    data.get(call.partition()),
+                                    requests.address(),
+                                    requests.length(),
+                                    reply);
                     answers.add(reply.buffer());
                 }
             }

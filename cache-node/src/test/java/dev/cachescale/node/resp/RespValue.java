@@ -10,6 +10,7 @@ import java.io.UncheckedIOException;
 import java.net.ProtocolException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.stream.Collectors;
 
 /**
@@ -97,6 +98,16 @@ public record RespValue(char type, String text, List<RespValue> items, boolean n
 
     public RespValue item(int index) {
         return items.get(index);
+    }
+
+    /** The value for a name in a map, or in an array of names and values. */
+    public RespValue field(String name) {
+        for (int i = 0; i + 1 < items.size(); i += 2) {
+            if (items.get(i).text.equals(name)) {
+                return items.get(i + 1);
+            }
+        }
+        throw new NoSuchElementException("there is no " + name + " in " + this);
     }
 
     /** An aggregate of the same type with other elements. */

@@ -1,6 +1,5 @@
 package dev.cachescale.node.command.multikey;
 
-import dev.cachescale.node.command.builtin.connection.TransactionCommands;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
@@ -46,7 +45,7 @@ public enum Fetch {
     void putBack(Args args, long taken, Buffer out) {
         if (this == TAKE) {
             long value = Frames.content(taken);
-            TransactionCommands.guard(out, args.address(1), args.length(1), Frames.number(Frames.end(value)));
+            VersionGuard.write(out, args, 1, Frames.number(Frames.end(value)));
             begin(out, 3, IMPORT, args, 1);
             Frames.bulk(out, Frames.content(value), (int) Frames.number(value));
             return;

@@ -3,16 +3,16 @@ package dev.cachescale.node.command.multikey;
 import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.command.CommandExecutor;
 import dev.cachescale.node.command.CommandGroup;
-import dev.cachescale.node.command.CommandTable;
 import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.RequestReader;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 
@@ -34,25 +34,29 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
         void run(Operands keys, Args args, Reply reply);
     }
 
+    /** A command that only reads its keys. */
     public static Command reading(String name, int arity, String summary, KeySpec keys, Fetch fetch, Handler handler) {
         return Command.read(name, arity, summary, whole(handler))
-                .across(keys, new GatherThenRun(fetch, NO_TARGET, handler));
+                .at(keys)
+                .across(new GatherThenRun(fetch, NO_TARGET, handler));
     }
 
+    /** A command that writes the one key of {@code target} with what it reads, or takes, from the keys of {@code sources}. */
     public static Command writing(
-            String name, int arity, String summary, KeySpec keys, Fetch fetch, int target, Handler handler) {
-        return Command.write(name, arity, summary, whole(handler))
-                .across(keys, new GatherThenRun(fetch, target, handler));
+            String name, int arity, String summary, KeySpec sources, Fetch fetch, KeySpec target, Handler handler) {
+        Command command = Command.write(name, arity, summary, whole(handler))
+                .across(new GatherThenRun(fetch, target.first(), handler));
+        return target.first() < sources.first() ? command.at(target, sources) : command.at(sources, target);
     }
 
-    public static CommandGroup group(CommandTable table) {
+    public static CommandGroup group(CommandExecutor executor) {
         return CommandGroup.of(
                 "generic",
                 Command.write(
                                 NAME,
                                 -2,
                                 "Run a command with keys from elsewhere",
-                                (data, args, reply) -> run(table, data, args, reply))
+                                (data, args, reply) -> run(executor, data, args, reply))
                         .with(Flag.INTERNAL));
     }
 
@@ -126,7 +130,10 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
                 || isZero(taken)) {
             return false;
         }
-        fetch.putBack(args, taken, calls.add(parts.partitionOf(args, 1), true, 2));
+        fetch.putBack(
+                args,
+                taken,
+                calls.add(parts.partitionOf(args, 1), true, parts.context().internal()));
         return true;
     }
 
@@ -147,10 +154,10 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
         return (data, args, reply) -> handler.run(new Operands(data, args, new long[0]), args, reply);
     }
 
-    private static void run(CommandTable table, Keyspace data, Args call, Reply reply) {
-        try (Args args = new Args()) {
-            new RequestParser(RequestParser.MAX_REQUEST_BYTES).parseWhole(call.address(1), call.length(1), args);
-            if (!(table.check(args).scatterGather() instanceof GatherThenRun joined)) {
+    private static void run(CommandExecutor executor, Keyspace data, Args call, Reply reply) {
+        try (RequestReader enclosed = executor.read(call.address(1), call.length(1))) {
+            Args args = enclosed.next();
+            if (!(executor.table().check(args).crossPartition() instanceof GatherThenRun strategy)) {
                 throw CommandException.syntax();
             }
             long[] fetched = new long[args.count()];
@@ -158,7 +165,7 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
                 int position = (int) call.integer(i, 1, args.count() - 1L, CommandException.NOT_AN_INTEGER);
                 fetched[position] = call.address(i + 1);
             }
-            joined.handler().run(new Operands(data, args, fetched), args, reply);
+            strategy.handler().run(new Operands(data, args, fetched), args, reply);
         }
     }
 }

@@ -1,8 +1,6 @@
 package dev.cachescale.node.command.multikey;
 
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.builtin.collection.SetOperand;
-import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -58,12 +56,5 @@ public final class Operands {
         }
         long frame = answer(key);
         return Frames.isNull(frame) ? Bytes.NONE : new Bytes(Frames.content(frame), (int) Frames.number(frame));
-    }
-
-    /** A missing key is an empty set. */
-    public SetOperand members(int key, BufferBudget budget) {
-        return isHere(key)
-                ? new SetOperand.Stored(data().fields(), KeyLookup.read(data(), args, key, Type.SET))
-                : new SetOperand.Fetched(answer(key), budget);
     }
 }

@@ -7,6 +7,7 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -75,6 +76,10 @@ public final class PartitionCalls implements AutoCloseable {
 
     public int partitionOf(Args args, int key) {
         return coordinator.partitionOf(KeySlot.of(args, key));
+    }
+
+    RequestContext context() {
+        return session.context();
     }
 
     /** The partitions of a command without keys, as they were when first asked. */
@@ -183,7 +188,7 @@ public final class PartitionCalls implements AutoCloseable {
         int width = Math.max(CALLS_A_ROUND, order.size() / 4);
         while (sent < order.size() && sent - answered < width && order.get(sent).depth == depth) {
             PartitionCall call = order.get(sent++);
-            call.out = calls.add(call.partition, call.writes, session.protocol());
+            call.out = calls.add(call.partition, call.writes, session.context());
         }
     }
 

@@ -2,13 +2,13 @@ package dev.cachescale.node.command.multikey;
 
 import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
+import dev.cachescale.node.command.CrossPartition;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
-import java.util.List;
 
 /** How a command that needs several partitions is cut into parts, and how their answers make its reply. */
-public interface ScatterGather {
+public interface ScatterGather extends CrossPartition {
     /**
      * Names each part through {@link PartitionCalls#part}, and writes the request of those that are due. It is called in every
      * round, and must name the same parts in the same order each time.
@@ -21,10 +21,5 @@ public interface ScatterGather {
     /** Adds calls that put back what one part took and another could not store. Returns whether it added any. */
     default boolean compensate(Args args, PartitionCalls parts, CallRound calls) {
         return false;
-    }
-
-    /** What {@code COMMAND} tells cluster-aware clients about sending the command to several nodes. */
-    default List<String> tips(Command command) {
-        return List.of();
     }
 }

@@ -3,9 +3,10 @@ package dev.cachescale.node.command.multikey;
 import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.command.CommandExecutor;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.MultiStepCommand;
-import dev.cachescale.node.command.builtin.connection.TransactionCommands;
+import dev.cachescale.node.command.RequestReader;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The requests are walked once to plan, once for each round and once to reply. That is cheaper than keeping an
  * object for each of a million keys.
  */
-public final class ScatterGatherExecution implements MultiStepCommand {
+final class ScatterGatherExecution implements MultiStepCommand {
     static final int NO_TRANSACTION = -1;
 
     private enum Stage {
@@ -55,7 +56,7 @@ public final class ScatterGatherExecution implements MultiStepCommand {
      *
      * @param queued the number of requests in a transaction, or {@link #NO_TRANSACTION}
      */
-    public ScatterGatherExecution(Coordinator coordinator, Session session, Buffer from, int queued, int slot) {
+    ScatterGatherExecution(Coordinator coordinator, Session session, Buffer from, int queued, int slot) {
         this.coordinator = coordinator;
         this.session = session;
         this.queued = queued;
@@ -66,14 +67,14 @@ public final class ScatterGatherExecution implements MultiStepCommand {
         requests.swap(from);
     }
 
-    public static CommandException watchAcrossPartitions() {
+    static CommandException watchAcrossPartitions() {
         return new CommandException(
                 "CROSSSLOT a transaction with WATCH must keep to one partition; give the watched keys and"
                         + " the keys it uses one {hash tag}");
     }
 
     /** Takes the guards that must pass, on the one partition that the batch may then use. */
-    public void guard(int partition, Buffer from) {
+    void guard(int partition, Buffer from) {
         guarded = partition;
         guards.swap(from);
     }
@@ -82,15 +83,10 @@ public final class ScatterGatherExecution implements MultiStepCommand {
     public boolean step(CallRound calls, Reply reply) {
         if (stage == Stage.NEW) {
             stage = Stage.CALLING;
-            try {
-                plan();
-            } catch (CommandException error) {
-                reply.error(error.reply());
-                return true;
-            }
+            plan();
         }
         if (stage == Stage.CALLING) {
-            if (!guards.isEmpty() && calls.answers() > 0 && TransactionCommands.isAbort(calls.answer(0))) {
+            if (!guards.isEmpty() && calls.answers() > 0 && VersionGuard.failed(calls.answer(0))) {
                 reply.nilArray();
                 return true;
             }
@@ -162,40 +158,38 @@ public final class ScatterGatherExecution implements MultiStepCommand {
                 reply.copy(parts.required(0));
             }
         } catch (CommandException error) {
-            reply.rewind(mark);
-            reply.error(error.reply());
+            reply.replaceWith(error, mark);
         }
     }
 
     private void walk(Walker walker) {
-        Args args = coordinator.args();
         parts.rewind();
-        for (int at = 0; at < requests.length(); ) {
-            long request = requests.address() + at;
-            int length = coordinator.read(request, requests.length() - at, args);
-            at += length;
-            Command command = coordinator.table().find(args);
-            parts.nextCommand();
-            Progress.advance();
-            int partition = solePartition(command, args);
-            ScatterGather scatterGather = partition < 0 ? command.scatterGather() : null;
-            if (scatterGather != null) {
-                scatterGather.scatter(command, args, parts);
-            } else if (partition >= 0) {
-                Buffer out = parts.part(partition, command.has(Flag.WRITE));
-                if (out != null) {
-                    out.put(request, length);
+        CommandExecutor executor = coordinator.executor();
+        try (RequestReader reader = executor.read(requests.address(), requests.length())) {
+            while (reader.hasNext()) {
+                Args args = reader.next();
+                Command command = executor.table().find(args);
+                parts.nextCommand();
+                Progress.advance();
+                int partition = solePartition(command, args);
+                ScatterGather scatterGather = partition < 0 ? (ScatterGather) command.crossPartition() : null;
+                if (scatterGather != null) {
+                    scatterGather.scatter(command, args, parts);
+                } else if (partition >= 0) {
+                    Buffer out = parts.part(partition, command.has(Flag.WRITE));
+                    if (out != null) {
+                        reader.copyTo(out);
+                    }
                 }
+                walker.visit(command, scatterGather, args);
             }
-            walker.visit(command, scatterGather, args);
         }
-        args.clear();
     }
 
     /** The partition on which a command can run whole, or -1. */
     private int solePartition(Command command, Args args) {
         KeySpec keys = command.keys();
-        if (keys.none() || !(command.handler() instanceof Command.OnData)) {
+        if (keys.none() || !command.runsOnPartition()) {
             return -1;
         }
         int partition = parts.partitionOf(args, keys.first());

@@ -1,6 +1,5 @@
 package dev.cachescale.node.feature.hotkeys;
 
-import dev.cachescale.node.command.Command;
 import dev.cachescale.node.feature.hotkeys.policy.ReadCounter;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
@@ -10,6 +9,7 @@ import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.ClientProtocol;
 import dev.cachescale.protocol.Key;
@@ -67,8 +67,7 @@ public final class CopyReads {
 
     /** Whether the request just routed names exactly one key. */
     public boolean oneKey(Args args) {
-        Command command = shard.interpreter().command();
-        return command.keys().first() == 1 && (command.keys().last() == 1 || args.count() == 2);
+        return shard.interpreter().hasOneKey(args);
     }
 
     /** Tells an attached client what it should learn from the request just routed. */
@@ -197,7 +196,7 @@ public final class CopyReads {
     /** Answers another node's read from a copy, unless either node knows of a later owner than the one that lent it. */
     private void peek(Link from, Frame frame) {
         long epoch = frame.readLong();
-        int protocol = frame.readByte();
+        RequestContext context = RequestContext.decode(frame.readByte());
         int keyLength = frame.readInt();
         Copy copy = holder.find(frame.take(keyLength), keyLength);
         Owners.Owner owner = copy == null ? null : shard.owners().of(copy.partition);
@@ -206,7 +205,9 @@ public final class CopyReads {
         Call call = shard.calls().take(unused -> {});
         Buffer answer = call.answer;
         if (data != null) {
-            shard.interpreter().runAll(data, frame.address(), frame.remaining(), reply.to(answer, protocol));
+            shard.interpreter()
+                    .executor()
+                    .runAll(context, data, frame.address(), frame.remaining(), reply.to(answer, context.protocol()));
             shard.counters().peerCalls++;
             shard.counters().copyReads++;
         }

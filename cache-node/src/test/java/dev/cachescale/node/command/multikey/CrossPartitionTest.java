@@ -2,8 +2,8 @@ package dev.cachescale.node.command.multikey;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.OneShard;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.session.Session;
 import java.util.ArrayList;
 import java.util.List;
@@ -161,9 +161,9 @@ class CrossPartitionTest {
     void theClusterPortRefusesKeysOfTwoSlots() {
         Session cluster = node.connect(true);
 
-        assertThat(node.send(cluster, "MGET a b")).isEqualTo("-" + CommandDispatcher.CROSS_SLOT);
+        assertThat(node.send(cluster, "MGET a b")).isEqualTo("-" + CommandException.CROSS_SLOT);
         assertThat(node.send(cluster, "MULTI", "SET a 1", "SET b 1", "EXEC"))
-                .isEqualTo("-" + CommandDispatcher.CROSS_SLOT);
+                .isEqualTo("-" + CommandException.CROSS_SLOT);
         assertThat(node.send(cluster, "MSET {a}1 x {a}2 y", "DBSIZE")).isEqualTo(":2");
     }
 }

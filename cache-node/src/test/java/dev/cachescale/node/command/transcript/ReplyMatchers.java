@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -14,6 +15,9 @@ import java.util.stream.IntStream;
  * the same on every run. The recorder and the replay both apply it, so recording again changes no file.
  */
 final class ReplyMatchers {
+    /** The command flags by which clients route. The others describe a server's inner workings. */
+    private static final Set<String> ROUTING_FLAGS = Set.of("write", "readonly", "fast", "movablekeys");
+
     private ReplyMatchers() {}
 
     /** Applies a matcher such as {@code unordered} or {@code between(1,5)}. */
@@ -39,6 +43,9 @@ final class ReplyMatchers {
             }
             case "between" -> mask(reply, scalar -> isBetween(scalar, arguments.get(0), arguments.get(1)));
             case "hello" -> hello(reply);
+            case "command-info" ->
+                reply.withItems(
+                        reply.items().stream().map(ReplyMatchers::commandInfo).toList());
             default -> throw new IllegalArgumentException("there is no matcher @" + matcher);
         };
     }
@@ -69,6 +76,45 @@ final class ReplyMatchers {
         return scalar.type() == ':'
                 && Long.parseLong(scalar.text()) >= Long.parseLong(least)
                 && Long.parseLong(scalar.text()) <= Long.parseLong(most);
+    }
+
+    /** Keeps a command's name, arity, routing flags, key positions, ACL categories and key specs. */
+    private static RespValue commandInfo(RespValue command) {
+        if (command.nil()) {
+            return command;
+        }
+        List<RespValue> kept = new ArrayList<>(command.items().subList(0, 7));
+        RespValue flags = command.item(2);
+        kept.set(
+                2,
+                flags.withItems(flags.items().stream()
+                        .filter(flag -> ROUTING_FLAGS.contains(flag.text()))
+                        .toList()));
+        RespValue specs = command.item(8);
+        kept.add(specs.withItems(
+                specs.items().stream().map(ReplyMatchers::keySpec).toList()));
+        return command.withItems(kept);
+    }
+
+    /** A key spec without its notes, such as {@code RO access; index 1; range 0 1 0}. */
+    private static RespValue keySpec(RespValue spec) {
+        String flags = spec.field("flags").items().stream().map(RespValue::text).collect(Collectors.joining(" "));
+        return RespValue.scalar(
+                '+', String.join("; ", flags, search(spec.field("begin_search")), search(spec.field("find_keys"))));
+    }
+
+    private static String search(RespValue step) {
+        String type = step.field("type").text();
+        List<String> fields = switch (type) {
+            case "index" -> List.of("index");
+            case "range" -> List.of("lastkey", "keystep", "limit");
+            case "keynum" -> List.of("keynumidx", "firstkey", "keystep");
+            default -> List.of();
+        };
+        return type
+                + fields.stream()
+                        .map(name -> " " + step.field("spec").field(name).text())
+                        .collect(Collectors.joining());
     }
 
     /** Masks the connection's id and the server's patch version. */

@@ -3,9 +3,15 @@ package dev.cachescale.node.command.builtin.collection;
 import static dev.cachescale.node.command.Command.change;
 import static dev.cachescale.node.command.Command.read;
 import static dev.cachescale.node.command.Command.write;
+import static dev.cachescale.node.command.KeyFlag.DELETE;
+import static dev.cachescale.node.command.KeyFlag.INSERT;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
 import static dev.cachescale.node.command.builtin.collection.FieldCommands.HASH;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
 import dev.cachescale.node.command.builtin.common.Numbers;
@@ -14,6 +20,7 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
@@ -27,10 +34,15 @@ public final class HashCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "hash",
+                AclCategory.HASH,
                 write("hset", -4, "Set fields", (data, args, reply) -> reply.integer(setAll(data, args, "hset")))
+                        .key(RW, UPDATE)
                         .fast(),
-                write("hmset", -4, "Set fields", HashCommands::setAllOk).fast(),
+                write("hmset", -4, "Set fields", HashCommands::setAllOk)
+                        .key(RW, UPDATE)
+                        .fast(),
                 write("hsetnx", 4, "Set a field if it is absent", HashCommands::setIfAbsent)
+                        .key(RW, INSERT)
                         .fast(),
                 read("hget", 3, "Get a field", HashCommands::get).fast(),
                 read("hmget", -3, "Get several fields", HashCommands::getSeveral)
@@ -46,11 +58,15 @@ public final class HashCommands {
                         "Get the names of all fields",
                         (data, args, reply) -> list(data, args, true, false, reply)),
                 read("hvals", 2, "Get all values", (data, args, reply) -> list(data, args, false, true, reply)),
-                change("hdel", -3, "Delete fields", HASH::remove).fast(),
-                read("hlen", 2, "Count the fields", HASH::count).fast(),
+                change("hdel", -3, "Delete fields", HASH::remove)
+                        .key(RW, DELETE)
+                        .fast(),
+                read("hlen", 2, "Count the fields", HASH::count).key(RO).fast(),
                 read("hexists", 3, "Tell whether a field exists", HASH::contains)
+                        .key(RO)
                         .fast(),
                 read("hstrlen", 3, "Get the length of a field's value", HashCommands::length)
+                        .key(RO)
                         .fast(),
                 write("hincrby", 4, "Add to an integer in a field", HashCommands::add)
                         .fast(),
@@ -162,7 +178,7 @@ public final class HashCommands {
         reply.bulk(sum);
     }
 
-    private static void random(Keyspace data, Args args, Reply reply) {
+    private static void random(RequestContext context, Keyspace data, Args args, Reply reply) {
         if (args.count() == 2) {
             HASH.any(data, args, reply);
             return;
@@ -176,7 +192,7 @@ public final class HashCommands {
             throw new CommandException("ERR value is out of range");
         }
         long entry = KeyLookup.read(data, args, 1, Type.HASH);
-        boolean inPairs = withValues && reply.protocol() == 3;
+        boolean inPairs = withValues && context.protocol() == 3;
         reply.array(FieldCommands.drawn(data, entry, count) * (withValues && !inPairs ? 2 : 1));
         FieldVisitor element = replying(true, withValues, reply);
         FieldCommands.draw(data, entry, count, reply.buffer().budget(), (name, length, value, valueLength) -> {

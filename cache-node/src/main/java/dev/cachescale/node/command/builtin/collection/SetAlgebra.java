@@ -1,9 +1,19 @@
 package dev.cachescale.node.command.builtin.collection;
 
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.OW;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
+import static dev.cachescale.node.command.KeySpec.countedKeys;
+import static dev.cachescale.node.command.KeySpec.key;
+import static dev.cachescale.node.command.KeySpec.keysFrom;
+
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.KeyFlag;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -54,17 +64,18 @@ public enum SetAlgebra {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "set",
+                AclCategory.SET,
                 INTERSECTION.listing("sinter", "Get the members that are in all sets"),
                 UNION.listing("sunion", "Get the members that are in any set"),
                 DIFFERENCE.listing("sdiff", "Get the members that are in the first set alone"),
-                INTERSECTION.storing("sinterstore", "Store the members that are in all sets"),
-                UNION.storing("sunionstore", "Store the members that are in any set"),
-                DIFFERENCE.storing("sdiffstore", "Store the members that are in the first set alone"),
+                INTERSECTION.storing("sinterstore", "Store the members that are in all sets", RW),
+                UNION.storing("sunionstore", "Store the members that are in any set", OW),
+                DIFFERENCE.storing("sdiffstore", "Store the members that are in the first set alone", OW),
                 GatherThenRun.reading(
                         "sintercard",
                         -3,
                         "Count the members that are in all sets",
-                        KeySpec.COUNTED,
+                        countedKeys(1, RO, ACCESS),
                         Fetch.MEMBERS,
                         SetAlgebra::count));
     }
@@ -83,21 +94,22 @@ public enum SetAlgebra {
     }
 
     private Command listing(String name, String summary) {
-        return GatherThenRun.reading(name, -2, summary, KeySpec.ALL, Fetch.MEMBERS, (keys, args, reply) -> {
+        return GatherThenRun.reading(name, -2, summary, keysFrom(1, RO, ACCESS), Fetch.MEMBERS, (keys, args, reply) -> {
             int mark = reply.mark();
-            reply.setFrom(mark, run(keys, 1, args.count(), reply, true));
+            reply.setFrom(mark, run(keys, args, 1, args.count(), reply, true));
         });
     }
 
-    private Command storing(String name, String summary) {
-        return GatherThenRun.writing(name, -3, summary, KeySpec.ALL, Fetch.MEMBERS, 1, this::store);
+    private Command storing(String name, String summary, KeyFlag targetMode) {
+        return GatherThenRun.writing(
+                name, -3, summary, keysFrom(2, RO, ACCESS), Fetch.MEMBERS, key(1, targetMode, UPDATE), this::store);
     }
 
     /** The members wait in the reply's buffer, as the target may be one of the sets. */
     private void store(Operands keys, Args args, Reply reply) {
         Keyspace data = keys.data();
         int mark = reply.mark();
-        int count = run(keys, 2, args.count(), reply, true);
+        int count = run(keys, args, 2, args.count(), reply, true);
         CommandException.unlessStored(
                 count == 0 || data.hasRoom((long) reply.mark() - mark + args.length(1), count + 1));
         KeyLookup.delete(data, args, 1);
@@ -122,18 +134,18 @@ public enum SetAlgebra {
             }
             limit = args.integer(i + 1, 0, Long.MAX_VALUE, "ERR LIMIT can't be negative");
         }
-        int count = INTERSECTION.run(keys, 2, end, reply, false);
+        int count = INTERSECTION.run(keys, args, 2, end, reply, false);
         reply.integer(limit == 0 ? count : Math.min(count, limit));
     }
 
     /** Counts the result for the keys in a range of positions, and appends its members to the reply if asked. */
-    private int run(Operands keys, int from, int to, Reply reply, boolean listed) {
+    private int run(Operands keys, Args args, int from, int to, Reply reply, boolean listed) {
         GatherThenRun.checkKeys(to - from);
         BufferBudget budget = reply.buffer().budget();
         List<SetOperand> sets = new ArrayList<>();
         try {
             for (int i = from; i < to; i++) {
-                sets.add(keys.members(i, budget));
+                sets.add(SetOperand.of(keys, args, i, budget));
             }
             int[] count = {0};
             compute(sets, budget, (member, length, value, valueLength) -> {

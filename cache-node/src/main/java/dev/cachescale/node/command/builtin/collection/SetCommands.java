@@ -3,14 +3,19 @@ package dev.cachescale.node.command.builtin.collection;
 import static dev.cachescale.node.command.Command.change;
 import static dev.cachescale.node.command.Command.read;
 import static dev.cachescale.node.command.Command.write;
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.DELETE;
+import static dev.cachescale.node.command.KeyFlag.INSERT;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeySpec.key;
 import static dev.cachescale.node.command.builtin.collection.FieldCommands.SET;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
-import dev.cachescale.node.command.builtin.key.RenameCommands;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -30,25 +35,32 @@ public final class SetCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "set",
-                write("sadd", -3, "Add members", SetCommands::add).fast(),
-                change("srem", -3, "Remove members", SET::remove).fast(),
-                read("scard", 2, "Count the members", SET::count).fast(),
+                AclCategory.SET,
+                write("sadd", -3, "Add members", SetCommands::add)
+                        .key(RW, INSERT)
+                        .fast(),
+                change("srem", -3, "Remove members", SET::remove)
+                        .key(RW, DELETE)
+                        .fast(),
+                read("scard", 2, "Count the members", SET::count).key(RO).fast(),
                 read("sismember", 3, "Tell whether a member is in a set", SET::contains)
+                        .key(RO)
                         .fast(),
                 read("smismember", -3, "Tell which members are in a set", SetCommands::containsEach)
                         .fast(),
                 read("smembers", 2, "Get all members", SetCommands::members),
                 read("srandmember", -2, "Get members at random", SetCommands::random),
                 change("spop", -2, "Remove and get members at random", SetCommands::pop)
+                        .key(RW, ACCESS, DELETE)
                         .fast(),
                 read("sscan", -3, "List members, some at a time", SET::scan),
                 GatherThenRun.writing(
                                 "smove",
                                 4,
                                 "Move a member to another set",
-                                KeySpec.TWO,
+                                key(1, RW, ACCESS, DELETE),
                                 Fetch.TAKE_MEMBER,
-                                2,
+                                key(2, RW, INSERT),
                                 SetCommands::move)
                         .fast(),
                 change(Fetch.TAKE_MEMBER.command(), 3, "Take a member out for SMOVE", SetCommands::take)
@@ -128,7 +140,7 @@ public final class SetCommands {
         }
         boolean member = here ? KeyLookup.field(data, source, args, 3) != MISSING : Frames.number(source) != 0;
         KeyLookup.find(data, args, 2, Type.SET);
-        if (member && !RenameCommands.isSameKey(args)) {
+        if (member && !args.same(1, 2)) {
             SET.put(data, args, 2, args.address(3), args.length(3), 0, 0);
             if (here) {
                 data.fields().remove(args.address(1), args.length(1), args.address(3), args.length(3));

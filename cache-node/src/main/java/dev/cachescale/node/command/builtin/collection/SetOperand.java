@@ -1,14 +1,25 @@
 package dev.cachescale.node.command.builtin.collection;
 
+import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.multikey.Operands;
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
 import dev.cachescale.node.store.type.fields.Fields;
 
 /** A set to compute with. Stored ones are good until the next write. */
-public sealed interface SetOperand extends AutoCloseable {
+sealed interface SetOperand extends AutoCloseable {
+    /** The set at a position among a command's keys. A missing key is an empty set. */
+    static SetOperand of(Operands keys, Args args, int key, BufferBudget budget) {
+        return keys.isHere(key)
+                ? new Stored(keys.data().fields(), KeyLookup.read(keys.data(), args, key, Type.SET))
+                : new Fetched(keys.answer(key), budget);
+    }
+
     long size();
 
     boolean contains(long address, int length);
@@ -42,7 +53,7 @@ public sealed interface SetOperand extends AutoCloseable {
         private final long frame;
         private final ByteStringSet index;
 
-        public Fetched(long frame, BufferBudget budget) {
+        Fetched(long frame, BufferBudget budget) {
             this.frame = frame;
             index = new ByteStringSet(budget);
         }

@@ -1,5 +1,6 @@
 package dev.cachescale.node.command.builtin.collection;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
@@ -38,10 +39,12 @@ public final class Sort {
     private Sort() {}
 
     public static CommandGroup group() {
-        return CommandGroup.of(
+        return new CommandGroup(
                 "generic",
-                Command.read("sort", -2, "Get a set's members in order", Sort::run),
-                Command.read("sort_ro", -2, "Get a set's members in order", Sort::run));
+                List.of(AclCategory.SET, AclCategory.SORTEDSET, AclCategory.LIST, AclCategory.DANGEROUS),
+                List.of(
+                        Command.read("sort", -2, "Get a set's members in order", Sort::run),
+                        Command.read("sort_ro", -2, "Get a set's members in order", Sort::run)));
     }
 
     private static void run(Keyspace data, Args args, Reply reply) {

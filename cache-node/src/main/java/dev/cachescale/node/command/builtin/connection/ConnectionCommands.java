@@ -2,6 +2,7 @@ package dev.cachescale.node.command.builtin.connection;
 
 import static dev.cachescale.node.command.Command.local;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.builtin.server.Info;
@@ -15,7 +16,6 @@ import dev.cachescale.node.session.Session.Label;
 
 /** What a client sends to set up, test and end its connection. */
 public final class ConnectionCommands {
-    public static final String NO_SUCH_DATABASE = "ERR DB index is out of range";
     public static final int MAX_LABEL_BYTES = 256;
 
     private static final int MAX_PASSWORD_BYTES = 16 << 10;
@@ -26,6 +26,7 @@ public final class ConnectionCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "connection",
+                AclCategory.CONNECTION,
                 local("auth", -2, "Give the password", ConnectionCommands::auth)
                         .with(Flag.NO_AUTH)
                         .fast(),
@@ -55,11 +56,6 @@ public final class ConnectionCommands {
                 local("client|setname", 3, "Name the connection", ConnectionCommands::setName),
                 local("client|setinfo", 4, "Name the client's library", ConnectionCommands::setInfo),
                 local("client|info", 2, "Describe the connection", ConnectionCommands::info));
-    }
-
-    /** Whether a line comes from a web page that was made to post to this port, with commands in its body. */
-    public static boolean isHttp(Args args) {
-        return args.is(0, "post") || args.is(0, "host:");
     }
 
     private static void auth(Session session, Args args, Reply reply) {
@@ -141,7 +137,9 @@ public final class ConnectionCommands {
     private static void select(Session session, Args args, Reply reply) {
         if (args.integer(1) != 0) {
             throw new CommandException(
-                    session.clusterPort() ? "ERR SELECT is not allowed in cluster mode" : NO_SUCH_DATABASE);
+                    session.clusterPort()
+                            ? "ERR SELECT is not allowed in cluster mode"
+                            : CommandException.NO_SUCH_DATABASE);
         }
         reply.ok();
     }

@@ -1,7 +1,10 @@
 package dev.cachescale.node.command.builtin.key;
 
+import static dev.cachescale.node.command.KeyFlag.OW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
@@ -34,8 +37,11 @@ public final class Dump {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "generic",
+                AclCategory.KEYSPACE,
                 Command.read("dump", 2, "Get a value in a form that RESTORE takes", Dump::dump),
-                Command.write("restore", -4, "Store what DUMP gave", Dump::restore));
+                Command.write("restore", -4, "Store what DUMP gave", Dump::restore)
+                        .key(OW, UPDATE)
+                        .in(AclCategory.DANGEROUS));
     }
 
     private static void dump(Keyspace data, Args args, Reply reply) {

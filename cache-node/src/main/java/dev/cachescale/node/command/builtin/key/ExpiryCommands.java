@@ -1,8 +1,11 @@
 package dev.cachescale.node.command.builtin.key;
 
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 import static dev.cachescale.node.store.Keyspace.NO_EXPIRY;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
@@ -19,6 +22,7 @@ public final class ExpiryCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "generic",
+                AclCategory.KEYSPACE,
                 setter("expire", "Expire a key in seconds", ExpiryOption.EX),
                 setter("pexpire", "Expire a key in milliseconds", ExpiryOption.PX),
                 setter("expireat", "Expire a key at a Unix second", ExpiryOption.EXAT),
@@ -28,11 +32,13 @@ public final class ExpiryCommands {
                 getter("expiretime", "Get the Unix second at which a key expires", ExpiryOption.EXAT),
                 getter("pexpiretime", "Get the Unix millisecond at which a key expires", ExpiryOption.PXAT),
                 Command.change("persist", 2, "Remove a key's expiry", ExpiryCommands::persist)
+                        .key(RW, UPDATE)
                         .fast());
     }
 
     private static Command setter(String name, String summary, ExpiryOption expiry) {
         return Command.change(name, -3, summary, (data, args, reply) -> reply.integer(expire(data, args, name, expiry)))
+                .key(RW, UPDATE)
                 .fast();
     }
 

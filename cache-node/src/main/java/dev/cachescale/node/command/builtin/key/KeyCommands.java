@@ -2,13 +2,17 @@ package dev.cachescale.node.command.builtin.key;
 
 import static dev.cachescale.node.command.Command.change;
 import static dev.cachescale.node.command.Command.read;
+import static dev.cachescale.node.command.KeyFlag.DELETE;
+import static dev.cachescale.node.command.KeyFlag.RM;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeySpec.key;
+import static dev.cachescale.node.command.KeySpec.keysFrom;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
-import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.multikey.FanOut;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -30,25 +34,40 @@ public final class KeyCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "generic",
-                change("del", -2, "Delete keys", KeyCommands::delete).across(KeySpec.ALL, FanOut.SUM),
+                AclCategory.KEYSPACE,
+                change("del", -2, "Delete keys", KeyCommands::delete)
+                        .at(keysFrom(1, RM, DELETE))
+                        .across(FanOut.SUM),
                 change("unlink", -2, "Delete keys", KeyCommands::delete)
-                        .across(KeySpec.ALL, FanOut.SUM)
+                        .at(keysFrom(1, RM, DELETE))
+                        .across(FanOut.SUM)
                         .fast(),
                 read("exists", -2, "Count the keys that exist", KeyCommands::exists)
-                        .across(KeySpec.ALL, FanOut.SUM)
+                        .at(keysFrom(1, RO))
+                        .across(FanOut.SUM)
                         .fast(),
                 read("touch", -2, "Count keys as used", KeyCommands::touch)
-                        .across(KeySpec.ALL, FanOut.SUM)
+                        .at(keysFrom(1, RO))
+                        .across(FanOut.SUM)
                         .fast(),
                 change("move", 3, "Always fails: there is one database", KeyCommands::move)
                         .fast(),
-                read("type", 2, "Get a key's type", KeyCommands::type).fast(),
+                read("type", 2, "Get a key's type", KeyCommands::type).key(RO).fast(),
                 read("dbsize", 1, "Count all keys", (data, args, reply) -> reply.integer(data.size()))
-                        .across(KeySpec.NONE, FanOut.SUM)
+                        .withoutKeys()
+                        .across(FanOut.SUM)
                         .fast(),
-                read("randomkey", 1, "Get any key", KeyCommands::random).across(KeySpec.NONE, FanOut.ONE_AT_RANDOM),
-                change("flushdb", -1, "Delete all keys", KeyCommands::flush).across(KeySpec.NONE, FanOut.ALL_OK),
-                change("flushall", -1, "Delete all keys", KeyCommands::flush).across(KeySpec.NONE, FanOut.ALL_OK),
+                read("randomkey", 1, "Get any key", KeyCommands::random)
+                        .withoutKeys()
+                        .across(FanOut.ONE_AT_RANDOM),
+                change("flushdb", -1, "Delete all keys", KeyCommands::flush)
+                        .in(AclCategory.DANGEROUS)
+                        .withoutKeys()
+                        .across(FanOut.ALL_OK),
+                change("flushall", -1, "Delete all keys", KeyCommands::flush)
+                        .in(AclCategory.DANGEROUS)
+                        .withoutKeys()
+                        .across(FanOut.ALL_OK),
                 inspect(
                         "object|encoding",
                         3,
@@ -66,7 +85,13 @@ public final class KeyCommands {
                         (data, entry, reply) -> reply.integer(1)),
                 inspect("object|idletime", 3, "Always fails, as in Redis with an LFU policy", (data, entry, reply) -> {
                     throw new CommandException("ERR An LFU maxmemory policy is selected, idle time not tracked.");
-                }),
+                }));
+    }
+
+    /** {@code MEMORY USAGE} stands apart because Redis leaves it out of the keyspace category. */
+    public static CommandGroup memoryGroup() {
+        return CommandGroup.of(
+                "generic",
                 inspect(
                         "memory|usage",
                         -3,
@@ -99,8 +124,7 @@ public final class KeyCommands {
     }
 
     private static void move(Keyspace data, Args args, Reply reply) {
-        throw new CommandException(
-                args.integer(2) == 0 ? RenameCommands.SAME_KEY : ConnectionCommands.NO_SUCH_DATABASE);
+        throw new CommandException(args.integer(2) == 0 ? RenameCommands.SAME_KEY : CommandException.NO_SUCH_DATABASE);
     }
 
     private static void type(Keyspace data, Args args, Reply reply) {
@@ -139,7 +163,7 @@ public final class KeyCommands {
                         handler.run(data, entry, reply);
                     }
                 })
-                .at(KeySpec.SECOND);
+                .at(key(2, RO));
     }
 
     private static String encoding(Keyspace data, long entry) {

@@ -23,9 +23,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It lists each key that was there throughout, and none twice. A scan repeats keys only when their partition moves,
  * so the keys of a partition are held apart until its end, and gathered anew if its owner changes.
  */
-public final class KeyListing implements MultiStepCommand {
-    public static final String NAME = "keys";
-
+final class KeyListing implements MultiStepCommand {
     private static final int PARTITIONS_AT_ONCE = 32;
 
     private final Coordinator coordinator;
@@ -37,7 +35,7 @@ public final class KeyListing implements MultiStepCommand {
     private int nextPartition;
     private long found;
 
-    public KeyListing(Coordinator coordinator, Session session, Args args) {
+    KeyListing(Coordinator coordinator, Session session, Args args) {
         this.coordinator = coordinator;
         this.session = session;
         options = options(args);
@@ -65,21 +63,16 @@ public final class KeyListing implements MultiStepCommand {
 
     @Override
     public boolean step(CallRound calls, Reply reply) {
-        int mark = reply.mark();
-        try {
-            for (int i = 0; i < open.size(); i++) {
-                open.get(i).receive(calls.answer(i));
-            }
-            open.removeIf(scan -> scan.finished);
-            if (ask(calls)) {
-                return false;
-            }
-            reply.array(found);
-            reply.frames(keys.address(), keys.length());
-        } catch (CommandException error) {
-            reply.rewind(mark);
-            reply.error(error.reply());
+        for (int i = 0; i < open.size(); i++) {
+            open.get(i).receive(calls.answer(i));
         }
+        open.removeIf(scan -> scan.finished);
+        if (ask(calls)) {
+            return false;
+        }
+        reply.array(found);
+        reply.frames(keys.address(), keys.length());
+
         return true;
     }
 
@@ -94,7 +87,11 @@ public final class KeyListing implements MultiStepCommand {
         }
         int each = ScanBudget.MOST_ITEMS / open.size();
         for (PartitionScan scan : open) {
-            options.request(calls.add(scan.partition, false, 2), ScanPage.COMMAND, scan.position, each);
+            options.request(
+                    calls.add(scan.partition, false, session.context().internal()),
+                    ScanPage.COMMAND,
+                    scan.position,
+                    each);
         }
         calls.pause();
         return true;
@@ -123,11 +120,11 @@ public final class KeyListing implements MultiStepCommand {
 
         PartitionScan(int partition) {
             this.partition = partition;
-            owner = coordinator.node().owner(partition);
+            owner = coordinator.owner(partition);
         }
 
         void receive(Buffer answer) {
-            String now = coordinator.node().owner(partition);
+            String now = coordinator.owner(partition);
             if (!Objects.equals(owner, now)) {
                 owner = now;
                 held.truncate(0);

@@ -1,18 +1,25 @@
 package dev.cachescale.node.command.builtin.key;
 
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.DELETE;
+import static dev.cachescale.node.command.KeyFlag.INSERT;
+import static dev.cachescale.node.command.KeyFlag.OW;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
+import static dev.cachescale.node.command.KeySpec.key;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
-import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
+import dev.cachescale.node.command.multikey.Coordinator;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
@@ -33,21 +40,37 @@ public final class RenameCommands {
 
     private RenameCommands() {}
 
-    public static CommandGroup group() {
+    public static CommandGroup group(Coordinator coordinator) {
         return CommandGroup.of(
                 "generic",
+                AclCategory.KEYSPACE,
                 GatherThenRun.writing(
-                        "rename", 3, "Rename a key", KeySpec.TWO, Fetch.TAKE, TARGET, RenameCommands::rename),
-                GatherThenRun.writing(
-                        RenameIfAbsent.NAME,
+                        "rename",
                         3,
-                        "Rename a key if the new name is free",
-                        KeySpec.TWO,
+                        "Rename a key",
+                        key(SOURCE, RW, ACCESS, DELETE),
                         Fetch.TAKE,
-                        TARGET,
-                        RenameCommands::renameIfAbsent),
+                        key(TARGET, OW, UPDATE),
+                        RenameCommands::rename),
                 GatherThenRun.writing(
-                        "copy", -3, "Copy a key", KeySpec.TWO, Fetch.EXPORT, TARGET, RenameCommands::copy),
+                                "renamenx",
+                                3,
+                                "Rename a key if the new name is free",
+                                key(SOURCE, RW, ACCESS, DELETE),
+                                Fetch.TAKE,
+                                key(TARGET, OW, INSERT),
+                                RenameCommands::renameIfAbsent)
+                        .outsideTransaction((session, args) -> new RenameIfAbsent(coordinator, session, args))
+                        .with(Flag.ONE_PARTITION_IN_MULTI)
+                        .fast(),
+                GatherThenRun.writing(
+                        "copy",
+                        -3,
+                        "Copy a key",
+                        key(SOURCE, RO, ACCESS),
+                        Fetch.EXPORT,
+                        key(TARGET, OW, UPDATE),
+                        RenameCommands::copy),
                 Command.read(
                                 Fetch.EXPORT.command(),
                                 2,
@@ -68,7 +91,7 @@ public final class RenameCommands {
         if (!hasSource(keys, args)) {
             throw new CommandException(NO_SUCH_KEY);
         }
-        if (!isSameKey(args)) {
+        if (!args.same(SOURCE, TARGET)) {
             transfer(keys, args, true);
         }
         reply.ok();
@@ -93,10 +116,10 @@ public final class RenameCommands {
             } else if (!args.is(i, "db") || ++i == args.count()) {
                 throw CommandException.syntax();
             } else if (args.integer(i) != 0) {
-                throw new CommandException(ConnectionCommands.NO_SUCH_DATABASE);
+                throw new CommandException(CommandException.NO_SUCH_DATABASE);
             }
         }
-        if (isSameKey(args)) {
+        if (args.same(SOURCE, TARGET)) {
             throw new CommandException(SAME_KEY);
         }
         boolean copies = hasSource(keys, args) && (replace || KeyLookup.find(keys.data(), args, TARGET) == MISSING);
@@ -104,11 +127,6 @@ public final class RenameCommands {
             transfer(keys, args, false);
         }
         reply.integer(copies);
-    }
-
-    public static boolean isSameKey(Args args) {
-        return args.length(SOURCE) == args.length(TARGET)
-                && Memory.equal(args.address(SOURCE), args.address(TARGET), args.length(SOURCE));
     }
 
     private static boolean hasSource(Operands keys, Args args) {

@@ -8,21 +8,24 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
+import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.node.session.Session;
 
 /**
  * {@code RENAMENX} across partitions. It looks at both keys first, so that the source is not taken for a target that
  * exists. If the target appears after the look, the rename fails there and the source is put back.
  */
-public final class RenameIfAbsent implements MultiStepCommand {
-    public static final String NAME = "renamenx";
+final class RenameIfAbsent implements MultiStepCommand {
 
     private final MultiStepCommand rename;
+    private final RequestContext context;
     private final int[] partitions = new int[2];
     private final Buffer[] looks = new Buffer[2];
     private int steps;
 
-    public RenameIfAbsent(Args args, Coordinator coordinator, MultiStepCommand rename) {
-        this.rename = rename;
+    RenameIfAbsent(Coordinator coordinator, Session session, Args args) {
+        rename = coordinator.start(session, args);
+        context = session.context().internal();
         for (int i = 0; i < 2; i++) {
             partitions[i] = coordinator.partitionOf(KeySlot.of(args, i + 1));
             looks[i] = coordinator.buffer();
@@ -37,7 +40,7 @@ public final class RenameIfAbsent implements MultiStepCommand {
         steps++;
         if (steps == 1) {
             for (int i = 0; i < 2; i++) {
-                calls.add(partitions[i], false, 2).put(looks[i]);
+                calls.add(partitions[i], false, context).put(looks[i]);
             }
             return false;
         }

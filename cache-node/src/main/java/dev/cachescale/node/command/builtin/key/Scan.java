@@ -1,10 +1,10 @@
 package dev.cachescale.node.command.builtin.key;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
-import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.command.builtin.common.ScanBudget;
 import dev.cachescale.node.command.builtin.common.ScanOptions;
@@ -12,7 +12,6 @@ import dev.cachescale.node.command.multikey.Coordinator;
 import dev.cachescale.node.command.multikey.FanOut;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
-import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
@@ -58,36 +57,34 @@ public final class Scan implements MultiStepCommand {
     public static CommandGroup group(Coordinator coordinator) {
         return CommandGroup.of(
                 "generic",
+                AclCategory.KEYSPACE,
                 Command.multiStep(
                                 "scan",
                                 -2,
                                 "List keys, some at a time",
                                 (session, args) -> new Scan(coordinator, session, args))
                         .with(Flag.READONLY),
-                Command.read(KeyListing.NAME, 2, "List all keys that match a pattern", KeyListing::atOnce)
-                        .across(KeySpec.NONE, FanOut.CONCAT),
+                Command.read("keys", 2, "List all keys that match a pattern", KeyListing::atOnce)
+                        .in(AclCategory.DANGEROUS)
+                        .withoutKeys()
+                        .across(FanOut.CONCAT)
+                        .outsideTransaction((session, args) -> new KeyListing(coordinator, session, args)),
                 Command.read(ScanPage.COMMAND, -2, "Scan one partition", ScanPage::answer)
                         .with(Flag.INTERNAL));
     }
 
     @Override
     public boolean step(CallRound calls, Reply reply) {
-        int mark = reply.mark();
-        try {
-            receive(calls);
-            if (seen < options.count() && ask(calls)) {
-                return false;
-            }
-            long cursor =
-                    partition == coordinator.partitions() ? 0 : (long) partition << Keyspace.CURSOR_BITS | position;
-            reply.array(2);
-            reply.bulk(Long.toString(cursor));
-            reply.array(found);
-            reply.frames(keys.address(), keys.length());
-        } catch (CommandException error) {
-            reply.rewind(mark);
-            reply.error(error.reply());
+        receive(calls);
+        if (seen < options.count() && ask(calls)) {
+            return false;
         }
+        long cursor = partition == coordinator.partitions() ? 0 : (long) partition << Keyspace.CURSOR_BITS | position;
+        reply.array(2);
+        reply.bulk(Long.toString(cursor));
+        reply.array(found);
+        reply.frames(keys.address(), keys.length());
+
         return true;
     }
 
@@ -121,7 +118,11 @@ public final class Scan implements MultiStepCommand {
         int each = (int) Math.min(share, ScanBudget.MOST_ITEMS / width);
         for (int next = partition; next < coordinator.partitions() && asked.size() < width; next++) {
             if (coordinator.covers(session, next)) {
-                options.request(calls.add(next, false, 2), ScanPage.COMMAND, next == partition ? position : 0, each);
+                options.request(
+                        calls.add(next, false, session.context().internal()),
+                        ScanPage.COMMAND,
+                        next == partition ? position : 0,
+                        each);
                 asked.add(next);
             }
         }

@@ -1,5 +1,6 @@
 package dev.cachescale.node.command.builtin.server;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeySlot;
@@ -41,10 +42,14 @@ public final class ClusterCommands {
                         "Get a key's slot",
                         (session, args, reply) -> reply.integer(KeySlot.of(args, 2))),
                 row("readonly", 1, "Accepted for clients that read from replicas", ok)
+                        .in(AclCategory.CONNECTION)
                         .fast(),
                 row("readwrite", 1, "Accepted for clients that read from replicas", ok)
+                        .in(AclCategory.CONNECTION)
                         .fast(),
-                row("asking", 1, "Accepted, though no node answers ASK", ok).fast());
+                row("asking", 1, "Accepted, though no node answers ASK", ok)
+                        .in(AclCategory.CONNECTION)
+                        .fast());
     }
 
     private static Command row(String name, int arity, String summary, Command.OnSession handler) {

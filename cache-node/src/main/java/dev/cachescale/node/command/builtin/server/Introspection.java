@@ -2,18 +2,20 @@ package dev.cachescale.node.command.builtin.server;
 
 import static dev.cachescale.node.command.Command.local;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.CommandTable;
 import dev.cachescale.node.command.CommandTable.Entry;
+import dev.cachescale.node.command.CrossPartition;
+import dev.cachescale.node.command.KeyFlag;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -41,6 +43,7 @@ public final class Introspection {
         Introspection self = new Introspection(table);
         return CommandGroup.of(
                 "server",
+                AclCategory.CONNECTION,
                 local("command", -1, "Describe all commands", self::info),
                 local("command|info", -2, "Describe commands", self::info),
                 local(
@@ -61,21 +64,22 @@ public final class Introspection {
 
     private static void describe(Entry entry, Reply reply) {
         Command command = entry.command();
-        KeySpec keys = command.keys().counted() ? KeySpec.NONE : command.keys();
+        KeySpec keys = command.keys();
         reply.array(10);
         reply.bulk(command.name());
         reply.integer(command.arity());
         statuses(flags(command), reply);
-        reply.integer(keys.first());
-        reply.integer(keys.last());
-        reply.integer(keys.step());
+        // These three older fields cannot express counted keys.
+        reply.integer(keys.counted() ? 0 : keys.first());
+        reply.integer(keys.counted() ? 0 : keys.last());
+        reply.integer(keys.counted() ? 0 : keys.step());
         statuses(categories(entry), reply);
-        List<String> tips = command.scatterGather() == null
-                ? List.of()
-                : command.scatterGather().tips(command);
+        CrossPartition strategy = command.crossPartition();
+        List<String> tips = strategy == null ? List.of() : strategy.tips(command);
         reply.set(tips.size());
         tips.forEach(reply::bulk);
-        keySpecification(command, reply);
+        reply.set(command.keySpecs().size());
+        command.keySpecs().forEach(spec -> describe(spec, reply));
         reply.array(entry.subcommands().size());
         children(entry).forEach(child -> describe(child, reply));
     }
@@ -89,29 +93,13 @@ public final class Introspection {
     }
 
     private static List<String> categories(Entry entry) {
-        List<String> categories = new ArrayList<>();
-        if (entry.command().has(Flag.WRITE) || entry.command().has(Flag.READONLY)) {
-            categories.add(entry.command().has(Flag.WRITE) ? "@write" : "@read");
-        }
-        switch (entry.group()) {
-            case "generic" -> categories.add("@keyspace");
-            case "transactions" -> categories.add("@transaction");
-            case "string", "bitmap", "hash", "set", "connection" -> categories.add("@" + entry.group());
-            default -> {}
-        }
-        categories.add(entry.command().has(Flag.FAST) ? "@fast" : "@slow");
-        return categories;
+        return entry.command().categories().stream().map(AclCategory::label).toList();
     }
 
-    private static void keySpecification(Command command, Reply reply) {
-        KeySpec keys = command.keys();
-        reply.set(keys.none() ? 0 : 1);
-        if (keys.none()) {
-            return;
-        }
+    private static void describe(KeySpec keys, Reply reply) {
         reply.map(3);
         reply.bulk("flags");
-        statuses(command.has(Flag.WRITE) ? List.of("RW", "access", "update") : List.of("RO", "access"), reply);
+        statuses(keys.flags().stream().map(KeyFlag::label).toList(), reply);
         step("begin_search", "index", 1, reply);
         reply.pair("index", keys.counted() ? keys.first() - 1 : keys.first());
         step("find_keys", keys.counted() ? "keynum" : "range", 3, reply);

@@ -2,6 +2,7 @@ package dev.cachescale.node.command.builtin.server;
 
 import static dev.cachescale.node.command.Command.local;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.command.builtin.common.Glob;
@@ -30,12 +31,15 @@ public final class ServerCommands {
         ServerCommands server = new ServerCommands(node);
         return CommandGroup.of(
                 "server",
-                local("info", -1, "Get this node's figures", new Info(node)::reply),
+                local("info", -1, "Get this node's figures", new Info(node)::reply)
+                        .in(AclCategory.DANGEROUS),
                 local("time", 1, "Get this node's clock", ServerCommands::time).fast(),
                 local("role", 1, "Tell that this node takes writes", ServerCommands::role)
+                        .in(AclCategory.ADMIN, AclCategory.DANGEROUS)
                         .fast(),
-                local("wait", 3, "Count the backups that every acknowledged write is on", server::backups),
-                local("config|get", -3, "Get settings", server::settings));
+                local("wait", 3, "Count the backups that every acknowledged write is on", server::backups)
+                        .in(AclCategory.CONNECTION),
+                local("config|get", -3, "Get settings", server::settings).in(AclCategory.ADMIN, AclCategory.DANGEROUS));
     }
 
     private static void time(Session session, Args args, Reply reply) {

@@ -2,11 +2,19 @@ package dev.cachescale.node.command.builtin.string;
 
 import static dev.cachescale.node.command.Command.read;
 import static dev.cachescale.node.command.Command.write;
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.OW;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
+import static dev.cachescale.node.command.KeyFlag.VARIABLE;
+import static dev.cachescale.node.command.KeySpec.key;
+import static dev.cachescale.node.command.KeySpec.keysFrom;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -35,20 +43,22 @@ public final class BitCommands {
         BitFields fields = new BitFields(bits.maxBits);
         return CommandGroup.of(
                 "bitmap",
+                AclCategory.BITMAP,
                 read("getbit", 3, "Get a bit", bits::get).fast(),
                 write("setbit", 4, "Set or clear a bit", bits::set),
                 read("bitcount", -2, "Count the set bits", BitCommands::count),
                 read("bitpos", -3, "Find the first set or clear bit", BitCommands::position),
-                write("bitfield", -2, "Get, set and increment integers of any width", fields::readWrite),
+                write("bitfield", -2, "Get, set and increment integers of any width", fields::readWrite)
+                        .key(RW, ACCESS, UPDATE, VARIABLE),
                 read("bitfield_ro", -2, "Get integers of any width", fields::readOnly)
                         .fast(),
                 GatherThenRun.writing(
                         "bitop",
                         -4,
                         "Store AND, OR, XOR or NOT of strings",
-                        KeySpec.FROM_SECOND,
+                        keysFrom(3, RO, ACCESS),
                         Fetch.STRING,
-                        2,
+                        key(2, OW, UPDATE),
                         BitCommands::combine));
     }
 

@@ -3,6 +3,7 @@ package dev.cachescale.node.command.builtin.string;
 import static dev.cachescale.node.command.Command.write;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
 import dev.cachescale.node.command.builtin.common.Numbers;
@@ -22,6 +23,7 @@ public final class CounterCommands {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "string",
+                AclCategory.STRING,
                 write("incr", 2, "Add one to an integer", (data, args, reply) -> add(data, args, 1, reply))
                         .fast(),
                 write("decr", 2, "Take one from an integer", (data, args, reply) -> add(data, args, -1, reply))

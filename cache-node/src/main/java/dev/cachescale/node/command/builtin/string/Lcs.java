@@ -1,7 +1,11 @@
 package dev.cachescale.node.command.builtin.string;
 
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeySpec.keyRange;
+
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
-import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -35,11 +39,12 @@ public final class Lcs {
     public static CommandGroup group() {
         return CommandGroup.of(
                 "string",
+                AclCategory.STRING,
                 GatherThenRun.reading(
                         "lcs",
                         -3,
                         "Find the longest common subsequence of two strings",
-                        KeySpec.TWO,
+                        keyRange(1, 2, RO, ACCESS),
                         Fetch.STRING,
                         Lcs::run));
     }

@@ -3,14 +3,24 @@ package dev.cachescale.node.command.builtin.string;
 import static dev.cachescale.node.command.Command.change;
 import static dev.cachescale.node.command.Command.read;
 import static dev.cachescale.node.command.Command.write;
+import static dev.cachescale.node.command.KeyFlag.ACCESS;
+import static dev.cachescale.node.command.KeyFlag.DELETE;
+import static dev.cachescale.node.command.KeyFlag.INSERT;
+import static dev.cachescale.node.command.KeyFlag.OW;
+import static dev.cachescale.node.command.KeyFlag.RO;
+import static dev.cachescale.node.command.KeyFlag.RW;
+import static dev.cachescale.node.command.KeyFlag.UPDATE;
+import static dev.cachescale.node.command.KeyFlag.VARIABLE;
+import static dev.cachescale.node.command.KeySpec.keyValuePairs;
+import static dev.cachescale.node.command.KeySpec.keysFrom;
 import static dev.cachescale.node.store.Keyspace.KEEP_EXPIRY;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 import static dev.cachescale.node.store.Keyspace.NO_EXPIRY;
 
+import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.command.multikey.FanOut;
 import dev.cachescale.node.resp.Args;
@@ -31,29 +41,41 @@ public final class StringCommands {
         StringCommands strings = new StringCommands(maxValueBytes);
         return CommandGroup.of(
                 "string",
+                AclCategory.STRING,
                 read("get", 2, "Get a string", StringCommands::get).fast(),
-                write("set", -3, "Set a string, with conditions and an expiry", StringCommands::set),
+                write("set", -3, "Set a string, with conditions and an expiry", StringCommands::set)
+                        .key(RW, ACCESS, UPDATE, VARIABLE),
                 write("setnx", 3, "Set a string if its key is absent", StringCommands::setAllIfAbsent)
+                        .key(OW, INSERT)
                         .fast(),
-                write("setex", 4, "Set a string that expires in seconds", setExpiring("setex", ExpiryOption.EX)),
-                write("psetex", 4, "Set a string that expires in milliseconds", setExpiring("psetex", ExpiryOption.PX)),
+                write("setex", 4, "Set a string that expires in seconds", setExpiring("setex", ExpiryOption.EX))
+                        .key(OW, UPDATE),
+                write("psetex", 4, "Set a string that expires in milliseconds", setExpiring("psetex", ExpiryOption.PX))
+                        .key(OW, UPDATE),
                 write("getset", 3, "Set a string and get the old one", StringCommands::getSet)
                         .fast(),
                 change("getdel", 2, "Get a string and delete it", StringCommands::getDel)
+                        .key(RW, ACCESS, DELETE)
                         .fast(),
                 change("getex", -2, "Get a string and change its expiry", StringCommands::getEx)
                         .fast(),
                 read("mget", -2, "Get several strings", StringCommands::getAll)
-                        .across(KeySpec.ALL, FanOut.CONCAT)
+                        .at(keysFrom(1, RO, ACCESS))
+                        .across(FanOut.CONCAT)
                         .fast(),
-                write("mset", -3, "Set several strings", StringCommands::setAll).across(KeySpec.PAIRS, FanOut.ALL_OK),
+                write("mset", -3, "Set several strings", StringCommands::setAll)
+                        .at(keyValuePairs(1, OW, UPDATE))
+                        .across(FanOut.ALL_OK),
                 write("msetnx", -3, "Set several strings if all are absent", StringCommands::setAllIfAbsent)
-                        .at(KeySpec.PAIRS),
+                        .at(keyValuePairs(1, OW, INSERT)),
                 read("strlen", 2, "Get a string's length", StringCommands::length)
+                        .key(RO)
                         .fast(),
                 write("append", 3, "Add to the end of a string", strings::append)
+                        .key(RW, INSERT)
                         .fast(),
-                write("setrange", 4, "Overwrite part of a string", strings::setRange),
+                write("setrange", 4, "Overwrite part of a string", strings::setRange)
+                        .key(RW, UPDATE),
                 read("getrange", 4, "Get part of a string", StringCommands::getRange),
                 read("substr", 4, "Get part of a string", StringCommands::getRange));
     }

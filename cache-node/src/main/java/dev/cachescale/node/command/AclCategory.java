@@ -1,0 +1,27 @@
+package dev.cachescale.node.command;
+
+import java.util.Locale;
+
+/** The ACL categories of Redis 7.0 that a command here has, in the order in which Redis lists them. */
+public enum AclCategory {
+    KEYSPACE,
+    READ,
+    WRITE,
+    SET,
+    SORTEDSET,
+    LIST,
+    HASH,
+    STRING,
+    BITMAP,
+    ADMIN,
+    FAST,
+    SLOW,
+    DANGEROUS,
+    CONNECTION,
+    TRANSACTION;
+
+    /** The name that clients see, such as {@code @read}. */
+    public String label() {
+        return "@" + name().toLowerCase(Locale.ROOT);
+    }
+}
