@@ -12,7 +12,7 @@ public interface CallRound {
     Buffer add(int partition, boolean writes, RequestContext context);
 
     /** Adds a call that is a job. Its answer is whatever it wrote. */
-    void add(AsyncTask job);
+    void add(AsyncTask task);
 
     /** Adds a call that does nothing, and is answered once the shard has read its other input. */
     void pause();

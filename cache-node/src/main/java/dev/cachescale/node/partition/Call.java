@@ -79,7 +79,7 @@ public final class Call {
     public boolean postponed;
 
     /** What it does instead of going to a partition. */
-    public @Nullable AsyncTask job;
+    public @Nullable AsyncTask task;
 
     /** The position that its partition must have committed before the answer may leave. */
     long position;
@@ -108,7 +108,7 @@ public final class Call {
         state = State.FREE;
         caller = NOBODY;
         origin = null;
-        job = null;
+        task = null;
         epoch = 0;
         oneKey = false;
         copied = null;

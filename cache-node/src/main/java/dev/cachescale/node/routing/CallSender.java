@@ -15,9 +15,9 @@ final class CallSender {
 
     /** False if there is no way for now; else the call is under way or has returned. */
     static boolean start(ShardContext shard, Call call, Owners.@Nullable Owner owner, boolean clusterPort) {
-        if (call.job != null) {
+        if (call.task != null) {
             call.state = Call.State.IN_FLIGHT;
-            call.job.start(call.answer, () -> call.complete(Call.State.ANSWERED));
+            call.task.start(call.answer, () -> call.complete(Call.State.ANSWERED));
             return true;
         }
         long waited = shard.scheduler().now() - call.since;

@@ -90,7 +90,7 @@ final class CopyRouter {
     }
 
     private boolean answer(Call call, Keyspace data) {
-        shard.interpreter()
+        shard.dispatcher()
                 .executor()
                 .runAll(
                         call.context,

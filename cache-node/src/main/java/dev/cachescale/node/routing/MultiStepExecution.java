@@ -103,9 +103,9 @@ final class MultiStepExecution implements CallRound {
     }
 
     @Override
-    public void add(AsyncTask job) {
+    public void add(AsyncTask task) {
         add(0, false, RequestContext.DEFAULT);
-        round.get(round.size() - 1).job = job;
+        round.get(round.size() - 1).task = task;
     }
 
     @Override

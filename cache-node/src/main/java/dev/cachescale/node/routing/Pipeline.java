@@ -2,9 +2,9 @@ package dev.cachescale.node.routing;
 
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.feature.hotkeys.AttachedClient;
 import dev.cachescale.node.feature.hotkeys.Copy;
 import dev.cachescale.node.feature.hotkeys.CopyReads;
-import dev.cachescale.node.feature.hotkeys.Reader;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
@@ -47,8 +47,8 @@ public final class Pipeline implements Call.Caller {
     private final ArrayDeque<Call> queue = new ArrayDeque<>(1);
     private final ArrayDeque<Call> unsent = new ArrayDeque<>(1);
     private final CopyReads reads;
-    private final Reader reader;
-    private final CopyRouter detour;
+    private final AttachedClient reader;
+    private final CopyRouter readPath;
     private final LargeAnswers largeAnswers;
     private int inFlight;
     private boolean retryPending;
@@ -71,7 +71,7 @@ public final class Pipeline implements Call.Caller {
         this.multiStep = new MultiStepExecution(shard, this);
         this.reads = shard.copies().reads();
         this.reader = reads.readers().open(session, out);
-        this.detour = new CopyRouter(shard, queue);
+        this.readPath = new CopyRouter(shard, queue);
         this.largeAnswers = new LargeAnswers(queue, out);
     }
 
@@ -132,10 +132,10 @@ public final class Pipeline implements Call.Caller {
     public void request(Args args, int length) {
         shard.counters().commands++;
         reads.readers().update(reader);
-        CommandDispatcher interpreter = shard.interpreter();
+        CommandDispatcher dispatcher = shard.dispatcher();
         Call call = queue.isEmpty() ? null : shard.calls().take(this);
         Buffer replies = call == null ? out : call.answer;
-        int index = interpreter.route(session, args, shard.reply().to(replies, session.protocol()));
+        int index = dispatcher.route(session, args, shard.reply().to(replies, session.protocol()));
         if (index == CommandDispatcher.MULTI_STEP) {
             startMultiStep(call, replies);
         } else if (index == CommandDispatcher.ANSWERED) {
@@ -147,8 +147,8 @@ public final class Pipeline implements Call.Caller {
             if (reader.attached()) {
                 reads.advise(reader, copy, copied != null || (owner != null && owner.local()));
             }
-            if (copied != null && detour.clear(index, interpreter.slot())) {
-                interpreter.run(session.context(), copied, args, shard.reply());
+            if (copied != null && readPath.clear(index, dispatcher.slot())) {
+                dispatcher.run(session.context(), copied, args, shard.reply());
                 shard.counters().copyReads++;
                 queueAnswered(call);
                 return;
@@ -159,7 +159,7 @@ public final class Pipeline implements Call.Caller {
                 return;
             }
             int mark = replies.length();
-            interpreter.run(session.context(), partition.data(), args, shard.reply());
+            dispatcher.run(session.context(), partition.data(), args, shard.reply());
             partition.count(length + replies.length() - mark);
             if (partition.fullyCommitted()) {
                 queueAnswered(call);
@@ -191,7 +191,7 @@ public final class Pipeline implements Call.Caller {
     @Override
     public void returned(Call call) {
         inFlight--;
-        detour.returned(call);
+        readPath.returned(call);
         if (closed) {
             shard.calls().release(call);
             return;
@@ -257,8 +257,8 @@ public final class Pipeline implements Call.Caller {
     private Call describe(@Nullable Call spare, int index) {
         Call call = spare != null ? spare : shard.calls().take(this);
         call.partition = index;
-        call.slot = shard.interpreter().slot();
-        call.writes = shard.interpreter().writes();
+        call.slot = shard.dispatcher().slot();
+        call.writes = shard.dispatcher().writes();
         call.context = session.context();
         call.since = shard.scheduler().now();
         return call;
@@ -296,7 +296,7 @@ public final class Pipeline implements Call.Caller {
     }
 
     private void startMultiStep(@Nullable Call call, Buffer replies) {
-        multiStep.start(shard.interpreter().takeMultiStep());
+        multiStep.start(shard.dispatcher().takeMultiStep());
         queueAnswered(call);
         if (multiStep.waitsForCalls()) {
             return;
@@ -323,7 +323,7 @@ public final class Pipeline implements Call.Caller {
         while (true) {
             if (retryPending && inFlight == 0) {
                 retryPending = false;
-                queuedBytes -= largeAnswers.undo() + detour.undo();
+                queuedBytes -= largeAnswers.undo() + readPath.undo();
                 requeue();
             }
             Call call = unsent.peek();
@@ -364,7 +364,7 @@ public final class Pipeline implements Call.Caller {
         }
         inFlight++;
         boolean redirects = session.clusterPort() && (!reader.attached() || call.slot == MultiStepCommand.ANY_SLOT);
-        if (detour.start(call, owner, redirects)) {
+        if (readPath.start(call, owner, redirects)) {
             return true;
         }
         inFlight--;

@@ -15,7 +15,7 @@ import dev.cachescale.node.runtime.Scheduler;
 /** The parts of a shard that all its connections' pipelines share. */
 public record ShardContext(
         NodeView node,
-        CommandDispatcher interpreter,
+        CommandDispatcher dispatcher,
         Reply reply,
         Owners owners,
         Partitions partitions,

@@ -76,10 +76,10 @@ public final class Connection extends DeferredTask {
     Connection(Connections all, Socket socket, Session session) {
         this.all = all;
         this.scheduler = all.shard.scheduler();
-        this.budget = all.context.buffers;
+        this.budget = all.node.buffers;
         this.socket = socket;
         this.session = session;
-        int maxValueBytes = NodeRuntime.maxValueBytes(all.context.memory());
+        int maxValueBytes = NodeRuntime.maxValueBytes(all.node.memory());
         parser = new RequestParser(maxValueBytes);
         input = new Buffer(budget);
         output = new ConnectionOutput(socket, all.traffic, budget, maxValueBytes);

@@ -24,7 +24,7 @@ final class Connections implements AutoCloseable {
     private static final long UNREAD_NANOS = 1_000_000_000;
     private static final int WORTH_DROPPING = 4 << 10;
 
-    final NodeContext context;
+    final NodeContext node;
     final ShardContext shard;
     final TrafficShaper traffic;
     final Lookahead lookahead;
@@ -35,15 +35,15 @@ final class Connections implements AutoCloseable {
     private long lingeringSince;
     private boolean retiring;
 
-    Connections(NodeContext context, ShardContext shard, TrafficShaper traffic, Lookahead lookahead) {
+    Connections(NodeContext node, ShardContext shard, TrafficShaper traffic, Lookahead lookahead) {
         this.lookahead = lookahead;
-        this.context = context;
+        this.node = node;
         this.shard = shard;
         this.traffic = traffic;
     }
 
     Connection accept(Socket socket, boolean clusterPort, String remoteAddress) {
-        long id = context.connectionsReceived.incrementAndGet();
+        long id = node.connectionsReceived.incrementAndGet();
         Connection connection = new Connection(
                 this,
                 socket,
@@ -51,12 +51,12 @@ final class Connections implements AutoCloseable {
                         id,
                         clusterPort,
                         remoteAddress,
-                        context.buffers,
-                        NodeRuntime.maxValueBytes(context.memory()),
-                        context::settings));
+                        node.buffers,
+                        NodeRuntime.maxValueBytes(node.memory()),
+                        node::settings));
         open.add(connection);
-        if (context.connections.incrementAndGet() > NodeContext.MAX_CONNECTIONS) {
-            context.connectionsRejected.incrementAndGet();
+        if (node.connections.incrementAndGet() > NodeContext.MAX_CONNECTIONS) {
+            node.connectionsRejected.incrementAndGet();
             connection.refuse("ERR max number of clients reached");
         } else if (shard.partitions().table().version() == Versions.NONE) {
             connection.refuse("LOADING this node has not joined its fleet yet");
@@ -69,7 +69,7 @@ final class Connections implements AutoCloseable {
     void remove(Connection connection) {
         open.remove(connection);
         waiting.remove(connection);
-        context.connections.decrementAndGet();
+        node.connections.decrementAndGet();
     }
 
     /** Has a connection run again when a link, the table or the buffers may have changed. */
@@ -132,7 +132,7 @@ final class Connections implements AutoCloseable {
      * budget is the clients' own, so none that reads is dropped for what a slow peer holds.
      */
     private void shed() {
-        BufferBudget budget = context.buffers;
+        BufferBudget budget = node.buffers;
         if (budget.fits(budget.limit() / 2)) {
             return;
         }
@@ -140,7 +140,7 @@ final class Connections implements AutoCloseable {
                 .filter(connection -> connection.footprint() > WORTH_DROPPING)
                 .sorted(Comparator.comparingLong(Connection::footprint).reversed())
                 .toList();
-        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / context.shardCount;
+        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / node.shardCount;
         for (Connection connection : largestFirst) {
             if ((excess > 0 && budget.exceeded() && !connection.midway())
                     || (!budget.fits(budget.limit() / 2) && connection.unreadFor(UNREAD_NANOS))) {

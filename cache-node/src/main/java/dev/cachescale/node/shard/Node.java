@@ -31,7 +31,7 @@ public final class Node implements AutoCloseable {
         RESTART
     }
 
-    private final NodeContext context;
+    private final NodeContext node;
     private final Loop firstLoop;
     private volatile boolean closed;
     private final NodeControl control;
@@ -49,13 +49,13 @@ public final class Node implements AutoCloseable {
             Network network,
             Voters voters,
             @Nullable SpatialSetup spatial) {
-        context = new NodeContext(identity, loops.size(), clock, spatial);
+        node = new NodeContext(identity, loops.size(), clock, spatial);
         for (int index = 0; index < loops.size(); index++) {
-            context.shards.add(new Shard(context, index, loops.get(index), network));
+            node.shards.add(new Shard(node, index, loops.get(index), network));
         }
         firstLoop = loops.get(0);
-        control = new NodeControl(context, voters);
-        reports = new ReportCollector(context, control);
+        control = new NodeControl(node, voters);
+        reports = new ReportCollector(node, control);
     }
 
     /** Starts a node whose shards share one thread, and runs its own timer there too. */
@@ -65,38 +65,38 @@ public final class Node implements AutoCloseable {
 
     /** Starts its timers. That of its lease and reports runs on {@code timer}, where no command can delay it. */
     public void start(Loop timer) {
-        context.shards.forEach(shard -> shard.turn().execute(shard::tick));
-        Watchdog watchdog = new Watchdog(context.shards);
+        node.shards.forEach(shard -> shard.turn().execute(shard::tick));
+        Watchdog watchdog = new Watchdog(node.shards);
         timer.execute(() -> tick(timer, watchdog));
     }
 
     public Identity identity() {
-        return context.identity;
+        return node.identity;
     }
 
     public int shards() {
-        return context.shardCount;
+        return node.shardCount;
     }
 
     public Shard shard(int index) {
-        return context.shards.get(index);
+        return node.shards.get(index);
     }
 
     public NodeView view() {
-        return context;
+        return node;
     }
 
     /** One of the shards' counters, summed. */
     public long total(ToLongFunction<Counters> counter) {
-        return context.sum(shard -> counter.applyAsLong(shard.counters()));
+        return node.sum(shard -> counter.applyAsLong(shard.counters()));
     }
 
     public @Nullable SpatialNode spatial() {
-        return context.spatial;
+        return node.spatial;
     }
 
     public BufferBudget buffers() {
-        return context.buffers;
+        return node.buffers;
     }
 
     /**
@@ -109,15 +109,14 @@ public final class Node implements AutoCloseable {
         synchronized (control) {
             long termBefore = control.term();
             control.sync(sync);
-            if (sync.fleetDeleted() && sync.clusterUid().equals(context.identity.clusterUid())) {
+            if (sync.fleetDeleted() && sync.clusterUid().equals(node.identity.clusterUid())) {
                 fleetDeleted = true;
             } else if (control.term() > termBefore) {
                 // An operator has taken the fleet over anew, so the word of its deletion was wrong.
                 fleetDeleted = false;
             }
             boolean obeyed = addressed && sync.term() == control.term();
-            SpatialReport spatial =
-                    context.spatial == null ? null : context.spatial.sync(obeyed ? sync.spatial() : null);
+            SpatialReport spatial = node.spatial == null ? null : node.spatial.sync(obeyed ? sync.spatial() : null);
             return reports.gather(addressed && sync.wantLoads(), addressed && sync.wantTable(), spatial);
         }
     }
@@ -128,12 +127,12 @@ public final class Node implements AutoCloseable {
     }
 
     public boolean ready() {
-        return control.membership() == NodeControl.Membership.MEMBER && context.serving();
+        return control.membership() == NodeControl.Membership.MEMBER && node.serving();
     }
 
     /** Asks to be emptied, at full speed. */
     public void stop() {
-        context.stopping = true;
+        node.stopping = true;
     }
 
     /**
@@ -142,7 +141,7 @@ public final class Node implements AutoCloseable {
      */
     public NextAction nextAction() {
         NodeControl.Membership membership = control.membership();
-        if (!context.stopping) {
+        if (!node.stopping) {
             return membership == NodeControl.Membership.EXPELLED ? NextAction.RESTART : NextAction.RUN;
         }
         boolean member = membership == NodeControl.Membership.MEMBER || membership == NodeControl.Membership.RETIRING;
@@ -163,10 +162,10 @@ public final class Node implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        context.shards.forEach(Shard::close);
-        context.queues.close();
-        if (context.spatial != null) {
-            context.spatial.close();
+        node.shards.forEach(Shard::close);
+        node.queues.close();
+        if (node.spatial != null) {
+            node.spatial.close();
         }
     }
 

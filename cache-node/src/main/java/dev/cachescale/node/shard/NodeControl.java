@@ -38,7 +38,7 @@ final class NodeControl {
 
     private static final long HEARD_NANOS = 3_000_000_000L;
 
-    private final NodeContext context;
+    private final NodeContext node;
     private final LeaseRenewal renewal;
     private final Map<String, Long> heardAt = new HashMap<>();
     private Membership membership = Membership.NEW;
@@ -47,11 +47,11 @@ final class NodeControl {
     private @Nullable Quota quota;
     private long syncedAt;
 
-    NodeControl(NodeContext context, Voters voters) {
-        this.context = context;
-        this.renewal = new LeaseRenewal(
-                context.identity.clusterUid(), context.id(), context.lease, voters, context.clock, this::leave);
-        this.syncedAt = context.clock.nanos();
+    NodeControl(NodeContext node, Voters voters) {
+        this.node = node;
+        this.renewal =
+                new LeaseRenewal(node.identity.clusterUid(), node.id(), node.lease, voters, node.clock, this::leave);
+        this.syncedAt = node.clock.nanos();
     }
 
     /** Takes what a call of the operator brings, unless it is for another node or from a deposed leader. */
@@ -59,7 +59,7 @@ final class NodeControl {
         if (!addressed(sync.clusterUid(), sync.nodeId()) || sync.term() < term) {
             return;
         }
-        long now = context.clock.nanos();
+        long now = node.clock.nanos();
         term = sync.term();
         syncedAt = now;
         if (sync.settings() != null) {
@@ -74,8 +74,8 @@ final class NodeControl {
             take(sync.table());
         }
         if (sync.grant() != null) {
-            boolean held = context.lease.held(now);
-            context.lease.extend(sync.grant().askedAt(), sync.grant().nanos(), now);
+            boolean held = node.lease.held(now);
+            node.lease.extend(sync.grant().askedAt(), sync.grant().nanos(), now);
             if (!held) {
                 onShards(Shard::leaseRenewed);
             }
@@ -85,7 +85,7 @@ final class NodeControl {
     synchronized LeaseAnswer vote(LeaseRequest request) {
         LeaseAnswer.Verdict verdict = LeaseAnswer.Verdict.STRANGER;
         if (addressed(request.clusterUid(), request.to())) {
-            heardAt.put(request.from(), context.clock.nanos());
+            heardAt.put(request.from(), node.clock.nanos());
             if (!configured && request.settings() != null) {
                 configure(request.settings());
             }
@@ -93,20 +93,20 @@ final class NodeControl {
                 take(request.table());
             }
             // An asker with a newer table than ours would have seen any fence that we know of.
-            Member asker = context.table.members().get(request.from());
+            Member asker = node.table.members().get(request.from());
             boolean listed = asker != null && asker.state() != Member.State.FENCED;
-            verdict = listed || request.tableVersion() > context.table.version()
+            verdict = listed || request.tableVersion() > node.table.version()
                     ? LeaseAnswer.Verdict.GRANTED
                     : LeaseAnswer.Verdict.EXPELLED;
         }
-        return new LeaseAnswer(context.id(), request.from(), request.askedAt(), context.table.version(), verdict);
+        return new LeaseAnswer(node.id(), request.from(), request.askedAt(), node.table.version(), verdict);
     }
 
     synchronized void tick() {
-        long now = context.clock.nanos();
+        long now = node.clock.nanos();
         heardAt.values().removeIf(at -> now - at > HEARD_NANOS);
         if (membership == Membership.MEMBER || membership == Membership.RETIRING) {
-            renewal.tick(context.table(), context.settings);
+            renewal.tick(node.table(), node.settings);
         }
     }
 
@@ -123,42 +123,42 @@ final class NodeControl {
     }
 
     synchronized long nanosSinceSync() {
-        return context.clock.nanos() - syncedAt;
+        return node.clock.nanos() - syncedAt;
     }
 
     boolean addressed(String clusterUid, String nodeId) {
-        return clusterUid.equals(context.identity.clusterUid()) && nodeId.equals(context.id());
+        return clusterUid.equals(node.identity.clusterUid()) && nodeId.equals(node.id());
     }
 
     private void configure(NodeSettings settings) {
         configured = true;
-        if (!settings.equals(context.settings)) {
-            context.settings = settings;
-            context.bandwidth.limit(settings.enforceNetwork() ? settings.network() : 0);
+        if (!settings.equals(node.settings)) {
+            node.settings = settings;
+            node.bandwidth.limit(settings.enforceNetwork() ? settings.network() : 0);
             applyQuota();
             onShards(shard -> shard.configure(settings));
         }
     }
 
     private void applyQuota() {
-        StoreBudget budget = context.storeBudget;
-        budget.quota(quota != null ? quota : Quota.of(budget.limit() / (1 + context.settings.backups())));
+        StoreBudget budget = node.storeBudget;
+        budget.quota(quota != null ? quota : Quota.of(budget.limit() / (1 + node.settings.backups())));
     }
 
     private void take(RoutingTable table) {
-        if (table.version() <= context.table.version()) {
+        if (table.version() <= node.table.version()) {
             return;
         }
         if (!configured) {
             throw new IllegalArgumentException("a table came before any settings");
         }
-        if (table.routes().size() != context.identity.partitions()) {
+        if (table.routes().size() != node.identity.partitions()) {
             throw new IllegalArgumentException("the table has " + table.routes().size()
-                    + " partitions, and this node was started with " + context.identity.partitions());
+                    + " partitions, and this node was started with " + node.identity.partitions());
         }
         IndexedTable indexed = IndexedTable.of(table);
         term = Math.max(term, Versions.termOf(table.version()));
-        Member self = indexed.members().get(context.id());
+        Member self = indexed.members().get(node.id());
         if (self == null || self.state() == Member.State.FENCED) {
             leave();
         } else if (self.state() == Member.State.RETIRING && membership.compareTo(Membership.RETIRING) < 0) {
@@ -166,22 +166,22 @@ final class NodeControl {
         } else if (membership == Membership.NEW) {
             membership = Membership.MEMBER;
         }
-        context.table = indexed;
+        node.table = indexed;
         for (int partition = 0; partition < table.routes().size(); partition++) {
             Route route = table.routes().get(partition);
-            context.owners.learn(partition, route.owner(), route.epoch());
+            node.owners.learn(partition, route.owner(), route.epoch());
         }
         onShards(shard -> shard.follow(indexed));
     }
 
     private synchronized void leave() {
-        context.lease.revoke(context.clock.nanos());
+        node.lease.revoke(node.clock.nanos());
         if (membership.compareTo(Membership.RELEASED) < 0) {
             membership = membership == Membership.RETIRING ? Membership.RELEASED : Membership.EXPELLED;
         }
     }
 
     private void onShards(Consumer<Shard> task) {
-        context.shards.forEach(shard -> shard.turn().execute(() -> task.accept(shard)));
+        node.shards.forEach(shard -> shard.turn().execute(() -> task.accept(shard)));
     }
 }

@@ -35,10 +35,10 @@ final class ReportCollector {
 
     /** A call that awaits its report, with what the node knew when the call came. */
     private final class Request {
-        final RoutingTable table = context.table();
+        final RoutingTable table = node.table();
         final long term = control.term();
         final List<String> heardFrom = control.heardFrom();
-        final long since = context.clock.nanos();
+        final long since = node.clock.nanos();
         final List<Shard> asked = new ArrayList<>();
         final Map<Shard, Part> parts = new HashMap<>();
         final CompletableFuture<NodeReport> answer = new CompletableFuture<>();
@@ -53,7 +53,7 @@ final class ReportCollector {
         }
     }
 
-    private final NodeContext context;
+    private final NodeContext node;
     private final NodeControl control;
 
     // Guarded by this object's lock, which may be taken under the control lock and never the other way round.
@@ -63,8 +63,8 @@ final class ReportCollector {
     /** The shards that have let a request wait too long. They are not asked again until they answer. */
     private final Set<Shard> late = new HashSet<>();
 
-    ReportCollector(NodeContext context, NodeControl control) {
-        this.context = context;
+    ReportCollector(NodeContext node, NodeControl control) {
+        this.node = node;
         this.control = control;
     }
 
@@ -94,7 +94,7 @@ final class ReportCollector {
     /** Returns the shards to ask. */
     private synchronized List<Shard> enlist(Request request) {
         waiting.add(request);
-        context.shards.stream().filter(shard -> !late.contains(shard)).forEach(request.asked::add);
+        node.shards.stream().filter(shard -> !late.contains(shard)).forEach(request.asked::add);
         return request.asked;
     }
 
@@ -103,14 +103,14 @@ final class ReportCollector {
         late.remove(shard);
         latest.put(shard, part);
         request.parts.put(shard, part);
-        return request.parts.size() == context.shardCount && waiting.remove(request);
+        return request.parts.size() == node.shardCount && waiting.remove(request);
     }
 
     private synchronized List<Request> takeOverdue() {
-        if (waiting.isEmpty() || latest.size() < context.shardCount) {
+        if (waiting.isEmpty() || latest.size() < node.shardCount) {
             return List.of();
         }
-        long now = context.clock.nanos();
+        long now = node.clock.nanos();
         List<Request> overdue = waiting.stream()
                 .filter(request -> now - request.since >= TIMEOUT_NANOS)
                 .toList();
@@ -122,24 +122,24 @@ final class ReportCollector {
     }
 
     private synchronized NodeReport compose(Request request) {
-        boolean busy = request.parts.size() < context.shardCount;
-        List<Part> parts = context.shards.stream()
+        boolean busy = request.parts.size() < node.shardCount;
+        List<Part> parts = node.shards.stream()
                 .map(shard -> Objects.requireNonNull(request.parts.getOrDefault(shard, latest.get(shard))))
                 .toList();
         List<ShardReport> shards = parts.stream().map(Part::report).toList();
         boolean withLoads = request.withLoads && !busy;
         List<ShardReport> measured = withLoads ? shards : List.of();
-        long now = context.clock.nanos();
+        long now = node.clock.nanos();
         return new NodeReport(
-                context.identity.clusterUid(),
-                context.id(),
-                context.identity.name(),
+                node.identity.clusterUid(),
+                node.id(),
+                node.identity.name(),
                 request.term,
                 parts.stream().mapToLong(Part::tableVersion).min().orElseThrow(),
                 now,
-                context.shardCount,
-                context.lease.held(now),
-                context.stopping,
+                node.shardCount,
+                node.lease.held(now),
+                node.stopping,
                 shards.stream().allMatch(ShardReport::retired),
                 request.heardFrom,
                 usage(shards.stream().mapToLong(ShardReport::cpuNanos).sum()),
@@ -150,37 +150,35 @@ final class ReportCollector {
                         .filter(Objects::nonNull)
                         .toList()),
                 request.withTable && request.table.version() > 0 ? request.table : null,
-                withLoads ? context.directory.hotKeys().stream().limit(HOT_KEYS).toList() : List.of(),
+                withLoads ? node.directory.hotKeys().stream().limit(HOT_KEYS).toList() : List.of(),
                 request.spatial,
                 busy,
-                context.identity.formatLevel(),
+                node.identity.formatLevel(),
                 FormatLevel.BASE);
     }
 
     Usage usage(long cpuNanos) {
-        NodeView.Stats stats = context.stats();
+        NodeView.Stats stats = node.stats();
         return new Usage(
-                context.storeBudget.used(),
-                context.storeBudget.limit(),
+                node.storeBudget.used(),
+                node.storeBudget.limit(),
                 stats.keys(),
                 stats.inputBytes()
                         + stats.outputBytes()
-                        + (context.spatial == null
-                                ? 0
-                                : context.spatial.totals().fetchedBytes()),
-                context.sum(shard -> shard.counters().moveBytes),
-                cpuNanos + (context.spatial == null ? 0 : context.spatial.cpuNanos()),
-                context.sum(shard -> shard.counters().moveNanos),
-                context.sum(shard -> shard.counters().commands),
+                        + (node.spatial == null ? 0 : node.spatial.totals().fetchedBytes()),
+                node.sum(shard -> shard.counters().moveBytes),
+                cpuNanos + (node.spatial == null ? 0 : node.spatial.cpuNanos()),
+                node.sum(shard -> shard.counters().moveNanos),
+                node.sum(shard -> shard.counters().commands),
                 stats.hits(),
                 stats.misses(),
                 stats.evictions(),
                 (int) stats.connections(),
                 IntStream.range(0, Counters.LATENCY_BUCKETS)
-                        .mapToObj(bucket -> context.sum(shard -> shard.counters().latencies[bucket]))
+                        .mapToObj(bucket -> node.sum(shard -> shard.counters().latencies[bucket]))
                         .toList(),
-                context.storeBudget.grown(),
-                context.identity.memory());
+                node.storeBudget.grown(),
+                node.identity.memory());
     }
 
     /** Each shard has an equal share of the keys and of the memory, so their steps add up, and so do their hits. */

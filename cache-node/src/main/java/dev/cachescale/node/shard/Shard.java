@@ -2,8 +2,8 @@ package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.builtin.BuiltinCommands;
+import dev.cachescale.node.feature.hotkeys.ClientShard;
 import dev.cachescale.node.feature.hotkeys.HotKeyShard;
-import dev.cachescale.node.feature.hotkeys.Readers;
 import dev.cachescale.node.feature.hotkeys.ShardParts;
 import dev.cachescale.node.feature.spatial.SpatialShard;
 import dev.cachescale.node.memory.Buffer;
@@ -40,7 +40,7 @@ public final class Shard {
 
     private static final long MAINTENANCE_NANOS = 1_000_000;
 
-    private final NodeContext context;
+    private final NodeContext node;
     private final Counters counters = new Counters();
     private final Store store;
     private final Scheduler scheduler;
@@ -51,24 +51,19 @@ public final class Shard {
     private final Connections connections;
     private boolean maintaining;
 
-    Shard(NodeContext context, int index, Loop loop, Network network) {
-        this.context = context;
-        store = new Store(context.storeBudget, context.identity.hashSeed());
-        scheduler = new Scheduler(context.clock, loop, store::now);
-        TrafficShaper traffic = new TrafficShaper(context.bandwidth, counters, scheduler);
-        Links links = new Links(context.id(), index, context.queues, network, scheduler, context.buffers, traffic);
-        boxes = new SpatialShard(context, context.spatial, index, links, scheduler);
+    Shard(NodeContext node, int index, Loop loop, Network network) {
+        this.node = node;
+        store = new Store(node.storeBudget, node.identity.hashSeed());
+        scheduler = new Scheduler(node.clock, loop, store::now);
+        TrafficShaper traffic = new TrafficShaper(node.bandwidth, counters, scheduler);
+        Links links = new Links(node.id(), index, node.queues, network, scheduler, node.buffers, traffic);
+        boxes = new SpatialShard(node, node.spatial, index, links, scheduler);
         shard = assemble(index, links, traffic);
         sender = new SliceSender(
-                shard.partitions(),
-                context.pacer,
-                scheduler,
-                counters,
-                new Buffer(context.buffers),
-                () -> context.stopping);
-        roles = new PartitionRoles(shard, sender, context.pacer, store);
-        Lookahead lookahead = new Lookahead(shard.partitions(), context.identity.partitions(), new Prefetch(store));
-        connections = new Connections(context, shard, traffic, lookahead);
+                shard.partitions(), node.pacer, scheduler, counters, new Buffer(node.buffers), () -> node.stopping);
+        roles = new PartitionRoles(shard, sender, node.pacer, store);
+        Lookahead lookahead = new Lookahead(shard.partitions(), node.identity.partitions(), new Prefetch(store));
+        connections = new Connections(node, shard, traffic, lookahead);
         shard.links().preview(lookahead::frames);
         shard.forwarder().listen(shard.links());
         new Responder(shard).listen(shard.links());
@@ -109,7 +104,7 @@ public final class Shard {
         shard.links().follow(table.members());
         roles.follow();
         shard.forwarder().expire();
-        Member self = table.members().get(context.id());
+        Member self = table.members().get(node.id());
         if (self == null || self.state() == Member.State.RETIRING) {
             connections.retire();
         }
@@ -134,7 +129,7 @@ public final class Shard {
                         partition.operations()))
                 .toList();
         return new ShardReport(
-                context.clock.threadCpuNanos(),
+                node.clock.threadCpuNanos(),
                 connections.retired(),
                 roles.transfers(),
                 loads,
@@ -149,7 +144,7 @@ public final class Shard {
         shard.calls().trim();
         shard.copies().tick();
         roles.tick();
-        counters.cpuNanos = context.clock.threadCpuNanos();
+        counters.cpuNanos = node.clock.threadCpuNanos();
         countKeys();
         sender.tick();
         boxes.tick();
@@ -191,47 +186,47 @@ public final class Shard {
     }
 
     private void maintain() {
-        long began = context.clock.nanos();
-        maintaining = store.maintain(() -> context.clock.nanos() - began < MAINTENANCE_NANOS);
+        long began = node.clock.nanos();
+        maintaining = store.maintain(() -> node.clock.nanos() - began < MAINTENANCE_NANOS);
         if (maintaining) {
             scheduler.schedule(this::maintain, MAINTENANCE_NANOS);
         }
     }
 
     private ShardContext assemble(int index, Links links, TrafficShaper traffic) {
-        int partitions = context.identity.partitions();
-        Readers readers = new Readers(context, context.owners, context.directory);
-        CommandDispatcher interpreter = BuiltinCommands.dispatcher(context, partitions, context.buffers);
-        interpreter.add(boxes.family());
-        interpreter.add(readers.commands());
-        CallPool calls = new CallPool(context.buffers);
-        Partitions own = new Partitions(partitions, index, context.shardCount, store, context.buffers);
-        Gate gate = new Gate(interpreter.executor(), context.lease, scheduler, traffic);
+        int partitions = node.identity.partitions();
+        ClientShard readers = new ClientShard(node, node.owners, node.directory);
+        CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, partitions, node.buffers);
+        dispatcher.add(boxes.commands());
+        dispatcher.add(readers.commands());
+        CallPool calls = new CallPool(node.buffers);
+        Partitions own = new Partitions(partitions, index, node.shardCount, store, node.buffers);
+        Gate gate = new Gate(dispatcher.executor(), node.lease, scheduler, traffic);
         ShardParts parts = new ShardParts(
                 index,
-                context,
-                context.lease,
-                context.owners,
+                node,
+                node.lease,
+                node.owners,
                 store,
                 own,
                 gate,
                 links,
                 calls,
-                interpreter,
-                context.buffers,
+                dispatcher,
+                node.buffers,
                 counters,
                 scheduler);
         return new ShardContext(
-                context,
-                interpreter,
+                node,
+                dispatcher,
                 new Reply(),
-                context.owners,
+                node.owners,
                 own,
                 gate,
                 links,
-                new Forwarder(calls, context.owners, scheduler),
+                new Forwarder(calls, node.owners, scheduler),
                 calls,
-                new HotKeyShard(parts, context.directory, readers),
+                new HotKeyShard(parts, node.directory, readers),
                 counters,
                 scheduler);
     }

@@ -148,7 +148,7 @@ public final class OneShard implements NodeView, AutoCloseable {
         private final List<Buffer> answers = new ArrayList<>();
 
         @Override
-        public void add(AsyncTask job) {
+        public void add(AsyncTask task) {
             throw new UnsupportedOperationException("no command of this package has a job");
         }
 

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class CopyReads {
     private final ShardParts shard;
     private final LeaseHolder holder;
-    private final Readers readers;
+    private final ClientShard readers;
     private final RequestSampler sampler;
     private final ReadCounter counter;
     private final Reply reply = new Reply();
@@ -33,7 +33,7 @@ public final class CopyReads {
     private String site = "";
     private boolean counting;
 
-    CopyReads(ShardParts shard, CopyDirectory directory, LeaseHolder holder, Readers readers) {
+    CopyReads(ShardParts shard, CopyDirectory directory, LeaseHolder holder, ClientShard readers) {
         this.shard = shard;
         this.holder = holder;
         this.readers = readers;
@@ -42,15 +42,15 @@ public final class CopyReads {
         snapshot = directory.snapshot;
     }
 
-    public Readers readers() {
+    public ClientShard readers() {
         return readers;
     }
 
     /** Sees the request just routed. Returns its key's copy if it is a read that a copy could answer. */
-    public @Nullable Copy see(Reader reader, Args args, int partition) {
+    public @Nullable Copy see(AttachedClient reader, Args args, int partition) {
         int weight = sampler.next();
         if (reader.attached()) {
-            crossed(locate(reader).hops, shard.interpreter().writes());
+            crossed(locate(reader).hops, shard.dispatcher().writes());
         } else if (reader.session.clusterPort()) {
             return null;
         }
@@ -67,11 +67,11 @@ public final class CopyReads {
 
     /** Whether the request just routed names exactly one key. */
     public boolean oneKey(Args args) {
-        return shard.interpreter().hasOneKey(args);
+        return shard.dispatcher().hasOneKey(args);
     }
 
     /** Tells an attached client what it should learn from the request just routed. */
-    public void advise(Reader reader, @Nullable Copy copy, boolean answerable) {
+    public void advise(AttachedClient reader, @Nullable Copy copy, boolean answerable) {
         if (!answerable) {
             shard.counters().wrongGuesses++;
             readers.misrouted(reader);
@@ -135,14 +135,14 @@ public final class CopyReads {
     }
 
     private boolean copyable(Args args) {
-        return !shard.interpreter().writes()
+        return !shard.dispatcher().writes()
                 && oneKey(args)
                 && args.length(1) <= Key.MAX_BYTES
                 && ClientProtocol.COPY_READS.contains(
-                        shard.interpreter().command().name());
+                        shard.dispatcher().command().name());
     }
 
-    private Reader locate(Reader reader) {
+    private AttachedClient locate(AttachedClient reader) {
         if (!snapshot.equals(reader.locatedBy)) {
             String preferred = Objects.requireNonNull(reader.site);
             reader.locatedBy = snapshot;
@@ -205,7 +205,7 @@ public final class CopyReads {
         Call call = shard.calls().take(unused -> {});
         Buffer answer = call.answer;
         if (data != null) {
-            shard.interpreter()
+            shard.dispatcher()
                     .executor()
                     .runAll(context, data, frame.address(), frame.remaining(), reply.to(answer, context.protocol()));
             shard.counters().peerCalls++;

@@ -29,7 +29,7 @@ public final class HotKeyShard implements MoveSource.Leases, AutoCloseable {
     private final @Nullable Gossip gossip;
     private long roundAt;
 
-    public HotKeyShard(ShardParts shard, CopyDirectory directory, Readers readers) {
+    public HotKeyShard(ShardParts shard, CopyDirectory directory, ClientShard readers) {
         this.shard = shard;
         this.directory = directory;
         grantor = new LeaseGrantor(shard);

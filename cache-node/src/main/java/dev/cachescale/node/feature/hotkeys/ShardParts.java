@@ -24,7 +24,7 @@ public record ShardParts(
         Gate gate,
         Links links,
         CallPool calls,
-        CommandDispatcher interpreter,
+        CommandDispatcher dispatcher,
         BufferBudget buffers,
         Counters counters,
         Scheduler scheduler) {}

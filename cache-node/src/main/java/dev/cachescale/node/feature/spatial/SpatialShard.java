@@ -41,7 +41,7 @@ public final class SpatialShard {
         this.invalidations = new Invalidations(node, spatial, shard, links, scheduler);
     }
 
-    public CommandGroup family() {
+    public CommandGroup commands() {
         return CommandGroup.of(
                 "geo",
                 Command.multiStep("box.get", ARITY, "List the objects that intersect a box", this::get)

@@ -5,7 +5,7 @@ import dev.cachescale.node.session.Session;
 import org.jspecify.annotations.Nullable;
 
 /** What one connection has said with {@code CACHESCALE ATTACH}, and what has been pushed to it since. */
-public final class Reader {
+public final class AttachedClient {
     final Session session;
     final Buffer out;
 
@@ -27,7 +27,7 @@ public final class Reader {
 
     int hops;
 
-    Reader(Session session, Buffer out) {
+    AttachedClient(Session session, Buffer out) {
         this.session = session;
         this.out = out;
     }

@@ -20,13 +20,13 @@ import java.util.Objects;
 import java.util.stream.IntStream;
 
 /** The node's side of {@link ClientProtocol} for one shard's connections, and the commands that show copies to people. */
-public final class Readers {
+public final class ClientShard {
     private static final int LONGEST_SITE = 253;
 
     private final NodeView node;
     private final Owners owners;
     private final CopyDirectory directory;
-    private final IdentityHashMap<Session, Reader> open = new IdentityHashMap<>();
+    private final IdentityHashMap<Session, AttachedClient> open = new IdentityHashMap<>();
     private final Reply push = new Reply();
 
     /** The encoded {@link FleetMap}, and what it was made of. */
@@ -34,7 +34,7 @@ public final class Readers {
 
     private List<Object> mapOf = List.of();
 
-    public Readers(NodeView node, Owners owners, CopyDirectory directory) {
+    public ClientShard(NodeView node, Owners owners, CopyDirectory directory) {
         this.node = node;
         this.owners = owners;
         this.directory = directory;
@@ -58,44 +58,44 @@ public final class Readers {
     }
 
     /** Pushes go to {@code out}, which must hold whole replies whenever a request is taken. */
-    public Reader open(Session session, Buffer out) {
-        Reader reader = new Reader(session, out);
+    public AttachedClient open(Session session, Buffer out) {
+        AttachedClient reader = new AttachedClient(session, out);
         open.put(session, reader);
         return reader;
     }
 
-    public void close(Reader reader) {
+    public void close(AttachedClient reader) {
         open.remove(reader.session);
     }
 
     /** Sends the table to an attached connection whose version is stale. */
-    public void update(Reader reader) {
+    public void update(AttachedClient reader) {
         if (reader.attached() && reader.tableVersion < node.table().version() && reader.session.authenticated()) {
             pushTable(reader);
         }
     }
 
-    void misrouted(Reader reader) {
+    void misrouted(AttachedClient reader) {
         if (reader.ownersStamp != owners.stamp()) {
             pushTable(reader);
         }
         begin(reader, ClientProtocol.FORWARDED, 1);
     }
 
-    void tellCopies(Reader reader, CopyDirectory.Snapshot snapshot) {
+    void tellCopies(AttachedClient reader, CopyDirectory.Snapshot snapshot) {
         if (!snapshot.equals(reader.told)) {
             reader.told = snapshot;
             begin(reader, ClientProtocol.COPIES, 2).bulk(snapshot.encoded);
         }
     }
 
-    private void pushTable(Reader reader) {
+    private void pushTable(AttachedClient reader) {
         reader.tableVersion = node.table().version();
         reader.ownersStamp = owners.stamp();
         begin(reader, ClientProtocol.TABLE, 2).bulk(fleetMap());
     }
 
-    private Reply begin(Reader reader, String name, int elements) {
+    private Reply begin(AttachedClient reader, String name, int elements) {
         Frames.header(reader.out, '>', elements);
         push.to(reader.out, 3).bulk(name);
         return push;
@@ -115,7 +115,7 @@ public final class Readers {
         if (session.protocol() != 3) {
             throw new CommandException("ERR CACHESCALE ATTACH needs push frames; send HELLO 3 first");
         }
-        Reader reader = Objects.requireNonNull(open.get(session));
+        AttachedClient reader = Objects.requireNonNull(open.get(session));
         reader.site = args.text(3, LONGEST_SITE);
         reader.tableVersion = version;
         reader.locatedBy = null;
