@@ -1,26 +1,19 @@
 package dev.cachescale.node.admin;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
-import java.io.BufferedReader;
+import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 
-/** A client for requests and replies that hold no line breaks. Replies come without their type mark, errors with it. */
+/** Pipelines requests that are written as lines of words. Replies come without their type mark, errors with it. */
 final class TestConnection implements AutoCloseable {
-    private final Socket socket;
-    private final BufferedReader in;
+    private final RespClient client;
 
     TestConnection(int port) throws IOException {
-        socket = new Socket(InetAddress.getLoopbackAddress(), port);
-        socket.setSoTimeout(30_000);
-        socket.setTcpNoDelay(true);
-        in = new BufferedReader(new InputStreamReader(socket.getInputStream(), ISO_8859_1));
+        client = new RespClient(port);
     }
 
     String ask(String request) {
@@ -28,21 +21,15 @@ final class TestConnection implements AutoCloseable {
     }
 
     List<String> ask(List<String> requests) {
-        StringBuilder bytes = new StringBuilder();
-        for (String request : requests) {
-            String[] words = request.split(" ", -1);
-            bytes.append('*').append(words.length).append("\r\n");
-            for (String word : words) {
-                bytes.append('$')
-                        .append(word.length())
-                        .append("\r\n")
-                        .append(word)
-                        .append("\r\n");
-            }
-        }
         try {
-            socket.getOutputStream().write(bytes.toString().getBytes(ISO_8859_1));
-            return read(requests.size());
+            client.write(requests.stream()
+                    .map(request -> RespValue.encode(List.of(request.split(" ", -1))))
+                    .collect(Collectors.joining()));
+            List<String> replies = new ArrayList<>();
+            while (replies.size() < requests.size()) {
+                replies.add(text(client.read()));
+            }
+            return replies;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -50,24 +37,13 @@ final class TestConnection implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        socket.close();
+        client.close();
     }
 
-    private List<String> read(int count) throws IOException {
-        List<String> replies = new ArrayList<>();
-        while (replies.size() < count) {
-            String line = in.readLine();
-            if (line == null) {
-                throw new IOException("the node closed the connection");
-            }
-            replies.add(
-                    switch (line.charAt(0)) {
-                        case '$' -> line.equals("$-1") ? "nil" : in.readLine();
-                        case '*' -> String.join(",", read(Integer.parseInt(line.substring(1))));
-                        case '-' -> line;
-                        default -> line.substring(1);
-                    });
+    private static String text(RespValue reply) {
+        if (reply.isAggregate()) {
+            return reply.items().stream().map(TestConnection::text).collect(Collectors.joining(","));
         }
-        return replies;
+        return reply.nil() || reply.isError() ? reply.toString() : reply.text();
     }
 }

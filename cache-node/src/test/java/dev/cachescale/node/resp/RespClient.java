@@ -33,7 +33,7 @@ public final class RespClient implements AutoCloseable {
     }
 
     public RespValue call(List<String> request) throws IOException {
-        write(RespValue.encode(request));
+        socket.getOutputStream().write(RespValue.encodeBytes(request));
         return read();
     }
 

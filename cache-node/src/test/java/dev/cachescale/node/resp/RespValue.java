@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.ProtocolException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -35,20 +36,21 @@ public record RespValue(char type, String text, List<RespValue> items, boolean n
     }
 
     /** A request as clients send it: an array of bulk strings. */
-    public static String encode(List<String> words) {
-        StringBuilder request = new StringBuilder("*" + words.size() + "\r\n");
-        for (String word : words) {
-            request.append('$')
-                    .append(word.length())
-                    .append("\r\n")
-                    .append(word)
-                    .append("\r\n");
-        }
-        return request.toString();
+    public static byte[] encodeBinary(List<byte[]> words) {
+        List<byte[]> parts = new ArrayList<>(List.of(bytes("*" + words.size() + "\r\n")));
+        words.forEach(word -> parts.addAll(List.of(bytes("$" + word.length + "\r\n"), word, bytes("\r\n"))));
+        ByteBuffer request =
+                ByteBuffer.allocate(parts.stream().mapToInt(part -> part.length).sum());
+        parts.forEach(request::put);
+        return request.array();
     }
 
     public static byte[] encodeBytes(List<String> words) {
-        return encode(words).getBytes(ISO_8859_1);
+        return encodeBinary(words.stream().map(RespValue::bytes).toList());
+    }
+
+    public static String encode(List<String> words) {
+        return new String(encodeBytes(words), ISO_8859_1);
     }
 
     /** Decodes bytes that hold exactly one value. */
@@ -92,6 +94,10 @@ public record RespValue(char type, String text, List<RespValue> items, boolean n
         return type == '-';
     }
 
+    public boolean isError(String start) {
+        return isError() && text.startsWith(start);
+    }
+
     public boolean isAggregate() {
         return !nil && AGGREGATES.indexOf(type) >= 0;
     }
@@ -126,6 +132,10 @@ public record RespValue(char type, String text, List<RespValue> items, boolean n
             return items.stream().map(RespValue::toString).collect(Collectors.joining(", ", mark + "[", "]"));
         }
         return mark + (STRINGS.indexOf(type) >= 0 ? quote(text) : text);
+    }
+
+    private static byte[] bytes(String text) {
+        return text.getBytes(ISO_8859_1);
     }
 
     private static String quote(String text) {

@@ -5,6 +5,7 @@ import static dev.cachescale.e2e.faults.Timeline.SECOND;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.shard.Connection;
 import dev.cachescale.node.shard.Socket;
 import java.nio.ByteBuffer;
@@ -73,18 +74,13 @@ final class BulkClient implements Socket {
 
     /** Queues a request, whose words are text or {@link Value}s. Those queued at one instant arrive together. */
     void send(Consumer<String> then, Object... words) {
-        List<byte[]> parts = new ArrayList<>(List.of(("*" + words.length + "\r\n").getBytes(ISO_8859_1)));
-        for (Object word : words) {
-            byte[] bytes = word instanceof Value value
-                    ? value.bytes()
-                    : word.toString().getBytes(ISO_8859_1);
-            parts.addAll(List.of(("$" + bytes.length + "\r\n").getBytes(ISO_8859_1), bytes, new byte[] {'\r', '\n'}));
-        }
-        ByteBuffer request =
-                ByteBuffer.allocate(parts.stream().mapToInt(part -> part.length).sum());
-        parts.forEach(request::put);
-        for (int at = 0; at < request.capacity(); at += READ) {
-            unsent.add(Arrays.copyOfRange(request.array(), at, Math.min(at + READ, request.capacity())));
+        byte[] request = RespValue.encodeBinary(Arrays.stream(words)
+                .map(word -> word instanceof Value value
+                        ? value.bytes()
+                        : word.toString().getBytes(ISO_8859_1))
+                .toList());
+        for (int at = 0; at < request.length; at += READ) {
+            unsent.add(Arrays.copyOfRange(request, at, Math.min(at + READ, request.length)));
         }
         awaited.add(then);
         if (closed) {

@@ -2,6 +2,8 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -24,8 +26,8 @@ final class Comparison {
     private static final int HISTORY = 25;
     private static final Pattern UNPRINTABLE = Pattern.compile("[^ -~]");
 
-    private final RawConnection ours;
-    private final RawConnection redis;
+    private final RespClient ours;
+    private final RespClient redis;
     private final boolean spans;
     private final List<List<String>> queued = new ArrayList<>();
     private final Deque<String> history = new ArrayDeque<>();
@@ -34,7 +36,7 @@ final class Comparison {
     private boolean flushedWhileWatching;
 
     /** With {@code spans}, the keys are in several partitions and the port is the plain one. */
-    Comparison(RawConnection ours, RawConnection redis, boolean spans) {
+    Comparison(RespClient ours, RespClient redis, boolean spans) {
         this.ours = ours;
         this.redis = redis;
         this.spans = spans;
@@ -47,7 +49,7 @@ final class Comparison {
 
     void check(List<String> request) throws IOException {
         String name = request.get(0);
-        RawReply got = ours.call(request);
+        RespValue got = ours.call(request);
         history.add(printable(request + " -> " + got));
         if (history.size() > HISTORY) {
             history.remove();
@@ -64,7 +66,7 @@ final class Comparison {
                     .isEmpty();
             redis.call("DISCARD");
         } else {
-            RawReply wanted = redis.call(request);
+            RespValue wanted = redis.call(request);
             if (spans && name.equals("EXEC") && hasFailedMove(got)) {
                 assertThat(ours.call("FLUSHALL")).isEqualTo(redis.call("FLUSHALL"));
             } else {
@@ -96,13 +98,13 @@ final class Comparison {
     }
 
     /** A member that another partition refuses is put back only after the transaction's other commands. */
-    private boolean hasFailedMove(RawReply replies) {
+    private boolean hasFailedMove(RespValue replies) {
         return IntStream.range(0, replies.items().size())
                 .anyMatch(i -> queued.get(i).get(0).equals("SMOVE")
                         && replies.items().get(i).isError("WRONGTYPE"));
     }
 
-    private void note(List<String> request, RawReply got) {
+    private void note(List<String> request, RespValue got) {
         String name = request.get(0);
         if (got.type() == '+' && got.text().equals("QUEUED")) {
             queued.add(request);
@@ -123,12 +125,15 @@ final class Comparison {
         flushedWhileWatching = watching && (flushedWhileWatching || (name.startsWith("FLUSH") && got.type() == '+'));
     }
 
-    private boolean same(List<String> request, RawReply got, RawReply wanted) {
+    private boolean same(List<String> request, RespValue got, RespValue wanted) {
         String name = request.get(0);
         if (got.equals(wanted)) {
             return true;
         }
-        if (got.type() != wanted.type() || got.items().size() != wanted.items().size() || got.type() == '-') {
+        if (got.type() != wanted.type()
+                || got.nil() != wanted.nil()
+                || got.items().size() != wanted.items().size()
+                || got.type() == '-') {
             return false;
         }
         Long units = UNITS_A_SECOND.get(name);
@@ -137,13 +142,12 @@ final class Comparison {
         }
         return switch (name) {
             case "EXEC" ->
-                got.text().equals(wanted.text())
-                        && IntStream.range(0, got.items().size())
-                                .allMatch(i -> same(
-                                        queued.get(i),
-                                        got.items().get(i),
-                                        wanted.items().get(i)));
-            case "RANDOMKEY" -> !got.text().equals("(nil)") && !wanted.text().equals("(nil)");
+                IntStream.range(0, got.items().size())
+                        .allMatch(i -> same(
+                                queued.get(i),
+                                got.items().get(i),
+                                wanted.items().get(i)));
+            case "RANDOMKEY" -> true;
             case "HGETALL" -> sorted(got, 2).equals(sorted(wanted, 2));
             case "SCAN", "SSCAN", "HSCAN" ->
                 got.items().get(0).equals(wanted.items().get(0))
@@ -165,7 +169,7 @@ final class Comparison {
         return !exact && Math.abs(got - wanted) <= CLOCK_SLACK_SECONDS * units;
     }
 
-    private static List<String> sorted(RawReply list, int width) {
+    private static List<String> sorted(RespValue list, int width) {
         return IntStream.range(0, list.items().size() / width)
                 .mapToObj(i -> list.items().subList(i * width, (i + 1) * width).toString())
                 .sorted()

@@ -3,6 +3,8 @@ package dev.cachescale.e2e.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.NodeRuntime;
@@ -54,7 +56,7 @@ class LimitsIT {
                     port,
                     40,
                     "MULTI\r\n"
-                            + RawConnection.encode(List.of("SET", "k", "v".repeat(MIB)))
+                            + RespValue.encode(List.of("SET", "k", "v".repeat(MIB)))
                                     .repeat(15));
             checkPeak(node, memory, "transactions that never end");
         }
@@ -73,7 +75,7 @@ class LimitsIT {
                     .filter(key -> fleet.ownerOf(key).pid() == other.pid())
                     .findFirst()
                     .orElseThrow();
-            try (RawConnection wire = new RawConnection(fleet.plain(other))) {
+            try (RespClient wire = RespClients.connect(fleet.plain(other))) {
                 assertThat(wire.call("SET", "huge", value)).hasToString("+OK");
                 assertThat(wire.call("GET", "huge").text().equals(value)).isTrue();
                 assertThat(wire.call("APPEND", "huge", "x").text()).contains("exceeds maximum allowed size");
@@ -89,19 +91,19 @@ class LimitsIT {
     }
 
     private static void aCrowdAsksEveryPartitionAtOnce(Target port) throws IOException {
-        List<RawConnection> crowd = new ArrayList<>();
+        List<RespClient> crowd = new ArrayList<>();
         try {
             while (crowd.size() < 1000) {
-                crowd.add(new RawConnection(port));
+                crowd.add(RespClients.connect(port));
             }
-            for (RawConnection wire : crowd) {
+            for (RespClient wire : crowd) {
                 wire.write("DBSIZE\r\n");
             }
-            for (RawConnection wire : crowd) {
+            for (RespClient wire : crowd) {
                 assertThat(wire.read()).hasToString(":1");
             }
         } finally {
-            for (RawConnection wire : crowd) {
+            for (RespClient wire : crowd) {
                 wire.close();
             }
         }
@@ -116,7 +118,7 @@ class LimitsIT {
 
     private static void theLongestRequestsAreServed(Target port) throws IOException {
         int keys = (1 << 20) - 1;
-        try (RawConnection wire = new RawConnection(port)) {
+        try (RespClient wire = RespClients.connect(port)) {
             List<String> names =
                     IntStream.range(0, keys).mapToObj(Integer::toString).toList();
             assertThat(wire.call(
@@ -132,37 +134,37 @@ class LimitsIT {
 
     /** Has many clients send some bytes and then do nothing, while another must still be served. */
     private static void besiege(Target port, int clients, String bytes) throws Exception {
-        List<RawConnection> wires = new ArrayList<>();
+        List<RespClient> wires = new ArrayList<>();
         ExecutorService senders = Executors.newFixedThreadPool(40);
         try {
             for (int i = 0; i < clients; i++) {
-                RawConnection wire = new RawConnection(port);
+                RespClient wire = RespClients.connect(port);
                 wires.add(wire);
                 senders.execute(() -> sendUnlessCutOff(wire, bytes));
             }
             senders.shutdown();
             long[] seen = {-1};
-            try (RawConnection bystander = new RawConnection(port)) {
+            try (RespClient bystander = RespClients.connect(port)) {
                 await("the node to take in no more")
                         .atMost(Duration.ofMinutes(1))
                         .pollInterval(Duration.ofMillis(500))
                         .until(() -> {
                             assertThat(bystander.call("SET", "bystander", "served"))
                                     .hasToString("+OK");
-                            assertThat(bystander.call("GET", "bystander")).hasToString("$served");
+                            assertThat(bystander.call("GET", "bystander")).hasToString("\"served\"");
                             long before = seen[0];
                             seen[0] = info(port, "total_net_input_bytes") + info(port, "total_net_output_bytes");
                             return before >= 0 && seen[0] - before < 16 << 10;
                         });
             }
         } finally {
-            for (RawConnection wire : wires) {
+            for (RespClient wire : wires) {
                 wire.close();
             }
         }
     }
 
-    private static void sendUnlessCutOff(RawConnection wire, String bytes) {
+    private static void sendUnlessCutOff(RespClient wire, String bytes) {
         try {
             wire.write(bytes);
         } catch (IOException expected) {

@@ -2,6 +2,7 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.resp.RespClient;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.tools.harness.TestFleet;
@@ -27,8 +28,8 @@ class LinksIT {
             String far = keyOn(fleet, large);
             String near = keyOn(fleet, small);
             String value = "0123456789".repeat(4_000_000);
-            try (RawConnection viaSmall = new RawConnection(fleet.plain(small));
-                    RawConnection viaLarge = new RawConnection(fleet.plain(large))) {
+            try (RespClient viaSmall = RespClients.connect(fleet.plain(small));
+                    RespClient viaLarge = RespClients.connect(fleet.plain(large))) {
                 assertThat(viaLarge.call("SET", far, value)).hasToString("+OK");
 
                 assertThat(viaSmall.call("GET", far).text()).startsWith("OOM this node has no room");
@@ -57,7 +58,7 @@ class LinksIT {
             NodeProcess owner = fleet.ownerOf("{tag}");
             NodeProcess other = otherThan(fleet, owner);
             List<Backup> backups = backupsOf(fleet, "{tag}");
-            try (RawConnection wire = new RawConnection(fleet.plain(owner))) {
+            try (RespClient wire = RespClients.connect(fleet.plain(owner))) {
                 for (int field = 0; field < fields; field++) {
                     assertThat(wire.call("HSET", "{tag}old", "f" + field, value))
                             .hasToString(":1");
@@ -75,7 +76,7 @@ class LinksIT {
                     "the failover",
                     () -> fleet.table().routes().stream()
                             .noneMatch(route -> route.owner().equals(dead)));
-            try (RawConnection wire = new RawConnection(fleet.plain(other))) {
+            try (RespClient wire = RespClients.connect(fleet.plain(other))) {
                 assertThat(wire.call("HLEN", "{tag}new")).hasToString(":" + fields);
                 assertThat(wire.call("HGET", "{tag}new", "f7").text()).isEqualTo(value);
                 assertThat(wire.call("EXISTS", "{tag}old")).hasToString(":0");
@@ -87,20 +88,20 @@ class LinksIT {
     @Test
     void anOwnerServesItsOwnClientsWhileAForwarderThatAskedForMuchIsStopped() throws IOException {
         String value = "v".repeat(1_000_000);
-        List<RawConnection> readers = new ArrayList<>();
+        List<RespClient> readers = new ArrayList<>();
         try (TestFleet fleet = TestFleet.start("{nodes: 2, capacity: {memory: 64Mi}}")) {
             NodeProcess owner = fleet.ownerOf("{tag}");
             NodeProcess forwarder = otherThan(fleet, owner);
-            try (RawConnection own = new RawConnection(fleet.plain(owner))) {
+            try (RespClient own = RespClients.connect(fleet.plain(owner))) {
                 own.call("SET", "{tag}large", value);
                 while (readers.size() < 30) {
-                    readers.add(new RawConnection(fleet.plain(forwarder)));
+                    readers.add(RespClients.connect(fleet.plain(forwarder)));
                     readers.get(readers.size() - 1).call("GET", "{tag}other");
                 }
                 long before = LimitsIT.info(fleet.plain(forwarder), "cachescale_forwarded_commands");
                 long hits = LimitsIT.info(fleet.plain(owner), "keyspace_hits");
                 fleet.freeze(owner);
-                for (RawConnection reader : readers) {
+                for (RespClient reader : readers) {
                     reader.write("GET {tag}large\r\n");
                 }
                 fleet.await(
@@ -121,11 +122,11 @@ class LinksIT {
                     fleet.thaw(forwarder);
                 }
                 // Had the owner's client waited behind them, these would have been refused to let it through.
-                for (RawConnection reader : readers) {
+                for (RespClient reader : readers) {
                     assertThat(reader.read().text().equals(value)).isTrue();
                 }
             } finally {
-                for (RawConnection reader : readers) {
+                for (RespClient reader : readers) {
                     reader.close();
                 }
             }

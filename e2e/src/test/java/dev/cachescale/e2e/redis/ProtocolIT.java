@@ -2,6 +2,8 @@ package dev.cachescale.e2e.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.tools.harness.TestFleet;
@@ -46,7 +48,7 @@ class ProtocolIT {
 
     @BeforeEach
     void flush() throws IOException {
-        try (RawConnection wire = new RawConnection(fleet.plain())) {
+        try (RespClient wire = RespClients.connect(fleet.plain())) {
             assertThat(wire.call("FLUSHALL")).hasToString("+OK");
         }
     }
@@ -79,9 +81,9 @@ class ProtocolIT {
 
     private static void compare(Target us, Target them, int protocol, RandomRequests script, boolean plain)
             throws IOException {
-        try (RawConnection ours = new RawConnection(us);
-                RawConnection redis = new RawConnection(them);
-                RawConnection scout = new RawConnection(them)) {
+        try (RespClient ours = RespClients.connect(us);
+                RespClient redis = RespClients.connect(them);
+                RespClient scout = RespClients.connect(them)) {
             assertThat(ours.call("HELLO", "" + protocol).type())
                     .isEqualTo(redis.call("HELLO", "" + protocol).type());
             Comparison comparison = new Comparison(ours, redis, plain);
@@ -97,8 +99,8 @@ class ProtocolIT {
     }
 
     /** Damage may put junk in a key's place, which is most likely another node's. */
-    private static boolean hasOnlyTaggedKeys(List<String> request, RawConnection redis) throws IOException {
-        RawReply keys = redis.call(
+    private static boolean hasOnlyTaggedKeys(List<String> request, RespClient redis) throws IOException {
+        RespValue keys = redis.call(
                 Stream.concat(Stream.of("COMMAND", "GETKEYS"), request.stream()).toList());
         return !keys.isError("ERR Invalid arguments")
                 && keys.items().stream().allMatch(key -> key.text().startsWith("{"));
@@ -107,11 +109,11 @@ class ProtocolIT {
     @Test
     void commandsHaveRedissAritiesAndKeyPositions(@TempDir Path folder) throws IOException {
         try (ReferenceRedis reference = new ReferenceRedis(folder, false, MAX_VALUE);
-                RawConnection ours = new RawConnection(fleet.plain());
-                RawConnection redis = new RawConnection(reference.target())) {
+                RespClient ours = RespClients.connect(fleet.plain());
+                RespClient redis = RespClients.connect(reference.target())) {
             int shared = 0;
-            for (RawReply command : ours.call("COMMAND").items()) {
-                List<RawReply> theirs = redis.call(
+            for (RespValue command : ours.call("COMMAND").items()) {
+                List<RespValue> theirs = redis.call(
                                 "COMMAND", "INFO", command.items().get(0).text())
                         .items()
                         .get(0)
@@ -136,12 +138,12 @@ class ProtocolIT {
                 "*2\r\n$3\r\nGET\r\n$2000000000\r\n",
                 "GET \"open\r\n",
                 "x".repeat(64 << 10));
-        try (RawConnection bystander = new RawConnection(fleet.plain())) {
+        try (RespClient bystander = RespClients.connect(fleet.plain())) {
             for (String bytes : broken) {
                 for (Target port : List.of(fleet.plain(), fleet.cluster())) {
-                    try (RawConnection wire = new RawConnection(port)) {
+                    try (RespClient wire = RespClients.connect(port)) {
                         wire.write("ECHO 'an inline request'\r\n" + bytes);
-                        assertThat(wire.read()).hasToString("$an inline request");
+                        assertThat(wire.read()).hasToString("\"an inline request\"");
                         assertThat(wire.read().text()).startsWith("ERR Protocol error: ");
                         assertThat(wire.ends()).isTrue();
                     }
@@ -152,8 +154,8 @@ class ProtocolIT {
     }
 
     @Test
-    void aPipelineOfErrandsAndForwardedCommandsKeepsItsOrder() throws IOException {
-        try (RawConnection wire = new RawConnection(fleet.plain())) {
+    void aPipelineOfMultiStepAndForwardedCommandsKeepsItsOrder() throws IOException {
+        try (RespClient wire = RespClients.connect(fleet.plain())) {
             int turns = 300;
             wire.write("INCR a\r\nMULTI\r\nINCR a\r\nINCR b\r\nEXEC\r\nRENAME a c\r\nMGET a b c\r\nRENAME c a\r\n"
                     .repeat(turns));
@@ -164,7 +166,7 @@ class ProtocolIT {
                 }
                 assertThat(String.join(" ", replies))
                         .isEqualTo(
-                                ":%d +OK +QUEUED +QUEUED *[:%d, :%d] +OK *[$(nil), $%d, $%d] +OK",
+                                ":%d +OK +QUEUED +QUEUED [:%d, :%d] +OK [nil, \"%d\", \"%d\"] +OK",
                                 2 * turn - 1, 2 * turn, turn, turn, 2 * turn);
             }
         }
