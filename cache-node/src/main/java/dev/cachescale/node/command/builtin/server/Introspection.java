@@ -53,7 +53,7 @@ public final class Introspection {
                         (session, args, reply) -> reply.integer(table.visible().size())),
                 local("command|list", -2, "List the commands' names", self::list),
                 local("command|docs", -2, "Get the commands' summaries", self::docs),
-                local("command|getkeys", -3, "Find the keys in a request", self::keys));
+                local("command|getkeys", -4, "Find the keys in a request", self::keys));
     }
 
     private void info(Session session, Args args, Reply reply) {
@@ -182,12 +182,22 @@ public final class Introspection {
             if (keys.none()) {
                 throw new CommandException("ERR The command has no key arguments");
             }
-            int last = keys.lastIn(args);
+            int last = lastKey(keys, args);
             reply.array((last - keys.first()) / keys.step() + 1L);
             for (int i = keys.first(); i <= last; i += keys.step()) {
                 reply.bulk(args.address(i), args.length(i));
             }
         }
+    }
+
+    /** Unlike routing, which leaves a malformed request to its handler, this reports a bad count of keys. */
+    private static int lastKey(KeySpec keys, Args args) {
+        if (!keys.counted()) {
+            return keys.last() < 0 ? args.count() - 1 : keys.last();
+        }
+        long count = args.integer(
+                keys.first() - 1, 1, (long) args.count() - keys.first(), "ERR Invalid arguments specified for command");
+        return keys.first() + (int) count - 1;
     }
 
     /** The commands that a request names after its subcommand, or all if it names none. */

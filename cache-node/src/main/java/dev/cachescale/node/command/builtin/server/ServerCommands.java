@@ -7,6 +7,7 @@ import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.Backup;
@@ -59,7 +60,9 @@ public final class ServerCommands {
     /** Never waits: a write is acknowledged only once a backup that is in sync has it. */
     private void backups(Session session, Args args, Reply reply) {
         args.integer(1);
-        args.integer(2, 0, Long.MAX_VALUE, "ERR timeout is not an integer or out of range");
+        if (args.integer(2, Long.MIN_VALUE, Long.MAX_VALUE, "ERR timeout is not an integer or out of range") < 0) {
+            throw new CommandException("ERR timeout is negative");
+        }
         List<Route> routes = node.table().routes();
         reply.integer(!routes.isEmpty()
                 && routes.stream().allMatch(route -> route.backups().stream().anyMatch(Backup::inSync)));
