@@ -30,7 +30,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Real nodes on loopback inside this JVM, with tables written by hand. They hold their leases by each other's votes. */
-final class ManualFleet implements AutoCloseable {
+public final class ManualFleet implements AutoCloseable {
     static final int PARTITIONS = 16;
     static final String TOKEN = "token";
 
@@ -41,7 +41,7 @@ final class ManualFleet implements AutoCloseable {
     private RoutingTable table;
 
     /** One node for each count of shards. The first owns everything. */
-    ManualFleet(int... shards) {
+    public ManualFleet(int... shards) {
         for (int count : shards) {
             start(count);
         }
@@ -54,11 +54,11 @@ final class ManualFleet implements AutoCloseable {
                 .until(() -> servers.stream().allMatch(server -> server.node().ready()));
     }
 
-    String id(int node) {
+    public String id(int node) {
         return members.get(node).id();
     }
 
-    Endpoint endpoint(int node) {
+    public Endpoint endpoint(int node) {
         return members.get(node).endpoint();
     }
 

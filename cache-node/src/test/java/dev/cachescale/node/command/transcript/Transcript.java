@@ -60,6 +60,12 @@ record Transcript(Path file, Setup setup, List<Scenario> scenarios) {
         }
     }
 
+    static Stream<Exchange> allExchanges() {
+        return all().stream()
+                .flatMap(transcript -> transcript.scenarios().stream())
+                .flatMap(Scenario::exchanges);
+    }
+
     private static Transcript read(Path file) throws IOException {
         Setup setup = Setup.PLAIN;
         List<Scenario> scenarios = new ArrayList<>();

@@ -45,9 +45,7 @@ class TranscriptTest {
 
     @Test
     void everyMarkedDifferenceIsRealAndHasAReason() {
-        assertThat(Transcript.all().stream()
-                        .flatMap(transcript -> transcript.scenarios().stream())
-                        .flatMap(Scenario::exchanges)
+        assertThat(Transcript.allExchanges()
                         .filter(exchange ->
                                 !exchange.ours().isEmpty() || !exchange.reason().isEmpty()))
                 .isNotEmpty()
