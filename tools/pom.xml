@@ -14,6 +14,9 @@
   <properties>
     <jmh.version>1.37</jmh.version>
     <release.skip>false</release.skip>
+    <!-- A manifest separates its class path by spaces. Maven would trim a space that stood alone. -->
+    <mdep.pathSeparator>${nothing} ${nothing}</mdep.pathSeparator>
+    <nothing/>
   </properties>
 
   <dependencies>
@@ -75,6 +78,11 @@
       <groupId>com.google.cloud.tools</groupId>
       <artifactId>jib-core</artifactId>
     </dependency>
+    <!-- Jib's cache of layers takes Guava's lists. -->
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+    </dependency>
     <!-- Jib's HTTP client needs the commons-logging API, which the Quarkus BOM excludes from it. -->
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -129,10 +137,50 @@
             </manifest>
           </archive>
         </configuration>
+        <executions>
+          <!-- The commands that the image carries: see ClientTools. -->
+          <execution>
+            <id>client</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>client</classifier>
+              <includes>
+                <include>dev/cachescale/tools/ClientTools*</include>
+                <include>dev/cachescale/tools/load/**</include>
+                <include>dev/cachescale/tools/resp/**</include>
+              </includes>
+              <archive combine.self="override">
+                <manifest>
+                  <mainClass>dev.cachescale.tools.ClientTools</mainClass>
+                </manifest>
+                <manifestEntries>
+                  <Class-Path>${client.classpath}</Class-Path>
+                </manifestEntries>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
+          <execution>
+            <id>client-libraries</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <includeArtifactIds>cachescale-protocol,cachescale-operator,picocli,jackson-databind,jackson-core,jackson-annotations,HdrHistogram,commons-math3</includeArtifactIds>
+              <prefix>lib</prefix>
+              <prependGroupId>true</prependGroupId>
+              <fileSeparator>/</fileSeparator>
+              <outputProperty>client.classpath</outputProperty>
+            </configuration>
+          </execution>
           <execution>
             <id>libraries</id>
             <phase>package</phase>

@@ -34,6 +34,7 @@
       <outputDirectory>lib/tools</outputDirectory>
       <includes>
         <include>cachescale-tools.jar</include>
+        <include>cachescale-tools-client.jar</include>
         <include>lib/*</include>
       </includes>
     </fileSet>

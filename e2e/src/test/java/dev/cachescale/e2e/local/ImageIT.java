@@ -38,8 +38,8 @@ class ImageIT {
     static void startRegistry() throws IOException {
         home = folder.resolve("registry").toString();
         address = Programs.run(REGISTRY, "up", home).strip();
-        String amd64 = base("amd64");
-        String arm64 = base("arm64");
+        String amd64 = base(folder, "amd64");
+        String arm64 = base(folder, "arm64");
         Programs.run(REGISTRY, "put", home, "jre:both", amd64, arm64);
         Programs.run(REGISTRY, "put", home, "jre:arm64", arm64);
         String wrong = Base64.getEncoder().encodeToString("tester:wrong".getBytes(StandardCharsets.UTF_8));
@@ -56,7 +56,7 @@ class ImageIT {
     }
 
     /** Writes {@code ARCHITECTURE.tar}: an image whose one file has the name of its processor. */
-    private static String base(String architecture) throws IOException {
+    static String base(Path folder, String architecture) throws IOException {
         Path parts = Files.createDirectory(folder.resolve(architecture));
         Files.createFile(parts.resolve("for-" + architecture));
         Path layer = parts.resolve("layer.tar");

@@ -36,14 +36,15 @@ class LauncherTest {
         program("mvn", """
                 mkdir -p cache-node/target/quarkus-app operator/target/quarkus-app tools/target
                 touch cache-node/target/quarkus-app/quarkus-run.jar operator/target/quarkus-app/quarkus-run.jar
-                touch tools/target/cachescale-tools.jar
+                touch tools/target/cachescale-tools.jar tools/target/cachescale-tools-client.jar
                 """);
     }
 
     @Test
     void buildsOnceForAllCommandsAndAgainWhenASourceChanges() throws IOException {
         assertThat(run(0, "up", "a file")).contains("building").endsWith("quarkus-run.jar][up][a file]");
-        assertThat(run(0, "load")).doesNotContain("building").endsWith("cachescale-tools.jar][load]");
+        assertThat(run(0, "load")).doesNotContain("building").endsWith("cachescale-tools-client.jar][load]");
+        assertThat(run(0, "demo")).doesNotContain("building").endsWith("cachescale-tools.jar][demo]");
 
         Files.setLastModifiedTime(
                 checkout.resolve("protocol/src/main"),

@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -104,7 +105,6 @@ public final class ImageCommand implements Callable<Integer> {
         }
         JibContainerBuilder image = from.builder()
                 .setPlatforms(wanted)
-                .setFileEntriesLayers(Layers.ofThisBuild().layers())
                 .setUser(USER)
                 .setEntrypoint(Layers.LAUNCHER.toString())
                 .setExposedPorts(Port.tcp(Endpoint.PLAIN_PORT), Port.tcp(Endpoint.CLUSTER_PORT))
@@ -171,6 +171,11 @@ public final class ImageCommand implements Callable<Integer> {
     private JibContainer build(JibContainerBuilder image, Containerizer target)
             throws IOException, InterruptedException, ExecutionException, RegistryException,
                     CacheDirectoryCreationException {
+        List<LinkedLayer> layers = Layers.ofThisBuild().layers();
+        for (LinkedLayer layer : layers) {
+            layer.storeIn(Containerizer.DEFAULT_BASE_CACHE_DIRECTORY);
+        }
+        image.setFileEntriesLayers(layers.stream().map(LinkedLayer::files).toList());
         return image.containerize(target.setToolName("cachescale")
                 .setAllowInsecureRegistries(registries.insecure)
                 .setApplicationLayersCache(Containerizer.DEFAULT_BASE_CACHE_DIRECTORY));
