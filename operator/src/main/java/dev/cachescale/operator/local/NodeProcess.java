@@ -1,6 +1,7 @@
 package dev.cachescale.operator.local;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.plan.Instance;
@@ -57,7 +58,9 @@ public final class NodeProcess {
                 Long.parseLong(requireNonNull(fleetEnvironment.get(NodeEnvironment.MEMORY))),
                 Integer.parseInt(requireNonNull(fleetEnvironment.get(NodeEnvironment.SHARDS)))));
         words.addAll(host.jvmFlags());
-        words.addAll(List.of("-jar", Installation.nodeJar().toString()));
+        words.addAll(List.of(
+                "-jar",
+                requireNonNullElseGet(host.nodeJar(), Installation::nodeJar).toString()));
         ProcessBuilder builder = new ProcessBuilder(words)
                 .directory(log.resolveSibling(".").toFile())
                 .redirectErrorStream(true)
