@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -43,6 +44,8 @@ import picocli.CommandLine.Spec;
             "It needs Linux and two cores. The exit code is 1 if a row could not run; a missed goal is only marked."
         })
 public final class BenchCommand implements Callable<Integer> {
+    private static final int DEFAULT_ROUNDS = 3;
+
     @Spec
     @SuppressWarnings("NullAway.Init")
     private CommandSpec spec;
@@ -65,17 +68,34 @@ public final class BenchCommand implements Callable<Integer> {
     @Option(names = "--seconds", description = "The length of one timed run. Default: ${DEFAULT-VALUE}.")
     private double seconds = 2;
 
-    @Option(names = "--rounds", description = "Timed runs of each side, in turn. Default: ${DEFAULT-VALUE}.")
-    private int rounds = 3;
+    @Option(
+            names = "--rounds",
+            description = "Timed runs of each side, in turn. Default: " + DEFAULT_ROUNDS + ", or "
+                    + Baseline.DEFAULT_ROUNDS + " with --baseline.")
+    private @Nullable Integer givenRounds;
+
+    @Option(
+            names = "--baseline",
+            paramLabel = "DIR",
+            description = "Compare with the node of another build, in a built checkout or an unpacked release."
+                    + " For throughput and forwarding; each round starts new processes.")
+    private @Nullable Path baselineFolder;
 
     @Option(names = "--key-percent", description = "Scales every count of keys. Default: ${DEFAULT-VALUE}.")
     private int keyPercent = 100;
 
     @Override
     public Integer call() throws IOException {
-        List<Row> rows = names.isEmpty()
-                ? List.of(Row.values())
-                : names.stream().map(this::row).toList();
+        List<Row> possible = baselineFolder == null ? List.of(Row.values()) : Baseline.ROWS;
+        List<Row> rows =
+                names.isEmpty() ? possible : names.stream().map(this::row).toList();
+        if (!possible.containsAll(rows)) {
+            throw new ParameterException(
+                    spec.commandLine(),
+                    "--baseline compares only throughput and forwarding; run the other rows without it");
+        }
+        int rounds = Objects.requireNonNullElse(
+                givenRounds, baselineFolder == null ? DEFAULT_ROUNDS : Baseline.DEFAULT_ROUNDS);
         if (!(seconds > 0 && seconds <= 600) || rounds < 1 || keyPercent < 1 || keyPercent > 1000) {
             throw new ParameterException(
                     spec.commandLine(),
@@ -86,13 +106,21 @@ public final class BenchCommand implements Callable<Integer> {
                 throw new IOException("cannot read the trace " + trace);
             }
         }
-        Report report = new Report(spec.commandLine().getOut());
+        Report report = new Report(spec.commandLine().getOut(), baselineFolder != null);
         Settings settings = new Settings(seconds, rounds, keyPercent, traces, places);
+        Baseline baseline = baselineFolder == null
+                ? null
+                : new Baseline(
+                        baselineFolder, settings, report, spec.commandLine().getErr());
         report.begin(settings);
         int failures = 0;
         for (Row row : rows) {
             try {
-                row.run(settings, report);
+                if (baseline == null) {
+                    row.run(settings, report);
+                } else {
+                    baseline.run(row);
+                }
             } catch (IOException | UncheckedIOException | IllegalStateException e) {
                 spec.commandLine().getErr().println("cachescale: " + row.label() + " could not run: " + e.getMessage());
                 failures++;

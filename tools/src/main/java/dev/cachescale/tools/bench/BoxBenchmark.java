@@ -5,6 +5,8 @@ import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.Point;
+import dev.cachescale.tools.bench.measure.Machine;
+import dev.cachescale.tools.bench.measure.Sample;
 import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.spatial.Place;
@@ -14,7 +16,6 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
@@ -29,7 +30,7 @@ import org.postgresql.PGConnection;
  * Covered boxes on a fleet, against the same boxes on PostGIS with a GiST index and a prepared statement. Each side has
  * the same connections with one query in flight on each, and is charged the CPU time of the processes that serve them.
  */
-public final class BoxBenchmark implements AutoCloseable {
+final class BoxBenchmark implements AutoCloseable {
     private static final int CONNECTIONS = 8;
     private static final int BOXES = 2000;
     private static final double SIDE = 0.5;
@@ -45,8 +46,8 @@ public final class BoxBenchmark implements AutoCloseable {
     private final List<Box> boxes;
     private final ExecutorService threads = Executors.newFixedThreadPool(CONNECTIONS);
 
-    /** Medians of queries a CPU-second, and the mean size of an answer. */
-    public record Result(double fleet, double postgis, double objectsABox) {}
+    /** Queries a CPU-second on each side, and the mean size of an answer. */
+    record Result(double fleet, double postgis, double objectsABox) {}
 
     private interface Client {
         /** Returns the number of objects. */
@@ -56,7 +57,7 @@ public final class BoxBenchmark implements AutoCloseable {
     private record Side(List<Client> clients, List<Long> pids) {}
 
     /** Loads the places. The prefix, such as {@code taskset}, goes before the command of each server. */
-    public BoxBenchmark(List<Place> places, List<String> serverPrefix) throws IOException, SQLException {
+    BoxBenchmark(List<Place> places, List<String> serverPrefix) throws IOException, SQLException {
         this.serverPrefix = serverPrefix;
         this.postgis = new Postgis(serverPrefix);
         Random random = new Random(1);
@@ -67,8 +68,8 @@ public final class BoxBenchmark implements AutoCloseable {
         postgis.load(places);
     }
 
-    /** Clients use the plain port, so with several nodes most queries are forwarded. */
-    public Result run(int nodes, int rounds, double seconds) throws IOException, SQLException {
+    /** Returns the medians of the rounds. Clients use the plain port, so with several nodes most queries are forwarded. */
+    Result run(int nodes, int rounds, double seconds) throws IOException, SQLException {
         Host host = new Host(Host.LOOPBACK.name(), Host.LOOPBACK.address(), serverPrefix, List.of());
         String spec = "{nodes: " + nodes + ", capacity: {memory: 256Mi},"
                 + " spatial: {source: {table: places, columns: [name]}, ttl: 10h}}";
@@ -110,24 +111,26 @@ public final class BoxBenchmark implements AutoCloseable {
                 throw new IllegalStateException("the fleet and PostGIS found different numbers of objects");
             }
         }
-        double[] fleet = new double[rounds];
-        double[] database = new double[rounds];
+        List<Result> results = new ArrayList<>();
+        double objectsABox = (double) objects / BOXES;
         for (int round = 0; round < rounds; round++) {
-            fleet[round] = perCpuSecond(ours, seconds);
-            database[round] = perCpuSecond(theirs, seconds);
+            results.add(new Result(perCpuSecond(ours, seconds), perCpuSecond(theirs, seconds), objectsABox));
         }
-        return new Result(median(fleet), median(database), (double) objects / BOXES);
+        return new Result(
+                Sample.of(results, Result::fleet).median(),
+                Sample.of(results, Result::postgis).median(),
+                objectsABox);
     }
 
     private double perCpuSecond(Side side, double seconds) {
         long end = System.nanoTime() + (long) (seconds * 1e9);
-        double before = cpuSeconds(side);
+        double before = Machine.cpuSeconds(side.pids);
         long queries = 0;
         do {
             pass(side);
             queries += BOXES;
         } while (System.nanoTime() - end < 0);
-        return queries / (cpuSeconds(side) - before);
+        return queries / (Machine.cpuSeconds(side.pids) - before);
     }
 
     /** Asks for each box once, and returns the number of objects. */
@@ -185,18 +188,5 @@ public final class BoxBenchmark implements AutoCloseable {
         double west = place.x() - random.nextDouble(SIDE);
         double south = place.y() - random.nextDouble(SIDE);
         return new Box(west, south, west + SIDE, south + SIDE);
-    }
-
-    private static double cpuSeconds(Side side) {
-        return side.pids.stream()
-                .map(pid ->
-                        ProcessHandle.of(pid).flatMap(process -> process.info().totalCpuDuration()))
-                .mapToDouble(time -> time.orElseThrow().toNanos() / 1e9)
-                .sum();
-    }
-
-    private static double median(double[] figures) {
-        Arrays.sort(figures);
-        return (figures[(figures.length - 1) / 2] + figures[figures.length / 2]) / 2;
     }
 }

@@ -17,13 +17,17 @@ import java.util.List;
 final class Throughput {
     static final String ONE_NODE = "{nodes: 1, capacity: {memory: 2Gi}}";
 
-    private static final List<String> COMMANDS = List.of("GET", "SET");
-    private static final int PIPELINE = 16;
+    static final List<String> COMMANDS = List.of("GET", "SET");
+    static final int PIPELINE = 16;
 
     /** A rebalance in the middle of a run would be charged to it. */
-    private static final String THREE_NODES = "nodes: 3, capacity: {memory: 2Gi}, rebalance: {strategy: Weighted}";
+    static final String THREE_NODES = "nodes: 3, capacity: {memory: 2Gi}, rebalance: {strategy: Weighted}";
 
-    private record Depth(int pipeline, double goal) {}
+    /** @param goal the least ratio to Redis */
+    record Depth(int pipeline, double goal) {}
+
+    static final List<Depth> DEPTHS = List.of(new Depth(64, 1.6), new Depth(16, 1.3), new Depth(1, 1.0));
+    static final int KEYS = 1_000_000;
 
     private final Settings settings;
     private final Report report;
@@ -32,7 +36,7 @@ final class Throughput {
     Throughput(Settings settings, Report report) {
         this.settings = settings;
         this.report = report;
-        keys = settings.keys(1_000_000);
+        keys = settings.keys(KEYS);
     }
 
     /** Fills a fleet, and drives it through its first node's plain port. */
@@ -48,7 +52,7 @@ final class Throughput {
             Driver ours = plain(fleet, keys);
             Dataset.fill(redis.target(), keys);
             Driver theirs = new Driver(redis.target(), List.of(redis.pid()), keys, false);
-            for (Depth depth : List.of(new Depth(64, 1.6), new Depth(16, 1.3), new Depth(1, 1.0))) {
+            for (Depth depth : DEPTHS) {
                 for (String command : COMMANDS) {
                     List<Run> runs = Driver.compare(settings, command, depth.pipeline(), ours, theirs);
                     addRate(command, depth.pipeline(), runs, "Redis", depth.goal());
@@ -64,7 +68,7 @@ final class Throughput {
     void forwarding() {
         try (TestFleet fleet = Machine.fleet("{" + THREE_NODES + "}", Machine.onServerCore())) {
             Driver plain = plain(fleet, keys);
-            Driver cluster = cluster(fleet);
+            Driver cluster = cluster(fleet, keys);
             for (String command : COMMANDS) {
                 addRate(
                         command,
@@ -89,13 +93,13 @@ final class Throughput {
     void backup() {
         try (TestFleet with = Machine.fleet("{backups: 1, " + THREE_NODES + "}", Machine.onServerCore());
                 TestFleet without = Machine.fleet("{" + THREE_NODES + "}", Machine.onServerCore())) {
-            List<Run> runs = Driver.compare(settings, "SET", PIPELINE, cluster(with), cluster(without));
+            List<Run> runs = Driver.compare(settings, "SET", PIPELINE, cluster(with, keys), cluster(without, keys));
             addRate("SET", PIPELINE, runs, "no backup", 0.4);
         }
     }
 
     /** In cluster mode redis-benchmark has keys of its own on each node; four random SETs a key make 98% of them. */
-    private Driver cluster(TestFleet fleet) {
+    static Driver cluster(TestFleet fleet, int keys) {
         Target target = fleet.cluster(fleet.nodes().get(0));
         Driver driver =
                 new Driver(target, Machine.pids(fleet), keys / fleet.nodes().size(), true);

@@ -18,10 +18,12 @@ class BenchCommandTest {
         "speed, the rows are throughput",
         "--rounds=0, --rounds at least 1",
         "--seconds=NaN, --seconds must be over 0",
+        "--baseline=no-such-folder, no-such-folder holds no node",
+        "--baseline=. memory, compares only throughput and forwarding",
         "--trace=no-such-file, cannot read the trace no-such-file"
     })
-    void badInputIsRefusedBeforeAnythingRuns(String argument, String cause) {
-        assertThat(run(argument)).isNotZero();
+    void badInputIsRefusedBeforeAnythingRuns(String arguments, String cause) {
+        assertThat(run(arguments.split(" "))).isNotZero();
         assertThat(said.toString()).contains(cause).doesNotContain("| Row");
     }
 

@@ -4,7 +4,6 @@ import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.resp.Target;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
 
 /**
  * Drives one server or fleet with redis-benchmark, from the load's core, and charges it the CPU time of its processes.
@@ -32,7 +31,8 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
         List<List<Run>> runs = new ArrayList<>();
         long[] requests = new long[sides.length];
         for (int side = 0; side < sides.length; side++) {
-            requests[side] = (long) (sides[side].warmUp(command, pipeline, settings.seconds()) * settings.seconds());
+            requests[side] =
+                    (long) (sides[side].warmUp(command, pipeline, settings.seconds(), 0.05) * settings.seconds());
             runs.add(new ArrayList<>());
         }
         for (int round = 0; round < settings.rounds(); round++) {
@@ -41,8 +41,10 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
             }
         }
         return runs.stream()
-                .map(of ->
-                        new Run(median(of, Run::perSecond), median(of, Run::perCpuSecond), median(of, Run::p99Millis)))
+                .map(of -> new Run(
+                        Sample.of(of, Run::perSecond).median(),
+                        Sample.of(of, Run::perCpuSecond).median(),
+                        Sample.of(of, Run::p99Millis).median()))
                 .toList();
     }
 
@@ -70,22 +72,17 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
         return new Run(Double.parseDouble(columns[1]), requests / cpuSeconds, Double.parseDouble(columns[P99_COLUMN]));
     }
 
-    /** Runs until the JIT compiler has little left to do. Returns requests a second. */
-    private double warmUp(String command, int pipeline, double seconds) {
+    /** Repeats runs of so many seconds until the JIT compiler takes less than a share of the CPU. Returns requests a second. */
+    public double warmUp(String command, int pipeline, double seconds, double compilerShare) {
         double rate = run(command, pipeline, 10_000L * pipeline).perSecond();
         for (int i = 0; i < MOST_WARM_UPS; i++) {
             double compiling = -Machine.compilerSeconds(pids);
             double all = -Machine.cpuSeconds(pids);
             rate = run(command, pipeline, (long) (rate * seconds)).perSecond();
-            if (compiling + Machine.compilerSeconds(pids) < 0.05 * (all + Machine.cpuSeconds(pids))) {
+            if (compiling + Machine.compilerSeconds(pids) < compilerShare * (all + Machine.cpuSeconds(pids))) {
                 break;
             }
         }
         return rate;
-    }
-
-    private static double median(List<Run> runs, ToDoubleFunction<Run> figure) {
-        double[] sorted = runs.stream().mapToDouble(figure).sorted().toArray();
-        return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 }

@@ -1,6 +1,7 @@
 package dev.cachescale.tools.bench.measure;
 
 import dev.cachescale.operator.local.Host;
+import dev.cachescale.operator.local.Installation;
 import dev.cachescale.operator.local.LocalOptions;
 import dev.cachescale.operator.local.NodeProcess;
 import dev.cachescale.tools.harness.Programs;
@@ -46,7 +47,12 @@ public final class Machine {
 
     /** Starts nodes with the flags that they ship with. */
     public static TestFleet fleet(String specYaml, List<String> commandPrefix) {
-        Host host = new Host(Host.LOOPBACK.name(), Host.LOOPBACK.address(), commandPrefix, List.of());
+        return fleet(specYaml, commandPrefix, Installation.nodeJar());
+    }
+
+    /** The same, with the nodes of any build. The flags and the operator are still those of this one. */
+    public static TestFleet fleet(String specYaml, List<String> commandPrefix, Path nodeJar) {
+        Host host = new Host(Host.LOOPBACK.name(), Host.LOOPBACK.address(), commandPrefix, List.of(), nodeJar);
         return TestFleet.start(specYaml, LocalOptions.anyPort().withHosts(List.of(host)));
     }
 

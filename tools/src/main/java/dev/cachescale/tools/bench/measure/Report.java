@@ -5,7 +5,7 @@ import java.util.Locale;
 
 /** Prints a Markdown table, each line as soon as it is measured. */
 public final class Report {
-    private static final String LINE = "| %-10s | %-46s | %10s | %-32s | %6s | %-22s |%n";
+    private static final String LINE = "| %-10s | %-46s | %10s | %-32s | %s | %-22s |%n";
 
     /** What a line should reach, and whether it did. */
     public record Goal(String text, boolean met) {
@@ -25,10 +25,13 @@ public final class Report {
     }
 
     private final PrintWriter out;
+    private final int ratioWidth;
     private String row = "";
 
-    public Report(PrintWriter out) {
+    /** @param withSpread whether ratios come with their lowest and highest value */
+    public Report(PrintWriter out, boolean withSpread) {
         this.out = out;
+        this.ratioWidth = withSpread ? 22 : 6;
     }
 
     public void begin(Settings settings) {
@@ -39,14 +42,14 @@ public final class Report {
                 settings.rounds(),
                 settings.seconds(),
                 settings.keyPercent());
-        out.printf(LINE, "Row", "Measure", "CacheScale", "Against", "Ratio", "Goal");
+        out.printf(LINE, "Row", "Measure", "CacheScale", "Against", ratioCell("Ratio"), "Goal");
         out.printf(
                 LINE.replace(' ', '-'),
                 "-".repeat(10),
                 "-".repeat(46),
                 "-".repeat(10),
                 "-".repeat(32),
-                "-".repeat(6),
+                "-".repeat(ratioWidth),
                 "-".repeat(22));
         out.flush();
     }
@@ -63,8 +66,19 @@ public final class Report {
         print(measure, ours, other + " " + figure(theirs), String.format(Locale.ROOT, "%.2f", ours / theirs), goal);
     }
 
+    /** A line whose ratio was measured in each of several rounds: it shows their median, lowest and highest. */
+    public void add(String measure, double ours, String other, double theirs, Sample ratios, Goal goal) {
+        String ratio =
+                String.format(Locale.ROOT, "%.3f (%.3f to %.3f)", ratios.median(), ratios.lowest(), ratios.highest());
+        print(measure, ours, other + " " + figure(theirs), ratio, goal);
+    }
+
+    private String ratioCell(String text) {
+        return " ".repeat(Math.max(0, ratioWidth - text.length())) + text;
+    }
+
     private void print(String measure, double ours, String against, String ratio, Goal goal) {
-        out.printf(LINE, row, measure.replace("|", "\\|"), figure(ours), against, ratio, goal.verdict());
+        out.printf(LINE, row, measure.replace("|", "\\|"), figure(ours), against, ratioCell(ratio), goal.verdict());
         out.flush();
     }
 
