@@ -26,7 +26,7 @@ class CrashesIT {
     }
 
     @BeforeEach
-    void settle() {
+    void awaitSettled() {
         fleet.awaitSettled(3);
         fleet.awaitStable();
     }
@@ -61,7 +61,7 @@ class CrashesIT {
             } finally {
                 cluster.control("heal", "2");
             }
-            settle();
+            awaitSettled();
         });
     }
 
@@ -70,7 +70,7 @@ class CrashesIT {
         Pod victim = fleet.pods().get(0);
         fleet.keeps(Promise.NO_LOSS, () -> {
             recoverFrom(List.of(victim), () -> cluster.signal(victim, "KILL"));
-            settle();
+            awaitSettled();
         });
     }
 
@@ -82,7 +82,7 @@ class CrashesIT {
                     List.of(victim),
                     () -> fleet.kubectl(
                             "delete", "pod", victim.getMetadata().getName(), "--force", "--grace-period=0"));
-            settle();
+            awaitSettled();
         });
     }
 
@@ -93,7 +93,7 @@ class CrashesIT {
         List<Pod> all = fleet.pods();
         var verdict = fleet.keeps(Promise.NEVER_STALE, () -> {
             recoverFrom(all, () -> all.parallelStream().forEach(pod -> cluster.signal(pod, "KILL")));
-            settle();
+            awaitSettled();
         });
         assertThat(verdict.lost()).as("the fault was real").isPositive();
     }

@@ -46,7 +46,7 @@ class NetworkFaultsIT {
     void aFleetNeverMixesWithTheOneThatGotItsAddress(Cluster cluster) {
         cluster.assumeOurs();
         try (Fleet loser = Fleet.start(cluster, "loser", "nodes: 3, " + IN_ZONE_2);
-                Fleet heir = Fleet.start(cluster, "heir", "nodes: 1, " + IN_ZONE_2)) {
+                Fleet successor = Fleet.start(cluster, "successor", "nodes: 1, " + IN_ZONE_2)) {
             Pod gone = loser.pods().get(0);
             String address = gone.getStatus().getPodIP();
             loser.keeps(NEVER_STALE, () -> {
@@ -54,7 +54,8 @@ class NetworkFaultsIT {
                 cluster.stopOperator();
                 loser.kubectl("delete", "pod", gone.getMetadata().getName(), "--grace-period=1");
                 cluster.control("next-address", "2", address);
-                Pod twin = cluster.api().resource(twinOf(heir.pods().get(0))).create();
+                Pod twin =
+                        cluster.api().resource(twinOf(successor.pods().get(0))).create();
                 await("the address to be reused")
                         .untilAsserted(() -> assertThat(cluster.api()
                                         .resource(twin)
@@ -62,16 +63,16 @@ class NetworkFaultsIT {
                                         .getStatus()
                                         .getPodIP())
                                 .isEqualTo(address));
-                heir.kubectl("scale", "cc/heir", "--replicas=2");
+                successor.kubectl("scale", "cc/successor", "--replicas=2");
                 cluster.install();
-                heir.awaitSettled(2);
+                successor.awaitSettled(2);
                 await("a replacement").until(() -> loser.pods().size() == 3);
                 loser.awaitSettled(3);
             });
-            assertThat(heir.pods())
+            assertThat(successor.pods())
                     .extracting(pod -> pod.getStatus().getPodIP())
                     .contains(address);
-            assertThat(Connection.once(heir.service(), "DBSIZE").number()).isZero();
+            assertThat(Connection.once(successor.service(), "DBSIZE").number()).isZero();
             assertThat(Connection.once(loser.service(), "CLUSTER", "NODES").toString())
                     .doesNotContain(address + ":");
         } finally {

@@ -30,7 +30,7 @@ class UpdatesIT {
     }
 
     @BeforeEach
-    void settle() {
+    void awaitSettled() {
         fleet.awaitSettled(2);
     }
 

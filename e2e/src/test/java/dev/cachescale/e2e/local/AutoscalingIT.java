@@ -35,14 +35,14 @@ class AutoscalingIT {
                         () -> scan.totals().misses() >= until);
 
                 assertThat(fleet.overview().curve()).isNotEmpty().allMatch(point -> point.hitRatio() < 0.05);
-                assertThat(fleet.nodes()).as(fleet::story).hasSize(2);
+                assertThat(fleet.nodes()).as(fleet::diagnostics).hasSize(2);
             }
 
             try (Load reads = Load.start(fleet.cluster(), KeySequence.uniform(40_000, 2), LARGE_VALUES)) {
                 fleet.await("nearly every read hits", () -> nextHitRatio(fleet, reads) > 0.9);
 
                 assertThat(fleet.overview().status().desiredNodes())
-                        .as(fleet::story)
+                        .as(fleet::diagnostics)
                         .isBetween(3, 6);
                 assertThat(fleet.decisions()).extracting(Decision::message).anyMatch(why -> why.contains("hit ratio"));
             }
@@ -64,7 +64,7 @@ class AutoscalingIT {
 
                 assertThat(fleet.decisions())
                         .extracting(Decision::reason)
-                        .as(fleet::story)
+                        .as(fleet::diagnostics)
                         .doesNotContain("ScalingIn", "ScalingOut");
                 assertThat(reads.totals().misses()).isZero();
                 assertThat(fleet.overview().curve().get(3).hitRatio()).isGreaterThan(0.95);
@@ -130,7 +130,7 @@ class AutoscalingIT {
                 .time();
         FleetOverview later =
                 fleet.awaitOverview("two windows have passed", now -> now.time().isAfter(since.plusSeconds(4)));
-        assertThat(later.status().desiredNodes()).as(fleet::story).isEqualTo(2);
+        assertThat(later.status().desiredNodes()).as(fleet::diagnostics).isEqualTo(2);
         assertThat(fleet.nodes()).hasSize(2);
     }
 

@@ -32,8 +32,8 @@ final class CheckedFleet implements AutoCloseable {
     final TestFleet fleet;
     private final Promise promise;
     private final Checker checker;
-    private final FillerKeys filling;
-    private final long fillingOfThreeNodes;
+    private final FillerKeys filler;
+    private final long fillerKeysOfThreeNodes;
     private final SplittableRandom random = new SplittableRandom(1);
     private int nodes = 3;
     private RacingClients racing;
@@ -48,9 +48,9 @@ final class CheckedFleet implements AutoCloseable {
         try {
             this.checker = Checker.start(fleet.plain(), fleet.cluster(), promise, 10_000);
             checker.rate(500);
-            this.filling = new FillerKeys(fleet, 1000);
-            filling.fillTo(FULLNESS);
-            this.fillingOfThreeNodes = filling.keys();
+            this.filler = new FillerKeys(fleet, 1000);
+            filler.fillTo(FULLNESS);
+            this.fillerKeysOfThreeNodes = filler.keys();
         } catch (RuntimeException e) {
             fleet.close();
             throw e;
@@ -81,12 +81,12 @@ final class CheckedFleet implements AutoCloseable {
                     "%s, at %.0f%% full: settled after %.1f s; %s%n",
                     name, 100 * fullness, (System.nanoTime() - start) / 1e9, verdict);
             assertThat(verdict.violations())
-                    .as(() -> name + "\n" + fleet.story())
+                    .as(() -> name + "\n" + fleet.diagnostics())
                     .isEmpty();
             assertThat(checker.soFar().violations())
-                    .as(() -> name + "\n" + fleet.story())
+                    .as(() -> name + "\n" + fleet.diagnostics())
                     .isEmpty();
-            checkFilling(name, filling.present());
+            checkFillerKeys(name, filler.present());
             return verdict;
         }
     }
@@ -95,19 +95,19 @@ final class CheckedFleet implements AutoCloseable {
     private double refill() {
         if (promise == Promise.NEVER_STALE) {
             // The partitions that a crash has emptied may lie unevenly, so a node may be full before the fleet is.
-            filling.resize(fillingOfThreeNodes * nodes / 3);
-            filling.rewrite();
+            filler.resize(fillerKeysOfThreeNodes * nodes / 3);
+            filler.rewrite();
         } else {
-            filling.fillTo(FULLNESS);
+            filler.fillTo(FULLNESS);
         }
-        return filling.fullness();
+        return filler.fullness();
     }
 
-    private void checkFilling(String when, long found) {
+    private void checkFillerKeys(String when, long found) {
         if (promise != Promise.NEVER_STALE) {
             assertThat(found)
-                    .as(() -> "the filling's keys after " + when + "\n" + fleet.story())
-                    .isEqualTo(filling.keys());
+                    .as(() -> "the filler keys after " + when + "\n" + fleet.diagnostics())
+                    .isEqualTo(filler.keys());
         }
     }
 
@@ -132,32 +132,32 @@ final class CheckedFleet implements AutoCloseable {
     Verdict finish() {
         Verdict verdict = checker.finish();
         System.out.println("every key: " + verdict);
-        assertThat(verdict.violations()).as(fleet::story).isEmpty();
-        checkFilling("all trials", filling.intact());
+        assertThat(verdict.violations()).as(fleet::diagnostics).isEmpty();
+        checkFillerKeys("all trials", filler.intact());
         return verdict;
     }
 
     /** Asks for the other size. */
     void resize() {
         nodes = nodes == 3 ? 4 : 3;
-        if (filling.keys() > fillingOfThreeNodes) {
-            filling.resize(fillingOfThreeNodes);
+        if (filler.keys() > fillerKeysOfThreeNodes) {
+            filler.resize(fillerKeysOfThreeNodes);
         }
         fleet.edit("nodes: " + nodes);
     }
 
     /** Resizes, if nothing is under way, until the operator is cut off at that step. */
     MoveBreakpoint runUntil(MoveBreakpoint.Step step) {
-        MoveBreakpoint wire = new MoveBreakpoint(fleet.local().seams(), fleet.table(), step);
-        fleet.local().startOperator(wire.seams());
+        MoveBreakpoint breakpoint = new MoveBreakpoint(fleet.local().seams(), fleet.table(), step);
+        fleet.local().startOperator(breakpoint.seams());
         fleet.await("a move is at the step " + step, () -> {
-            if (wire.tripped().isEmpty()
+            if (breakpoint.reached().isEmpty()
                     && fleet.local().overview().filter(fleet::isStable).isPresent()) {
                 resize();
             }
-            return wire.tripped().isPresent();
+            return breakpoint.reached().isPresent();
         });
-        return wire;
+        return breakpoint;
     }
 
     /** A key that the tests may write, in a partition picked at random. */

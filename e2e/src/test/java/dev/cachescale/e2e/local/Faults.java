@@ -76,10 +76,10 @@ final class Faults implements AutoCloseable {
     }
 
     private void killAt(MoveBreakpoint.Step step, boolean source) {
-        MoveBreakpoint wire = checked.runUntil(step);
-        Move move = wire.tripped().orElseThrow();
+        MoveBreakpoint breakpoint = checked.runUntil(step);
+        Move move = breakpoint.reached().orElseThrow();
         fleet.node(source ? move.source() : move.target()).kill();
-        wire.release();
+        breakpoint.release();
     }
 
     /**
@@ -87,12 +87,12 @@ final class Faults implements AutoCloseable {
      * source has sent one that the target has not read.
      */
     private void killWhenSealed(boolean killSource) {
-        MoveBreakpoint wire = checked.runUntil(MoveBreakpoint.Step.STORED);
-        Move move = wire.tripped().orElseThrow();
+        MoveBreakpoint breakpoint = checked.runUntil(MoveBreakpoint.Step.STORED);
+        Move move = breakpoint.reached().orElseThrow();
         NodeProcess source = fleet.node(move.source());
         NodeProcess target = fleet.node(move.target());
         fleet.freeze(target);
-        wire.release();
+        breakpoint.release();
         fleet.await("the source has sent a seal", () -> {
             if (fleet.report(source)
                     .filter(report -> hasSealedFor(move.target(), report))

@@ -133,7 +133,7 @@ final class FillerKeys {
                         .mapToObj(request)
                         .toList();
                 List<Reply> replies = new ArrayList<>();
-                fleet.await("the filling's requests are answered", () -> {
+                fleet.await("the requests for filler keys are answered", () -> {
                     replies.clear();
                     replies.addAll(client.pipeline(requests));
                     assertThat(replies).noneMatch(it -> it instanceof Reply.ErrorReply error && !error.retryable());

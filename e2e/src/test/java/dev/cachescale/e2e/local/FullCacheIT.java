@@ -46,7 +46,7 @@ class FullCacheIT {
                 double shrunk = read(fleet, MEASURED, 2).hitRatio();
                 System.out.printf(
                         "Hit ratio after a shrink from %s: %.4f; always small: %.4f%n", larger, shrunk, alwaysSmall);
-                assertThat(shrunk).as(fleet::story).isGreaterThan(alwaysSmall - 0.02);
+                assertThat(shrunk).as(fleet::diagnostics).isGreaterThan(alwaysSmall - 0.02);
                 assertThat(fleet.decisions()).extracting(Decision::reason).contains("Evicting");
             }
         }
@@ -69,7 +69,7 @@ class FullCacheIT {
 
             assertThat(fleet.nodes()).hasSize(2).allMatch(node -> info(fleet, node, "maxmemory") == 48 << 20);
             assertThat(Connection.once(fleet.plain(), "DBSIZE"))
-                    .as(fleet::story)
+                    .as(fleet::diagnostics)
                     .isEqualTo(keys);
         }
     }
@@ -84,7 +84,7 @@ class FullCacheIT {
                     .allSatisfy(node -> assertThat(fleet.report(node).orElseThrow().loads().stream()
                                     .mapToLong(PartitionLoad::bytes)
                                     .sum())
-                            .as(fleet::story)
+                            .as(fleet::diagnostics)
                             .isGreaterThan((16 << 20) * 9L / 10));
         }
     }
@@ -98,7 +98,7 @@ class FullCacheIT {
             assertThat(load.await(Duration.ofMinutes(3)))
                     .as("the reads are done")
                     .isTrue();
-            assertThat(load.totals().errors()).as(fleet::story).isEmpty();
+            assertThat(load.totals().errors()).as(fleet::diagnostics).isEmpty();
             return load.totals();
         }
     }

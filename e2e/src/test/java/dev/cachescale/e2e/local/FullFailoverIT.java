@@ -18,33 +18,33 @@ class FullFailoverIT {
     @Test
     void aCrashEvictsNothingFromAFleetThatIsThreeQuartersFullOrFull() {
         try (TestFleet fleet = TestFleet.start(SPEC.formatted("S3FIFO"))) {
-            FillerKeys filling = new FillerKeys(fleet, VALUE_BYTES);
-            filling.resize(KEYS);
+            FillerKeys filler = new FillerKeys(fleet, VALUE_BYTES);
+            filler.resize(KEYS);
             killANode(fleet);
             awaitRepair(fleet);
-            assertThat(filling.intact()).as(fleet::story).isEqualTo(KEYS);
+            assertThat(filler.intact()).as(fleet::diagnostics).isEqualTo(KEYS);
 
-            filling.overfill();
-            long held = filling.present();
-            assertThat(filling.fullness()).isGreaterThan(0.97);
+            filler.overfill();
+            long held = filler.present();
+            assertThat(filler.fullness()).isGreaterThan(0.97);
             killANode(fleet);
             awaitRepair(fleet);
-            assertThat(filling.intact()).as(fleet::story).isEqualTo(held);
+            assertThat(filler.intact()).as(fleet::diagnostics).isEqualTo(held);
         }
     }
 
     @Test
     void withoutEvictionWritesGoOnThroughAFailover() {
         try (TestFleet fleet = TestFleet.start(SPEC.formatted("None"))) {
-            FillerKeys filling = new FillerKeys(fleet, VALUE_BYTES);
-            filling.resize(KEYS);
+            FillerKeys filler = new FillerKeys(fleet, VALUE_BYTES);
+            filler.resize(KEYS);
             killANode(fleet);
-            assertThat(filling.present()).as(fleet::story).isEqualTo(KEYS);
-            filling.resize(KEYS + 2000);
-            filling.rewrite();
+            assertThat(filler.present()).as(fleet::diagnostics).isEqualTo(KEYS);
+            filler.resize(KEYS + 2000);
+            filler.rewrite();
             awaitRepair(fleet);
-            assertThat(filling.intact()).as(fleet::story).isEqualTo(KEYS + 2000);
-            assertThat(filling.total(Usage::evictions)).isZero();
+            assertThat(filler.intact()).as(fleet::diagnostics).isEqualTo(KEYS + 2000);
+            assertThat(filler.total(Usage::evictions)).isZero();
         }
     }
 

@@ -121,13 +121,13 @@ class HotKeysIT {
             nodes.forEach(node -> histories.put(keyOf(fleet, node), new ConcurrentLinkedQueue<>()));
             AtomicLong writes = new AtomicLong();
             ClientThreads clients = new ClientThreads();
-            List<RoutingClient> routers = new ArrayList<>();
+            List<RoutingClient> connections = new ArrayList<>();
             try {
                 for (NodeProcess node : nodes) {
                     histories.forEach((key, history) -> {
                         RoutingClient reader = new RoutingClient(fleet.plain(node));
                         RoutingClient writer = new RoutingClient(fleet.plain(node));
-                        Collections.addAll(routers, reader, writer);
+                        Collections.addAll(connections, reader, writer);
                         clients.start("reader", () -> perform(reader, history, "GET", key) && clients.rest(4_000_000));
                         clients.start(
                                 "writer",
@@ -140,7 +140,7 @@ class HotKeysIT {
                 fleet.edit("nodes: 2").awaitStable();
             } finally {
                 clients.stop();
-                routers.forEach(RoutingClient::close);
+                connections.forEach(RoutingClient::close);
             }
             assertThat(histories)
                     .allSatisfy(

@@ -23,7 +23,9 @@ class HotspotIT {
                 Load load = Load.start(
                         fleet.cluster(), KeySequence.zipf(20_000, 1.1, 1), new Workload(2, 32, 200, 0, 20_000))) {
             double weighted = busiestOverMean(fleet, load);
-            assertThat(fleet.overview().totals().movesDone()).as(fleet::story).isZero();
+            assertThat(fleet.overview().totals().movesDone())
+                    .as(fleet::diagnostics)
+                    .isZero();
 
             fleet.edit("rebalance: {strategy: Hotspot}")
                     .awaitOverview("partitions have moved", now -> now.totals().movesDone() > 0 && now.stable());
@@ -31,7 +33,7 @@ class HotspotIT {
 
             System.out.printf(
                     "The busiest node's traffic over the mean: Weighted %.2f, Hotspot %.2f%n", weighted, hotspot);
-            assertThat(hotspot).as(fleet::story).isLessThan(1.15).isLessThan(weighted - 0.1);
+            assertThat(hotspot).as(fleet::diagnostics).isLessThan(1.15).isLessThan(weighted - 0.1);
             assertThat(load.totals().errors()).isEmpty();
         }
     }

@@ -35,13 +35,13 @@ class LargeNodesIT {
             "{nodes: 2, backups: 1, capacity: {memory: " + System.getProperty("nodeMemory", "256Mi") + "}}",
             LocalOptions.anyPort());
 
-    private final FillerKeys filling = new FillerKeys(fleet, 100);
+    private final FillerKeys filler = new FillerKeys(fleet, 100);
     private final AtomicLong writes = new AtomicLong();
 
     @Test
     void fullNodesGoThroughAnUpdateAFailoverAndAScaleOutWithNoStallNoFenceAndNoCrash() {
-        filling.overfill();
-        System.out.printf("%,d keys, %.1f%% full%n", size(), 100 * filling.fullness());
+        filler.overfill();
+        System.out.printf("%,d keys, %.1f%% full%n", size(), 100 * filler.fullness());
         checkResidentMemory();
         ClientThreads clients = new ClientThreads();
         try (RoutingClient client = new RoutingClient(fleet.cluster())) {
@@ -64,7 +64,7 @@ class LargeNodesIT {
                 clients.stop();
             }
         }
-        assertThat(filling.intact()).isEqualTo(size());
+        assertThat(filler.intact()).isEqualTo(size());
     }
 
     /** Makes a change and sees it through. Returns the operator's reports of nodes that were fenced or had ended. */
@@ -80,10 +80,12 @@ class LargeNodesIT {
         long written = writes.get() - writesBefore;
         System.out.printf("%s: %d s, %,d keys fewer after %,d writes%n", name, seconds, lost, written);
         // A write to a full node may evict before the old value is freed.
-        assertThat(lost).as(fleet::story).isLessThanOrEqualTo(written);
+        assertThat(lost).as(fleet::diagnostics).isLessThanOrEqualTo(written);
         checkResidentMemory();
         List<Decision> decisions = fleet.decisions().stream().skip(decided).toList();
-        assertThat(decisions).as(fleet::story).noneMatch(made -> made.reason().endsWith("Stalled"));
+        assertThat(decisions)
+                .as(fleet::diagnostics)
+                .noneMatch(made -> made.reason().endsWith("Stalled"));
         return decisions.stream()
                 .filter(made -> List.of("Fenced", "FailedOver").contains(made.reason()))
                 .toList();
@@ -95,7 +97,9 @@ class LargeNodesIT {
         while (!fleet.isStable(seen)) {
             long version = seen.status().routingVersion();
             seen = fleet.awaitOverview("the fleet gets further", next -> {
-                assertThat(next.status().stalled().holds()).as(fleet::story).isFalse();
+                assertThat(next.status().stalled().holds())
+                        .as(fleet::diagnostics)
+                        .isFalse();
                 return fleet.isStable(next) || next.status().routingVersion() > version;
             });
         }
@@ -103,8 +107,8 @@ class LargeNodesIT {
 
     private boolean round(RoutingClient client, SplittableRandom random) {
         List<List<String>> requests = new ArrayList<>();
-        random.longs(READS_A_WRITE, 0, filling.keys()).forEach(key -> requests.add(filling.read(key)));
-        requests.add(filling.overwrite(random.nextLong(filling.keys())));
+        random.longs(READS_A_WRITE, 0, filler.keys()).forEach(key -> requests.add(filler.read(key)));
+        requests.add(filler.overwrite(random.nextLong(filler.keys())));
         writes.incrementAndGet();
         client.pipeline(requests);
         return true;
@@ -116,7 +120,7 @@ class LargeNodesIT {
 
     private void checkResidentMemory() {
         long limit = NodeRuntime.containerBytes(
-                filling.total(Usage::maxMemory) / fleet.nodes().size(), 1);
+                filler.total(Usage::maxMemory) / fleet.nodes().size(), 1);
         for (NodeProcess node : fleet.nodes()) {
             long peak = Programs.peakResidentBytes(node.pid());
             System.out.println("  " + node.name() + " has had " + (peak >> 20) + " of " + (limit >> 20) + " MiB");

@@ -68,12 +68,12 @@ class LongCommandsIT {
             fleet.awaitStable();
             assertThat(fleet.decisions())
                     .extracting(Decision::reason)
-                    .as(fleet::story)
+                    .as(fleet::diagnostics)
                     .contains("NodeBusy")
                     .doesNotContain("Fenced");
             assertThat(fleet.nodes()).isEqualTo(nodes);
             assertThat(fleet.table().routes().get(fleet.partitionOf("text")))
-                    .as(fleet::story)
+                    .as(fleet::diagnostics)
                     .isEqualTo(before);
             assertThat(Connection.once(fleet.plain(), "DBSIZE").number()).isEqualTo(10_001);
         }

@@ -34,7 +34,7 @@ final class MoveBreakpoint {
 
     private final LoopPorts real;
     private final Step step;
-    private final CompletableFuture<Move> tripped = new CompletableFuture<>();
+    private final CompletableFuture<Move> reached = new CompletableFuture<>();
     private final CompletableFuture<Void> released = new CompletableFuture<>();
     private RoutingTable known;
     private Move telling;
@@ -55,9 +55,9 @@ final class MoveBreakpoint {
                 real.time());
     }
 
-    /** The move that it tripped at. */
-    Optional<Move> tripped() {
-        return Optional.ofNullable(tripped.getNow(null));
+    /** The move that it reached at. */
+    Optional<Move> reached() {
+        return Optional.ofNullable(reached.getNow(null));
     }
 
     /** Lets the operator go on. The calls that were held up fail. */
@@ -71,7 +71,7 @@ final class MoveBreakpoint {
 
     private <T> T gated(Class<T> seam, T behind) {
         return seam.cast(Proxy.newProxyInstance(seam.getClassLoader(), new Class<?>[] {seam}, (proxy, method, args) -> {
-            if (tripped.isDone()) {
+            if (reached.isDone()) {
                 // Stopping the operator interrupts this.
                 released.get();
             }
@@ -91,7 +91,7 @@ final class MoveBreakpoint {
         if (table != null && table.version() > known.version()) {
             notice(table);
         }
-        if (tripped.isDone()) {
+        if (reached.isDone()) {
             return held();
         }
         if (telling == null) {
@@ -99,7 +99,7 @@ final class MoveBreakpoint {
         }
         Move move = telling;
         if (table != null && sync.nodeId().equals(step == Step.ONLY_SOURCE_TOLD ? move.source() : move.target())) {
-            var unused = real.nodes().sync(endpoint, sync).thenRun(() -> tripped.complete(move));
+            var unused = real.nodes().sync(endpoint, sync).thenRun(() -> reached.complete(move));
         }
         return held();
     }
@@ -109,13 +109,13 @@ final class MoveBreakpoint {
                 .filter(move -> move.epoch() > known.version())
                 .findFirst();
         switch (step) {
-            case STORED -> opened.ifPresent(tripped::complete);
+            case STORED -> opened.ifPresent(reached::complete);
             case ONLY_SOURCE_TOLD, ONLY_TARGET_TOLD -> telling = telling == null ? opened.orElse(null) : telling;
             case RECORDED ->
                 known.moves().stream()
                         .filter(move -> table.routes().get(move.partition()).epoch() == move.epoch())
                         .findFirst()
-                        .ifPresent(tripped::complete);
+                        .ifPresent(reached::complete);
             case COPYING, ACCEPTED -> {}
         }
         known = table;
@@ -123,9 +123,9 @@ final class MoveBreakpoint {
 
     private synchronized CompletableFuture<NodeReport> hear(NodeReport report) {
         if (step == Step.COPYING || step == Step.ACCEPTED) {
-            moveIn(Transfer.State.valueOf(step.name()), report, known).ifPresent(tripped::complete);
+            moveIn(Transfer.State.valueOf(step.name()), report, known).ifPresent(reached::complete);
         }
-        return tripped.isDone() ? held() : CompletableFuture.completedFuture(report);
+        return reached.isDone() ? held() : CompletableFuture.completedFuture(report);
     }
 
     /** A move of the table that the node reports in that state. */

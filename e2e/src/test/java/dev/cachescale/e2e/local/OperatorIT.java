@@ -33,9 +33,9 @@ class OperatorIT {
         try (CheckedFleet checked = new CheckedFleet(0, Promise.PLANNED_CHANGE)) {
             checked.trial("revert a scale-out, then the scale-in", () -> {
                 for (int revert = 0; revert < 2; revert++) {
-                    MoveBreakpoint wire = checked.runUntil(MoveBreakpoint.Step.COPYING);
+                    MoveBreakpoint breakpoint = checked.runUntil(MoveBreakpoint.Step.COPYING);
                     checked.resize();
-                    wire.release();
+                    breakpoint.release();
                 }
             });
             checked.finish();

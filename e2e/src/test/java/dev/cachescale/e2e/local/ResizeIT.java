@@ -45,7 +45,7 @@ class ResizeIT {
             }
             Verdict verdict = checker.finish();
             System.out.println("2, 4 and 2 nodes: " + verdict);
-            assertThat(verdict.violations()).as(fleet::story).isEmpty();
+            assertThat(verdict.violations()).as(fleet::diagnostics).isEmpty();
         }
     }
 

@@ -75,12 +75,17 @@ class LimitsIT {
                     .filter(key -> fleet.ownerOf(key).pid() == other.pid())
                     .findFirst()
                     .orElseThrow();
-            try (RespClient wire = RespClients.connect(fleet.plain(other))) {
-                assertThat(wire.call("SET", "huge", value)).hasToString("+OK");
-                assertThat(wire.call("GET", "huge").text().equals(value)).isTrue();
-                assertThat(wire.call("APPEND", "huge", "x").text()).contains("exceeds maximum allowed size");
-                assertThat(wire.call("RENAME", "huge", near)).hasToString("+OK");
-                assertThat(wire.call("MGET", near, "huge").items().get(0).text().equals(value))
+            try (RespClient connection = RespClients.connect(fleet.plain(other))) {
+                assertThat(connection.call("SET", "huge", value)).hasToString("+OK");
+                assertThat(connection.call("GET", "huge").text().equals(value)).isTrue();
+                assertThat(connection.call("APPEND", "huge", "x").text()).contains("exceeds maximum allowed size");
+                assertThat(connection.call("RENAME", "huge", near)).hasToString("+OK");
+                assertThat(connection
+                                .call("MGET", near, "huge")
+                                .items()
+                                .get(0)
+                                .text()
+                                .equals(value))
                         .isTrue();
             }
             aCrowdAsksEveryPartitionAtOnce(fleet.plain(other));
@@ -96,15 +101,15 @@ class LimitsIT {
             while (crowd.size() < 1000) {
                 crowd.add(RespClients.connect(port));
             }
-            for (RespClient wire : crowd) {
-                wire.write("DBSIZE\r\n");
+            for (RespClient connection : crowd) {
+                connection.write("DBSIZE\r\n");
             }
-            for (RespClient wire : crowd) {
-                assertThat(wire.read()).hasToString(":1");
+            for (RespClient connection : crowd) {
+                assertThat(connection.read()).hasToString(":1");
             }
         } finally {
-            for (RespClient wire : crowd) {
-                wire.close();
+            for (RespClient connection : crowd) {
+                connection.close();
             }
         }
     }
@@ -118,14 +123,15 @@ class LimitsIT {
 
     private static void theLongestRequestsAreServed(Target port) throws IOException {
         int keys = (1 << 20) - 1;
-        try (RespClient wire = RespClients.connect(port)) {
+        try (RespClient connection = RespClients.connect(port)) {
             List<String> names =
                     IntStream.range(0, keys).mapToObj(Integer::toString).toList();
-            assertThat(wire.call(
+            assertThat(connection.call(
                             Stream.concat(Stream.of("EXISTS"), names.stream()).toList()))
                     .hasToString(":0");
-            assertThat(wire.call("SET", "large", "v".repeat(MIB))).hasToString("+OK");
-            assertThat(wire.call(Stream.concat(Stream.of("MGET"), Collections.nCopies(1000, "large").stream())
+            assertThat(connection.call("SET", "large", "v".repeat(MIB))).hasToString("+OK");
+            assertThat(connection
+                            .call(Stream.concat(Stream.of("MGET"), Collections.nCopies(1000, "large").stream())
                                     .toList())
                             .text())
                     .startsWith("OOM");
@@ -134,13 +140,13 @@ class LimitsIT {
 
     /** Has many clients send some bytes and then do nothing, while another must still be served. */
     private static void besiege(Target port, int clients, String bytes) throws Exception {
-        List<RespClient> wires = new ArrayList<>();
+        List<RespClient> connections = new ArrayList<>();
         ExecutorService senders = Executors.newFixedThreadPool(40);
         try {
             for (int i = 0; i < clients; i++) {
-                RespClient wire = RespClients.connect(port);
-                wires.add(wire);
-                senders.execute(() -> sendUnlessCutOff(wire, bytes));
+                RespClient connection = RespClients.connect(port);
+                connections.add(connection);
+                senders.execute(() -> sendUnlessCutOff(connection, bytes));
             }
             senders.shutdown();
             long[] seen = {-1};
@@ -158,15 +164,15 @@ class LimitsIT {
                         });
             }
         } finally {
-            for (RespClient wire : wires) {
-                wire.close();
+            for (RespClient connection : connections) {
+                connection.close();
             }
         }
     }
 
-    private static void sendUnlessCutOff(RespClient wire, String bytes) {
+    private static void sendUnlessCutOff(RespClient connection, String bytes) {
         try {
-            wire.write(bytes);
+            connection.write(bytes);
         } catch (IOException expected) {
             // A node that is out of buffer memory closes the connections that hold the most.
         }

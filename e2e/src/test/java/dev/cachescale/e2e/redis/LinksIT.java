@@ -58,14 +58,16 @@ class LinksIT {
             NodeProcess owner = fleet.ownerOf("{tag}");
             NodeProcess other = otherThan(fleet, owner);
             List<Backup> backups = backupsOf(fleet, "{tag}");
-            try (RespClient wire = RespClients.connect(fleet.plain(owner))) {
+            try (RespClient connection = RespClients.connect(fleet.plain(owner))) {
                 for (int field = 0; field < fields; field++) {
-                    assertThat(wire.call("HSET", "{tag}old", "f" + field, value))
+                    assertThat(connection.call("HSET", "{tag}old", "f" + field, value))
                             .hasToString(":1");
                 }
-                assertThat(wire.call("RENAME", "{tag}old", "{tag}new")).hasToString("+OK");
-                assertThat(wire.call("COPY", "{tag}new", "{tag}copy").text()).contains("too large to send");
-                assertThat(wire.call("SET", keyOn(fleet, other), "forwarded")).hasToString("+OK");
+                assertThat(connection.call("RENAME", "{tag}old", "{tag}new")).hasToString("+OK");
+                assertThat(connection.call("COPY", "{tag}new", "{tag}copy").text())
+                        .contains("too large to send");
+                assertThat(connection.call("SET", keyOn(fleet, other), "forwarded"))
+                        .hasToString("+OK");
             }
             assertThat(backupsOf(fleet, "{tag}")).isEqualTo(backups);
             LimitsIT.checkPeak(owner, 1024L * MIB, "renaming 350 MB");
@@ -76,10 +78,10 @@ class LinksIT {
                     "the failover",
                     () -> fleet.table().routes().stream()
                             .noneMatch(route -> route.owner().equals(dead)));
-            try (RespClient wire = RespClients.connect(fleet.plain(other))) {
-                assertThat(wire.call("HLEN", "{tag}new")).hasToString(":" + fields);
-                assertThat(wire.call("HGET", "{tag}new", "f7").text()).isEqualTo(value);
-                assertThat(wire.call("EXISTS", "{tag}old")).hasToString(":0");
+            try (RespClient connection = RespClients.connect(fleet.plain(other))) {
+                assertThat(connection.call("HLEN", "{tag}new")).hasToString(":" + fields);
+                assertThat(connection.call("HGET", "{tag}new", "f7").text()).isEqualTo(value);
+                assertThat(connection.call("EXISTS", "{tag}old")).hasToString(":0");
             }
         }
     }

@@ -48,8 +48,8 @@ class ProtocolIT {
 
     @BeforeEach
     void flush() throws IOException {
-        try (RespClient wire = RespClients.connect(fleet.plain())) {
-            assertThat(wire.call("FLUSHALL")).hasToString("+OK");
+        try (RespClient connection = RespClients.connect(fleet.plain())) {
+            assertThat(connection.call("FLUSHALL")).hasToString("+OK");
         }
     }
 
@@ -141,11 +141,11 @@ class ProtocolIT {
         try (RespClient bystander = RespClients.connect(fleet.plain())) {
             for (String bytes : broken) {
                 for (Target port : List.of(fleet.plain(), fleet.cluster())) {
-                    try (RespClient wire = RespClients.connect(port)) {
-                        wire.write("ECHO 'an inline request'\r\n" + bytes);
-                        assertThat(wire.read()).hasToString("\"an inline request\"");
-                        assertThat(wire.read().text()).startsWith("ERR Protocol error: ");
-                        assertThat(wire.ends()).isTrue();
+                    try (RespClient connection = RespClients.connect(port)) {
+                        connection.write("ECHO 'an inline request'\r\n" + bytes);
+                        assertThat(connection.read()).hasToString("\"an inline request\"");
+                        assertThat(connection.read().text()).startsWith("ERR Protocol error: ");
+                        assertThat(connection.ends()).isTrue();
                     }
                 }
                 assertThat(bystander.call("INCR", "unharmed")).hasToString(":" + (broken.indexOf(bytes) + 1));
@@ -155,14 +155,14 @@ class ProtocolIT {
 
     @Test
     void aPipelineOfMultiStepAndForwardedCommandsKeepsItsOrder() throws IOException {
-        try (RespClient wire = RespClients.connect(fleet.plain())) {
+        try (RespClient connection = RespClients.connect(fleet.plain())) {
             int turns = 300;
-            wire.write("INCR a\r\nMULTI\r\nINCR a\r\nINCR b\r\nEXEC\r\nRENAME a c\r\nMGET a b c\r\nRENAME c a\r\n"
+            connection.write("INCR a\r\nMULTI\r\nINCR a\r\nINCR b\r\nEXEC\r\nRENAME a c\r\nMGET a b c\r\nRENAME c a\r\n"
                     .repeat(turns));
             for (int turn = 1; turn <= turns; turn++) {
                 List<String> replies = new ArrayList<>();
                 for (int i = 0; i < 8; i++) {
-                    replies.add(wire.read().toString());
+                    replies.add(connection.read().toString());
                 }
                 assertThat(String.join(" ", replies))
                         .isEqualTo(

@@ -254,7 +254,9 @@ class SpatialIT {
     private static void compareUntil(RandomBoxes boxes, BooleanSupplier done) throws IOException, SQLException {
         long deadline = System.nanoTime() + Duration.ofMinutes(5).toNanos();
         while (!done.getAsBoolean()) {
-            assertThat(deadline - System.nanoTime()).as(() -> fleet.story()).isPositive();
+            assertThat(deadline - System.nanoTime())
+                    .as(() -> fleet.diagnostics())
+                    .isPositive();
             boxes.round();
         }
     }

@@ -108,13 +108,13 @@ final class Footprint {
     }
 
     private static double growth(Target target, long pid, Filler filler, int from, int to) throws IOException {
-        long before = settledBytes(pid);
+        long before = residentBytesAtRest(pid);
         filler.fill(target, from, to);
-        return (double) (settledBytes(pid) - before) / (to - from) - Dataset.KEY_BYTES - Dataset.VALUE.length();
+        return (double) (residentBytesAtRest(pid) - before) / (to - from) - Dataset.KEY_BYTES - Dataset.VALUE.length();
     }
 
     /** Leaves time for background rehashing to end. */
-    private static long settledBytes(long pid) {
+    private static long residentBytesAtRest(long pid) {
         Machine.rest(1);
         return Machine.residentBytes(pid);
     }

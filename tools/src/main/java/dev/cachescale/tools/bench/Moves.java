@@ -123,10 +123,10 @@ final class Moves {
     private static Echoed saturate(TestFleet fleet, NodeProcess node, double seconds) {
         List<List<String>> echoes = Collections.nCopies(16, List.of("ECHO", Dataset.VALUE));
         ClientThreads clients = new ClientThreads();
-        List<RoutingClient> routers = Stream.generate(() -> new RoutingClient(fleet.plain(node)))
+        List<RoutingClient> connections = Stream.generate(() -> new RoutingClient(fleet.plain(node)))
                 .limit(4)
                 .toList();
-        routers.forEach(client ->
+        connections.forEach(client ->
                 clients.start("echo", () -> client.pipeline(echoes).stream().allMatch(Reply::answered)));
         try (LatencyProbe probe =
                 new LatencyProbe(fleet.plain(node), client -> client.call("PING"), new Reply.Text("PONG"))) {
@@ -137,7 +137,7 @@ final class Moves {
             return new Echoed(rates, probe.takeSlowestMillis());
         } finally {
             clients.stop();
-            routers.forEach(RoutingClient::close);
+            connections.forEach(RoutingClient::close);
         }
     }
 
@@ -191,7 +191,7 @@ final class Moves {
                     }
                 }
                 if (first == 0 || done.isCompletedExceptionally()) {
-                    throw new IllegalStateException("the fleet did not grow\n" + fleet.story());
+                    throw new IllegalStateException("the fleet did not grow\n" + fleet.diagnostics());
                 }
                 return new Rebalance((last - first) / 1e9, probe.takeSlowestMillis());
             }

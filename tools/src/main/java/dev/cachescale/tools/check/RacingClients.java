@@ -27,7 +27,7 @@ public final class RacingClients implements AutoCloseable {
     private final int keys;
     private final Findings findings;
     private final ClientThreads clients = new ClientThreads();
-    private final List<RoutingClient> routers = new ArrayList<>();
+    private final List<RoutingClient> connections = new ArrayList<>();
     private final Map<String, Queue<Operation>> histories = new ConcurrentHashMap<>();
     private final AtomicLong serial = new AtomicLong();
     private final String prefix = "race" + ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE) + ":";
@@ -41,8 +41,8 @@ public final class RacingClients implements AutoCloseable {
     /** Starts one more client, on either port of a node or of the Service. */
     public RacingClients join(Target target) {
         RoutingClient client = new RoutingClient(target);
-        routers.add(client);
-        clients.start("contender", () -> clients.rest((step(client) ? PAUSE : BACKOFF).toNanos()));
+        connections.add(client);
+        clients.start("racing-client", () -> clients.rest((step(client) ? PAUSE : BACKOFF).toNanos()));
         return this;
     }
 
@@ -116,6 +116,6 @@ public final class RacingClients implements AutoCloseable {
     @Override
     public void close() {
         clients.stop();
-        routers.forEach(RoutingClient::close);
+        connections.forEach(RoutingClient::close);
     }
 }

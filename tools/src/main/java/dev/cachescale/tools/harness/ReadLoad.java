@@ -59,14 +59,14 @@ public final class ReadLoad implements AutoCloseable {
 
     /** Adds a stock client on the plain port of each of these nodes. They go in step, so all send equally many. */
     public ReadLoad plain(List<NodeProcess> nodes, KeySequence keys) {
-        List<RoutingClient> routers =
+        List<RoutingClient> connections =
                 nodes.stream().map(node -> new RoutingClient(fleet.plain(node))).toList();
-        routers.forEach(client -> closers.add(client::close));
+        connections.forEach(client -> closers.add(client::close));
         int[] turn = {0};
         return read(keys, names -> {
             List<List<String>> requests =
                     names.stream().map(key -> List.of("GET", key)).toList();
-            for (Reply reply : routers.get(turn[0]++ % routers.size()).pipeline(requests)) {
+            for (Reply reply : connections.get(turn[0]++ % connections.size()).pipeline(requests)) {
                 if (!reply.answered()) {
                     throw new IllegalStateException("a read got " + reply);
                 }

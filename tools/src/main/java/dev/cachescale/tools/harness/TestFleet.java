@@ -266,14 +266,14 @@ public final class TestFleet implements AutoCloseable {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         while (!condition.getAsBoolean()) {
             if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
-                throw new IllegalStateException("gave up waiting until " + what + "\n" + story());
+                throw new IllegalStateException("gave up waiting until " + what + "\n" + diagnostics());
             }
             LockSupport.parkNanos(POLL.toNanos());
         }
     }
 
     /** The status and the decisions so far, for a failure's message. The logs are kept from here on. */
-    public String story() {
+    public String diagnostics() {
         local.keepLogs();
         return decisions.stream()
                         .map(made -> made.time() + " " + made.reason() + ": " + made.message() + "\n")

@@ -25,7 +25,7 @@ public final class Load implements AutoCloseable {
     private final Workload workload;
     private final String value;
     private final ClientThreads clients = new ClientThreads();
-    private final List<RoutingClient> routers = new ArrayList<>();
+    private final List<RoutingClient> connections = new ArrayList<>();
     private final LoadCounters counters = new LoadCounters();
     private final SplittableRandom random = new SplittableRandom(0);
     private int rate;
@@ -45,7 +45,7 @@ public final class Load implements AutoCloseable {
         Load load = new Load(keys, workload);
         for (int i = 0; i < workload.connections(); i++) {
             RoutingClient client = new RoutingClient(target);
-            load.routers.add(client);
+            load.connections.add(client);
             load.clients.start("load-" + i, () -> load.step(client));
         }
         return load;
@@ -129,7 +129,7 @@ public final class Load implements AutoCloseable {
         try (keys) {
             clients.stop();
         } finally {
-            routers.forEach(RoutingClient::close);
+            connections.forEach(RoutingClient::close);
         }
     }
 }

@@ -41,7 +41,7 @@ class CheckerTest {
 
     @ParameterizedTest
     @CsvSource({"CLOSES_AFTER_EXECUTING, ''", "LOSES_A_VALUE, lost:", "IGNORES_A_WRITE, stale:"})
-    void contendersTellLossFromStalenessAndFromUnknownOutcomes(Fault fault, String kind) throws IOException {
+    void racingClientsTellLossFromStalenessAndFromUnknownOutcomes(Fault fault, String kind) throws IOException {
         try (FaultyServer server = new FaultyServer();
                 RacingClients racers = new RacingClients(Promise.NO_LOSS, 3)) {
             server.plant(fault);

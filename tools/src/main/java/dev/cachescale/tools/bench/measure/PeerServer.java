@@ -15,7 +15,7 @@ public final class PeerServer implements AutoCloseable {
     private final Target target;
     private final Path folder;
     private final Process process;
-    private final Thread reaper;
+    private final Thread shutdownHook;
 
     private PeerServer(int port, List<String> command) throws IOException {
         target = Target.loopback(port);
@@ -26,8 +26,8 @@ public final class PeerServer implements AutoCloseable {
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
                 .start();
-        reaper = new Thread(process::destroyForcibly);
-        Runtime.getRuntime().addShutdownHook(reaper);
+        shutdownHook = new Thread(process::destroyForcibly);
+        Runtime.getRuntime().addShutdownHook(shutdownHook);
         Machine.await(command + " listens", () -> !process.isAlive() || listens());
         if (!process.isAlive()) {
             String said = Files.readString(log);
@@ -65,7 +65,7 @@ public final class PeerServer implements AutoCloseable {
     @Override
     public void close() throws IOException {
         process.destroyForcibly().onExit().join();
-        Runtime.getRuntime().removeShutdownHook(reaper);
+        Runtime.getRuntime().removeShutdownHook(shutdownHook);
         try (Stream<Path> files = Files.list(folder)) {
             for (Path file : files.toList()) {
                 Files.delete(file);
