@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * One row of the command table. It says how a request is checked, where it runs and what {@code COMMAND} reports of it.
  *
  * <p>A row starts with one of the static factories, which take its name in lower case ({@code parent|child} for a
- * subcommand) and its arity: the number of arguments with the name, or minus the least number. Rows are immutable, so each
- * method that refines one returns a new row.
+ * subcommand) and its arity: the number of arguments with the name, or minus the least number. Rows are immutable, so
+ * each method that refines one returns a new row.
  */
 public final class Command {
     public enum Flag {
@@ -87,7 +87,9 @@ public final class Command {
         runsOnPartition = handler instanceof OnData || handler instanceof InContext;
     }
 
-    /** A command that only reads. Unless {@link #at} says otherwise, it returns data of the key in its first argument. */
+    /**
+     * A command that only reads. Unless {@link #at} says otherwise, it returns data of the key in its first argument.
+     */
     public static Command read(String name, int arity, String summary, OnData handler) {
         return new Command(name, arity, summary, handler).reading();
     }
@@ -105,7 +107,10 @@ public final class Command {
         return new Command(name, arity, summary, handler).changing().with(Flag.DENYOOM);
     }
 
-    /** A command that changes or removes data. Unless {@link #at} says otherwise, it reads and updates its first argument. */
+    /**
+     * A command that changes or removes data. Unless {@link #at} says otherwise, it reads and updates its first
+     * argument.
+     */
     public static Command change(String name, int arity, String summary, OnData handler) {
         return new Command(name, arity, summary, handler).changing();
     }
@@ -155,7 +160,9 @@ public final class Command {
         return copy;
     }
 
-    /** Says how the command runs when it needs several partitions. Without this, such a request gets {@code CROSSSLOT}. */
+    /**
+     * Says how the command runs when it needs several partitions. Without this, such a request gets {@code CROSSSLOT}.
+     */
     public Command across(CrossPartition strategy) {
         Command copy = copy();
         copy.crossPartition = strategy;

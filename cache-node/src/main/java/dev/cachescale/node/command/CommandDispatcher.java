@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Checks each request of a client, and decides where it runs: on the connection, on one partition, or in several steps.
  *
- * <p>Routing and running are separate because the shard stands between them: it may run a routed command here, send it to
- * another shard or node, park it, or redirect the client. So {@link #route} changes nothing when it names a partition,
- * and a command that runs on a partition needs only a {@link RequestContext}, not the {@link Session}. Anything more
- * than one command on one partition becomes a {@link MultiStepCommand}, whose calls reach the {@link CommandExecutor} of
- * each owner.
+ * <p>Routing and running are separate because the shard stands between them: it may run a routed command here, send it
+ * to another shard or node, park it, or redirect the client. So {@link #route} changes nothing when it names a
+ * partition, and a command that runs on a partition needs only a {@link RequestContext}, not the {@link Session}.
+ * Anything more than one command on one partition becomes a {@link MultiStepCommand}, whose calls reach the {@link
+ * CommandExecutor} of each owner.
  *
  * <p>The dispatcher remembers the request that it last routed, so handlers must not call it. They call the executor.
  */

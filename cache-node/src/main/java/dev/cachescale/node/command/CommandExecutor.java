@@ -11,12 +11,12 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Runs commands against one partition's keyspace. Every such command comes through here, whether a client sent it to this
- * shard, a peer forwarded it, or a transaction queued it.
+ * Runs commands against one partition's keyspace. Every such command comes through here, whether a client sent it to
+ * this shard, a peer forwarded it, or a transaction queued it.
  *
- * <p>The executor is re-entrant: a handler may call it to run other commands. It keeps nothing about a command in fields.
- * A nested command's error replaces only that command's reply, and each level of nesting parses into its own arguments.
- * Like any write, a nested one ends the life of the store addresses that the outer handler holds.
+ * <p>The executor is re-entrant: a handler may call it to run other commands. It keeps nothing about a command in
+ * fields. A nested command's error replaces only that command's reply, and each level of nesting parses into its own
+ * arguments. Like any write, a nested one ends the life of the store addresses that the outer handler holds.
  */
 public final class CommandExecutor {
     private final CommandTable table;
@@ -82,8 +82,8 @@ public final class CommandExecutor {
     }
 
     /**
-     * Throws if a node of the fleet is too old for the command. The connection's shard asks before it queues or forwards
-     * the command. The owner asks again, because an older node may have joined in between.
+     * Throws if a node of the fleet is too old for the command. The connection's shard asks before it queues or
+     * forwards the command. The owner asks again, because an older node may have joined in between.
      */
     void requireFormatLevel(Command command) {
         if (command.formatLevel() > FormatLevel.BASE

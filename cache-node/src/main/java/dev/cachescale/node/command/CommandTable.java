@@ -11,7 +11,10 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Every command that a node knows, found by name without allocating. */
+/**
+ * Every command that a node knows. Names are kept in an open-addressed hash table, so that a request's bytes find their
+ * row, in any case of letters, without allocating.
+ */
 public final class CommandTable {
     private static final int QUOTED_BYTES = 128;
     private static final int BUCKETS = 1024;
@@ -53,7 +56,7 @@ public final class CommandTable {
                 .toList();
     }
 
-    /** The row for a client's request, or Redis's refusal of an unknown name or a wrong number of arguments. */
+    /** The row for a client's request. Throws Redis's error for an unknown name or a wrong number of arguments. */
     public Command check(Args args) {
         Command command = find(args);
         if (command.has(Flag.INTERNAL)) {
@@ -62,7 +65,7 @@ public final class CommandTable {
         return command;
     }
 
-    /** As {@link #check}, for a request that a node made. */
+    /** As {@link #check}, for a request that a node made: it also finds internal commands. */
     public Command find(Args args) {
         Entry entry = entry(args);
         Command command = args.count() == 1 || entry.subcommands().isEmpty() ? entry.command() : child(entry, args);

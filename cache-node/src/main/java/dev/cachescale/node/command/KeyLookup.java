@@ -10,7 +10,7 @@ import dev.cachescale.node.store.type.Type;
 public final class KeyLookup {
     private KeyLookup() {}
 
-    /** For a command that uses the value: it counts as a hit or a miss. */
+    /** Finds an entry for a command that uses its value, so the lookup counts as a hit or a miss. */
     public static long read(Keyspace data, Args args, int key, Type type) {
         return check(data, data.read(args.address(key), args.length(key)), type);
     }
@@ -19,7 +19,7 @@ public final class KeyLookup {
         return check(data, find(data, args, key), type);
     }
 
-    /** Of any type. */
+    /** Finds an entry of any type, without counting a hit or a miss. */
     public static long find(Keyspace data, Args args, int key) {
         return data.find(args.address(key), args.length(key));
     }

@@ -4,7 +4,9 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.protocol.Slots;
 
-/** {@link Slots#of} for keys outside the heap. It takes eight bytes a step, as every request passes through it. */
+/**
+ * {@link Slots#of} for keys outside the heap. It reads eight bytes at a time, because every request passes through it.
+ */
 public final class KeySlot {
     private static final long ONES = 0x0101010101010101L;
 

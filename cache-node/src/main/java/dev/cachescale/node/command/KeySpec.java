@@ -53,7 +53,9 @@ public record KeySpec(int first, int last, int step, boolean counted, Set<KeyFla
         return first == 0;
     }
 
-    /** The position of a request's last key. A malformed request is routed by its first key, and its handler refuses it. */
+    /**
+     * The position of a request's last key. A malformed request is routed by its first key, and its handler refuses it.
+     */
     public int lastIn(Args args) {
         if (last >= 0) {
             return last;

@@ -5,9 +5,9 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Transaction;
 
 /**
- * Anything that is more than one command on one partition: keys in several partitions, a transaction, a scan. It works in
- * rounds of calls, and keeps its own copy of the request. It starts once the connection's earlier requests are on their
- * way, and the connection reads its next request only when this one is done.
+ * Anything that is more than one command on one partition: keys in several partitions, a transaction, a scan. It works
+ * in rounds of calls, and keeps its own copy of the request. It starts once the connection's earlier requests are on
+ * their way, and the connection reads its next request only when this one is done.
  */
 public interface MultiStepCommand extends AutoCloseable {
     /** The {@link #slot} of a command that covers whichever partitions it can reach. */
@@ -15,8 +15,8 @@ public interface MultiStepCommand extends AutoCloseable {
 
     /**
      * Called first with no answers, then whenever all calls of the last round are answered. The answers are readable
-     * during this step only. A step either adds at least one call and returns false, or writes the reply and returns true.
-     * Before it has added a call, it may also throw a {@link CommandException}.
+     * during this step only. A step either adds at least one call and returns false, or writes the reply and returns
+     * true. Before it has added a call, it may also throw a {@link CommandException}.
      */
     boolean step(CallRound calls, Reply reply);
 
@@ -32,8 +32,8 @@ public interface MultiStepCommand extends AutoCloseable {
     }
 
     /**
-     * On the cluster port: the slot to name in {@code MOVED} if a call's partition is another node's, which also ends the
-     * command. With {@link #ANY_SLOT} such a call is skipped, and its answer is empty.
+     * On the cluster port: the slot to name in {@code MOVED} if a call's partition is another node's, which also ends
+     * the command. With {@link #ANY_SLOT} such a call is skipped, and its answer is empty.
      */
     int slot();
 

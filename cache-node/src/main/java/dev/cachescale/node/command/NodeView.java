@@ -12,7 +12,10 @@ public interface NodeView {
     /** {@code capacity.memory}, in bytes. */
     long memory();
 
-    /** Asked for each request of a connection that gave no password, so it must be a field read. */
+    /**
+     * The current settings. Called for each request of a connection that gave no password, so it must be as cheap as a
+     * field read.
+     */
     NodeSettings settings();
 
     RoutingTable table();
@@ -24,7 +27,7 @@ public interface NodeView {
     /** Whether to send cluster-aware clients here: the node has its lease and a table. */
     boolean serving();
 
-    /** Asked only by {@code INFO} and {@code CONFIG}. */
+    /** Collects the node's figures. Only {@code INFO} and {@code CONFIG} call it, so it need not be fast. */
     Stats stats();
 
     /**

@@ -22,7 +22,10 @@ public final class RequestReader implements AutoCloseable {
         return next < end;
     }
 
-    /** Parses the next request, or throws a {@link CommandException} if it is not whole. The result lasts until the next call. */
+    /**
+     * Parses the next request, or throws a {@link CommandException} if it is not whole. The result lasts until the next
+     * call.
+     */
     public Args next() {
         current = next;
         next += parser.parseWhole(current, (int) (end - current), args);

@@ -30,10 +30,12 @@ public final class Args implements AutoCloseable {
     }
 
     public long address(int i) {
+        assert i < count;
         return base + spans[2 * i];
     }
 
     public int length(int i) {
+        assert i < count;
         return spans[2 * i + 1];
     }
 
@@ -62,7 +64,9 @@ public final class Args implements AutoCloseable {
         return Decimal.require(address(i), length(i), CommandException.NOT_AN_INTEGER);
     }
 
-    /** An argument as a number, or a {@link CommandException} with this message if it is none or is out of the range. */
+    /**
+     * An argument as a number, or a {@link CommandException} with this message if it is none or is out of the range.
+     */
     public long integer(int i, long least, long most, String message) {
         long value = Decimal.require(address(i), length(i), message);
         if (value < least || value > most) {
@@ -71,12 +75,17 @@ public final class Args implements AutoCloseable {
         return value;
     }
 
-    /** The start of an argument, a character for each byte, as {@link Reply} writes text back. */
+    /**
+     * The start of an argument as text, with one character for each byte. {@link Reply} writes such text back
+     * unchanged.
+     */
     public String text(int i, int atMost) {
         return new String(Memory.read(address(i), Math.min(length(i), atMost)), StandardCharsets.ISO_8859_1);
     }
 
-    /** As much of an argument as an error message repeats, which is more than any option or name has. */
+    /**
+     * The first 128 bytes of an argument: as much as an error message repeats, and more than any option or name has.
+     */
     public String quote(int i) {
         return text(i, QUOTED_BYTES);
     }
@@ -122,7 +131,7 @@ public final class Args implements AutoCloseable {
         Frames.bulk(out, address(i), length(i));
     }
 
-    /** Forgets the request, and gives back the heap that a very long one took. */
+    /** Forgets the request, and frees the heap that a request with very many arguments took. */
     public void clear() {
         count = 0;
         multibulkBytes = 0;

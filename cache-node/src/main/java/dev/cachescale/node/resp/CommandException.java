@@ -31,21 +31,24 @@ public final class CommandException extends RuntimeException {
         return new CommandException("ERR wrong number of arguments for '" + command + "' command");
     }
 
-    /** Takes the outcome of a write to the store. */
+    /** Throws Redis's {@code OOM} error if a write to the store failed. */
     public static void unlessStored(boolean stored) {
         if (!stored) {
             throw new CommandException("OOM command not allowed when used memory > 'maxmemory'.");
         }
     }
 
-    /** To be asked before a buffer grows by much. */
+    /** Throws unless a buffer may grow by so many bytes. Call it before a buffer grows by much. */
     public static void unlessFits(Buffer buffer, long bytes) {
         if (!fits(buffer, bytes)) {
             throw new CommandException(NO_BUFFER);
         }
     }
 
-    /** Small amounts always fit, so that clients who have filled the budget do not stop everyone's commands. */
+    /**
+     * Whether a buffer may grow by so many bytes. A small buffer always may, so that clients who have filled the buffer
+     * memory do not stop everyone's commands.
+     */
     public static boolean fits(Buffer buffer, long bytes) {
         long total = buffer.length() + bytes;
         return total <= ALWAYS_FITS
@@ -53,7 +56,7 @@ public final class CommandException extends RuntimeException {
                         && buffer.budget().fits(bytes));
     }
 
-    /** Passes on the error if a reply is one. */
+    /** Throws the error if the RESP frame at this address is one. */
     public static void ifError(long frame) {
         if (Frames.isError(frame)) {
             throw new CommandException(Frames.line(frame));

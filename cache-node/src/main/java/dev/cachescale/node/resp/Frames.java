@@ -4,9 +4,12 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
 import java.nio.charset.StandardCharsets;
 
-/** Writes the frames that requests and replies share, and reads frames that a node wrote and that are known whole. */
+/**
+ * Writes the RESP frames that requests and replies share. It also reads frames, without any check, so only those that a
+ * node wrote and that are known to be whole.
+ */
 public final class Frames {
-    /** The most that a type, a number and two line ends take. */
+    /** The most bytes that a frame takes beside its content: a type, a number and two line ends. */
     public static final int OVERHEAD = 1 + Decimal.MAX_DIGITS + 4;
 
     private static final int CRLF = '\r' | '\n' << 8;

@@ -2,7 +2,7 @@ package dev.cachescale.node.resp;
 
 import dev.cachescale.node.memory.Memory;
 
-/** Splits a line as typed into telnet: words apart by spaces, with redis-cli's quotes and escapes. */
+/** Splits an inline request, as typed into telnet: words separated by spaces, with redis-cli's quotes and escapes. */
 final class InlineWords {
     private final long end;
     private long from;

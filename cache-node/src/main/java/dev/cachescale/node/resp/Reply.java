@@ -94,20 +94,20 @@ public final class Reply {
         Frames.header(out, protocol == 2 ? '*' : '%', protocol == 2 ? 2 * pairs : pairs);
     }
 
-    /** Passes on a whole frame that was written in this protocol, and returns the address after it. */
+    /** Appends a whole frame that was written in this protocol, and returns the address after that frame. */
     public long copy(long frame) {
         long end = Frames.end(frame);
         frames(frame, (int) (end - frame));
         return end;
     }
 
-    /** Passes on the elements of an array without its header. */
+    /** Appends the elements of an array without its header. */
     public void copyElements(long array) {
         long first = Frames.content(array);
         frames(first, (int) (Frames.end(array) - first));
     }
 
-    /** Passes on frames that lie back to back. */
+    /** Appends frames that lie back to back. */
     public void frames(long address, int length) {
         requireBufferSpace(length);
         out.put(address, length);
@@ -124,7 +124,7 @@ public final class Reply {
         integer(value);
     }
 
-    /** Room for a few bytes that are no part of the reply, until the next thing is written. */
+    /** The address of a few spare bytes after the reply. They are valid until the next write to the reply. */
     public long scratch(int bytes) {
         return out.reserve(bytes);
     }
@@ -136,6 +136,7 @@ public final class Reply {
 
     /** Takes back all that was written since a mark. */
     public void rewind(int mark) {
+        assert mark <= out.length();
         out.truncate(mark);
     }
 

@@ -70,7 +70,9 @@ public final class RequestParser {
         return arguments(address, at, available, (int) Math.max(number, 0), authenticated, args);
     }
 
-    /** Reads a request that a node wrote, and returns its length. Throws a {@link CommandException} unless it is whole. */
+    /**
+     * Reads a request that a node wrote, and returns its length. Throws a {@link CommandException} unless it is whole.
+     */
     public int parseWhole(long address, int available, Args args) {
         int length = available > 0 && Memory.getByte(address) == '*' ? parse(address, available, true, args) : BROKEN;
         checked = 0;

@@ -113,7 +113,7 @@ class CommandDispatcherTest {
     }
 
     @Test
-    void eachLimitHasARefusalThatNamesIt() {
+    void eachLimitHasAnErrorThatNamesIt() {
         assertThat(node.send("SET " + "k".repeat(KeySpec.MAX_BYTES) + " 1")).isEqualTo("+OK");
         assertThat(node.send("MGET a " + "k".repeat(KeySpec.MAX_BYTES + 1))).contains("key is too long", "65535");
         assertThat(node.send("SETRANGE a " + MAX_VALUE + " x")).contains("exceeds maximum allowed size");

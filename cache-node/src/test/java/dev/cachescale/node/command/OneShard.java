@@ -25,7 +25,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** An dispatcher and a store with every partition, driven as a shard drives them but without a network. */
+/** A dispatcher and a store with every partition, driven as a shard drives them but without a network. */
 public final class OneShard implements NodeView, AutoCloseable {
     public static final long MEMORY = 32 << 20;
     public static final long START = 1_800_000_000_000L;
@@ -41,10 +41,10 @@ public final class OneShard implements NodeView, AutoCloseable {
     /** The partitions that the last request called, a list for each round. */
     public final List<List<Integer>> rounds = new ArrayList<>();
 
-    /** How often errands have let other input in. */
+    /** How often multi-step commands have paused for other clients. */
     public int pauses;
 
-    /** Runs between an errand's rounds, as other clients' commands may. */
+    /** Runs between the rounds of a multi-step command, as other clients' commands may. */
     public Runnable betweenRounds = () -> {};
 
     private final List<Session> sessions = new ArrayList<>();
@@ -149,7 +149,7 @@ public final class OneShard implements NodeView, AutoCloseable {
 
         @Override
         public void add(AsyncTask task) {
-            throw new UnsupportedOperationException("no command of this package has a job");
+            throw new UnsupportedOperationException("no built-in command has a task");
         }
 
         @Override

@@ -14,7 +14,9 @@ import dev.cachescale.node.session.Transaction;
 import dev.cachescale.protocol.Slots;
 import org.jspecify.annotations.Nullable;
 
-/** Starts one shard's transactions and commands across partitions, and tells multi-step commands where partitions are. */
+/**
+ * Starts one shard's transactions and commands across partitions, and tells multi-step commands where partitions are.
+ */
 public final class Coordinator {
     private final CommandExecutor executor;
     private final NodeView node;

@@ -46,7 +46,10 @@ public enum FanOut implements ScatterGather {
             }
         }
     },
-    /** Each answer is a weight and a candidate. */
+    /**
+     * Picks one partition's candidate. Each answer is an array of the partition's key count, as its weight, and a
+     * candidate.
+     */
     ONE_AT_RANDOM {
         @Override
         void merge(PartitionCalls parts, Reply reply) {

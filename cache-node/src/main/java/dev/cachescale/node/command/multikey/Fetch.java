@@ -12,10 +12,12 @@ public enum Fetch {
     EXPORT("cs.export"),
     /** As {@link #EXPORT}, but deletes the key; the version is that of its absence. */
     TAKE("cs.take"),
-    /** Removes the third argument from a set. Answers nil for no set, 0 for no such member, else 1 or the set's expiry. */
+    /**
+     * Removes the third argument from a set. Answers nil for no set, 0 for no such member, else 1 or the set's expiry.
+     */
     TAKE_MEMBER("cs.takemember");
 
-    /** Stores an exported value. */
+    /** The internal command that stores an exported value. */
     public static final String IMPORT = "cs.import";
 
     private static final int MEMBER = 3;
@@ -41,7 +43,10 @@ public enum Fetch {
         }
     }
 
-    /** Writes the requests that undo a take from the first key. A whole value never replaces a later change. */
+    /**
+     * Writes the requests that put back what was taken from the first key. A whole value goes behind a guard, so that
+     * it never replaces a later write.
+     */
     void putBack(Args args, long taken, Buffer out) {
         if (this == TAKE) {
             long value = Frames.content(taken);

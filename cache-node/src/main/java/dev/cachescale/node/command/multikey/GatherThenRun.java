@@ -17,9 +17,9 @@ import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 
 /**
- * Spreads a command that needs all its keys in one place, by fetching those that are elsewhere. One that only reads
- * runs where the connection is. One that writes runs on its target's partition, so that its step there is atomic. The
- * same handler serves every case, through {@link Operands}.
+ * Runs a command that needs all its keys in one place, by first fetching those that are elsewhere. A command that only
+ * reads then runs on the connection's shard. A command that writes runs on its target's partition, so that its write is
+ * atomic with its reads there. The same handler serves every case, through {@link Operands}.
  *
  * @param target the position of the key that the command writes, or {@link #NO_TARGET}
  */
@@ -27,7 +27,10 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
     static final int NO_TARGET = 0;
     public static final int MAX_KEYS = 1 << 16;
 
-    /** Its arguments are a whole request, then pairs of a key's position and the answer that was fetched for it. */
+    /**
+     * The internal command that runs a handler on the target's partition. Its arguments are the client's whole request,
+     * then for each fetched key its position and its answer.
+     */
     private static final String NAME = "cs.joined";
 
     public interface Handler {
@@ -41,7 +44,10 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
                 .across(new GatherThenRun(fetch, NO_TARGET, handler));
     }
 
-    /** A command that writes the one key of {@code target} with what it reads, or takes, from the keys of {@code sources}. */
+    /**
+     * A command that writes the one key of {@code target} with what it reads, or takes, from the keys of {@code
+     * sources}.
+     */
     public static Command writing(
             String name, int arity, String summary, KeySpec sources, Fetch fetch, KeySpec target, Handler handler) {
         Command command = Command.write(name, arity, summary, whole(handler))

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The keys of a {@link GatherThenRun} command, by position: each is in this partition, or was fetched from another. */
 public final class Operands {
-    /** A string's bytes, good until the next write. */
+    /** A string's bytes, which are valid until the next write to the store. */
     public record Bytes(long address, int length) {
         static final Bytes NONE = new Bytes(0, 0);
 
@@ -40,7 +40,7 @@ public final class Operands {
         return key >= fetched.length || fetched[key] == PartitionCalls.NO_ANSWER;
     }
 
-    /** The answer for a key that is not here. If that is an error, it becomes the command's. */
+    /** The fetched answer for a key of another partition. If that answer is an error, it is thrown. */
     public long answer(int key) {
         CommandException.ifError(fetched[key]);
         return fetched[key];

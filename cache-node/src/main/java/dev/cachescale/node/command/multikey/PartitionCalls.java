@@ -18,11 +18,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The partitions that a {@link ScatterGatherExecution} needs, with one call to each. A lane's answer holds the replies to its parts in
- * the order they were named, so naming them again finds each one's reply, and no list of parts is kept.
+ * The calls of a {@link ScatterGatherExecution}: one to each partition that it needs.
+ *
+ * <p>No list of parts is kept. On every walk through the requests, each command declares its parts again, in the same
+ * order, through {@link #part}. The first walk finds the partitions. In a later one, a part whose call is being sent
+ * gets the buffer for its request, and a part whose call is answered gets the next reply in that answer.
  */
 public final class PartitionCalls implements AutoCloseable {
-    /** For a part that has not run, or whose partition was skipped. */
+    /** The answer of a part that has not run, or whose partition was skipped. */
     static final long NO_ANSWER = 0;
 
     private static final int CALLS_A_ROUND = 256;
@@ -32,11 +35,11 @@ public final class PartitionCalls implements AutoCloseable {
         final int partition;
         boolean writes;
 
-        /** The partitions whose answers its requests contain. */
+        /** The partitions that must answer first, because this call's requests contain their answers. */
         @Nullable
         BitSet needs;
 
-        /** The length of the longest chain of needs, once known. */
+        /** The length of the longest chain of calls that must come before this one; -1 until it is known. */
         int depth = -1;
 
         @Nullable
@@ -82,7 +85,7 @@ public final class PartitionCalls implements AutoCloseable {
         return session.context();
     }
 
-    /** The partitions of a command without keys, as they were when first asked. */
+    /** The partitions that a command without keys covers. They are fixed on the first walk, so that all walks agree. */
     BitSet covered() {
         if (covered == null) {
             covered = new BitSet();
@@ -93,7 +96,7 @@ public final class PartitionCalls implements AutoCloseable {
         return covered;
     }
 
-    /** Names the current command's next part. Returns where to write its one request, if that is due now. */
+    /** Declares the current command's next part. Returns the buffer for its request if its call is being sent now. */
     public @Nullable Buffer part(int partition, boolean writes) {
         PartitionCall call = callTo(partition);
         if (!planned) {
@@ -107,13 +110,16 @@ public final class PartitionCalls implements AutoCloseable {
         return call.out;
     }
 
-    /** Where to write requests that have no reply, ahead of a partition's parts, if its call is due now. */
+    /**
+     * The buffer for a partition's guards, which come before its parts and have no reply, if its call is being sent
+     * now.
+     */
     @Nullable
     Buffer head(int partition) {
         return callTo(partition).out;
     }
 
-    /** Says that one partition's call can be written only once another's is answered. */
+    /** Makes the call to {@code partition} wait for the answer of the call to {@code earlier}. */
     void after(int partition, int earlier) {
         PartitionCall call = callTo(partition);
         if (call.needs == null) {
@@ -123,12 +129,13 @@ public final class PartitionCalls implements AutoCloseable {
         chained = true;
     }
 
-    /** How many parts the current command has named. */
+    /** How many parts the current command has declared. */
     int count() {
         return answers.length() / Long.BYTES;
     }
 
     long answer(int part) {
+        assert part < count();
         return Memory.getLong(answers.address() + (long) part * Long.BYTES);
     }
 
@@ -140,7 +147,7 @@ public final class PartitionCalls implements AutoCloseable {
         return answer(part);
     }
 
-    /** Passes on the first error among the current command's answers. */
+    /** Throws the first error among the current command's answers, if there is one. */
     public void refuseErrors() {
         for (int i = 0; i < count(); i++) {
             if (answer(i) != NO_ANSWER) {
@@ -153,14 +160,14 @@ public final class PartitionCalls implements AutoCloseable {
         answers.truncate(0);
     }
 
-    /** Prepares for naming all parts again. */
+    /** Prepares for another walk through all parts. */
     void rewind() {
         for (int i = 0; i < answered; i++) {
             order.get(i).next = order.get(i).start;
         }
     }
 
-    /** Puts the calls in an order in which each follows those it needs, or refuses if there is none. */
+    /** Orders the calls so that each follows those that it needs. Throws if there is no such order. */
     void plan() {
         planned = true;
         if (chained) {
@@ -184,7 +191,8 @@ public final class PartitionCalls implements AutoCloseable {
     /** Adds the next round's calls. */
     void open(CallRound calls) {
         int depth = order.get(sent).depth;
-        // The shard limits the calls under way, and so the lanes on the heap, as long as these are in proportion.
+        // The shard limits the calls under way. A round of at least a quarter of the partitions makes that limit
+        // also bound the PartitionCall objects on the heap.
         int width = Math.max(CALLS_A_ROUND, order.size() / 4);
         while (sent < order.size() && sent - answered < width && order.get(sent).depth == depth) {
             PartitionCall call = order.get(sent++);
@@ -192,7 +200,9 @@ public final class PartitionCalls implements AutoCloseable {
         }
     }
 
-    /** Takes the last round's answers. They are read where they are, unless another round may follow. */
+    /**
+     * Takes the last round's answers. If another round may follow, they are moved to buffers that outlive this step.
+     */
     void receive(CallRound calls) {
         for (int i = 0; answered < sent; i++) {
             PartitionCall call = order.get(answered++);

@@ -7,15 +7,18 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
 
-/** How a command that needs several partitions is cut into parts, and how their answers make its reply. */
+/**
+ * A strategy for a command that needs several partitions: how it is cut into parts, and how their answers make its
+ * reply.
+ */
 public interface ScatterGather extends CrossPartition {
     /**
-     * Names each part through {@link PartitionCalls#part}, and writes the request of those that are due. It is called in every
-     * round, and must name the same parts in the same order each time.
+     * Declares each part through {@link PartitionCalls#part}, and writes the request of each part that is being sent
+     * now. It is called on every walk, and must declare the same parts in the same order each time.
      */
     void scatter(Command command, Args args, PartitionCalls parts);
 
-    /** Writes the reply. The parts' answers are in {@code lanes}. */
+    /** Writes the reply from the parts' answers. */
     void gather(Command command, Session session, Args args, PartitionCalls parts, Reply reply);
 
     /** Adds calls that put back what one part took and another could not store. Returns whether it added any. */

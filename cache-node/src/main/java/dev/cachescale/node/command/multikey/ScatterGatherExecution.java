@@ -18,10 +18,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Runs a transaction, or one command that needs several partitions, with exactly one call to each partition.
  *
- * <p>One call is what makes it atomic within a partition. Most batches need a single round. A command that carries a
- * value from one partition to another, as {@code RENAME} does, holds back the whole call to the second until the first
- * has answered, which gives the result of running the commands one by one. If no such order exists, the batch is
- * refused before anything is sent.
+ * <p>Making only one call is what keeps the work atomic within a partition. Most executions need a single round. A
+ * command that carries a value from one partition to another, as {@code RENAME} does, holds back the whole call to the
+ * target until the source has answered, which gives the result of running the commands one by one. If no such order
+ * exists, the execution is refused before anything is sent. If a target then refuses a value, a last round
+ * <em>compensates</em>: it puts the value back at its source.
  *
  * <p>The requests are walked once to plan, once for each round and once to reply. That is cheaper than keeping an
  * object for each of a million keys.
@@ -36,7 +37,10 @@ final class ScatterGatherExecution implements MultiStepCommand {
     }
 
     private interface Walker {
-        /** The command's parts have just been named. It has no spread if it is whole, or runs on the session. */
+        /**
+         * Called after a command has declared its parts. There is no strategy if the command runs whole on one
+         * partition, or on the session.
+         */
         void visit(Command command, @Nullable ScatterGather scatterGather, Args args);
     }
 
@@ -52,7 +56,7 @@ final class ScatterGatherExecution implements MultiStepCommand {
     private int guarded;
 
     /**
-     * Takes the contents of {@code from}.
+     * Takes over the requests in {@code from}, which is left empty.
      *
      * @param queued the number of requests in a transaction, or {@link #NO_TRANSACTION}
      */
@@ -73,7 +77,7 @@ final class ScatterGatherExecution implements MultiStepCommand {
                         + " the keys it uses one {hash tag}");
     }
 
-    /** Takes the guards that must pass, on the one partition that the batch may then use. */
+    /** Takes over the guards of the watched keys. The transaction may then use only their partition. */
     void guard(int partition, Buffer from) {
         guarded = partition;
         guards.swap(from);

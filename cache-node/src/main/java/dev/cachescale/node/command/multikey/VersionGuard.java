@@ -11,9 +11,9 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 
 /**
- * Makes a call conditional on a key being unchanged. A node first fetches the key's version, and later sends that version
- * back in a <em>guard</em>: a request that has no reply while the version holds, and otherwise ends its call. The owner
- * keeps no list of who depends on a key, so this works from any node.
+ * Makes a call conditional on a key being unchanged. A node first fetches the key's version, and later sends that
+ * version back in a <em>guard</em>: a request that has no reply while the version holds, and otherwise ends its call.
+ * The owner keeps no list of who depends on a key, so this works from any node.
  */
 public final class VersionGuard {
     /** An upper bound on the size of a guard, not counting its key. */

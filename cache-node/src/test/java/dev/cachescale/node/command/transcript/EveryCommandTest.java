@@ -27,8 +27,8 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestInstance.Lifecycle;
 
 /**
- * Every command of a real node, its features' included, is either in a transcript or has a check here. The checks are for
- * the replies that are ours by design, which Redis cannot judge.
+ * Every command of a real node, its features' included, is either in a transcript or has a check here. The checks are
+ * for the replies that are ours by design, which Redis cannot judge.
  */
 @TestInstance(Lifecycle.PER_CLASS)
 class EveryCommandTest {

@@ -6,9 +6,11 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.CommandException;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** A hash set, outside the heap, of byte strings that lie elsewhere and stay in place while it is used. */
+/**
+ * An off-heap hash set of byte strings. It holds only their addresses, so the strings must not move while it is used.
+ */
 final class ByteStringSet implements AutoCloseable {
-    /** An address, a length and a hash. */
+    /** A bucket holds an address, a length and a hash. */
     private static final int BUCKET_BYTES = 16;
 
     private static final int FEWEST_BUCKETS = 16;
@@ -26,7 +28,7 @@ final class ByteStringSet implements AutoCloseable {
         return size;
     }
 
-    /** Returns whether the string is new. Refuses if the node has no room. */
+    /** Returns whether the string is new. Throws if the node has no buffer memory for a larger table. */
     boolean add(long address, int length) {
         if (size >= table.length() / BUCKET_BYTES / 4 * 3) {
             grow();

@@ -138,7 +138,10 @@ public enum FieldCommands {
         }
     }
 
-    /** Selection sampling, for so large a share that drawing would mostly repeat itself. */
+    /**
+     * Selection sampling (Knuth's Algorithm S), for so large a share of the fields that random draws would mostly
+     * repeat.
+     */
     private static void select(Fields fields, long entry, long wanted, FieldVisitor visitor) {
         fields.forEach(entry, new FieldVisitor() {
             private long needed = wanted;

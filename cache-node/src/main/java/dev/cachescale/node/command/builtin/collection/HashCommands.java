@@ -27,7 +27,7 @@ import dev.cachescale.node.store.type.fields.FieldVisitor;
 import dev.cachescale.node.store.type.fields.Fields;
 import java.math.BigDecimal;
 
-/** Hashes. */
+/** The commands on hashes. */
 public final class HashCommands {
     private HashCommands() {}
 

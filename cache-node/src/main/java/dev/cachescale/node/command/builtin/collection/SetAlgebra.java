@@ -80,7 +80,10 @@ public enum SetAlgebra {
                         SetAlgebra::count));
     }
 
-    /** Passes on the members of the first set that each other set has, or that each lacks. */
+    /**
+     * Visits the members of the first set that are {@code present} in every other set, or else absent from every other
+     * set.
+     */
     private static void filter(List<SetOperand> sets, boolean present, FieldVisitor result) {
         sets.get(0).forEach((member, length, value, valueLength) -> {
             for (int i = 1; i < sets.size(); i++) {
@@ -105,7 +108,7 @@ public enum SetAlgebra {
                 name, -3, summary, keysFrom(2, RO, ACCESS), Fetch.MEMBERS, key(1, targetMode, UPDATE), this::store);
     }
 
-    /** The members wait in the reply's buffer, as the target may be one of the sets. */
+    /** Collects the result in the reply's buffer before it writes, because the target may be one of the operands. */
     private void store(Operands keys, Args args, Reply reply) {
         Keyspace data = keys.data();
         int mark = reply.mark();

@@ -28,7 +28,7 @@ import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
 
-/** The members of sets. */
+/** The commands on the members of a set. {@link SetAlgebra} has those that combine sets. */
 public final class SetCommands {
     private SetCommands() {}
 

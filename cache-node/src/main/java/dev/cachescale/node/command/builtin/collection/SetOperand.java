@@ -11,7 +11,10 @@ import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
 import dev.cachescale.node.store.type.fields.Fields;
 
-/** A set to compute with. Stored ones are good until the next write. */
+/**
+ * One operand of a set operation: a stored set, which is valid until the next write, or one fetched from another
+ * partition.
+ */
 sealed interface SetOperand extends AutoCloseable {
     /** The set at a position among a command's keys. A missing key is an empty set. */
     static SetOperand of(Operands keys, Args args, int key, BufferBudget budget) {

@@ -19,7 +19,7 @@ import java.util.List;
 
 /** {@code SORT} of a set's members, without the options that name other keys. */
 public final class Sort {
-    /** The sort is on the heap. */
+    /** Bounds the heap that one sort takes. */
     public static final int MAX_MEMBERS = 1 << 17;
 
     private static final String NOT_NUMBERS = "ERR One or more scores can't be converted into double";

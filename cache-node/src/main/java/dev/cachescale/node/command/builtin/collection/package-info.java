@@ -1,4 +1,7 @@
-/** Built-in commands. */
+/**
+ * The commands on hashes and sets, and {@code SORT}. Imports {@code command}, {@code multikey}, {@code common} and what
+ * they import. Runs on the shard that owns the keys.
+ */
 @NullMarked
 package dev.cachescale.node.command.builtin.collection;
 

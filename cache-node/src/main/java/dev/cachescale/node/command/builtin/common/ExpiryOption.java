@@ -33,7 +33,7 @@ public enum ExpiryOption {
         return null;
     }
 
-    /** Unix milliseconds, for an amount that may be zero or negative. */
+    /** The expiry in Unix milliseconds, for an amount that may be zero or negative. */
     public long at(long amount, long now, String command) {
         try {
             return Math.addExact(Math.multiplyExact(amount, unitMillis), relative ? now : 0);
@@ -42,7 +42,7 @@ public enum ExpiryOption {
         }
     }
 
-    /** Unix milliseconds, for an amount that must be positive. */
+    /** The expiry in Unix milliseconds, for an amount that must be positive. */
     public long ahead(long amount, long now, String command) {
         if (amount <= 0) {
             throw invalid(command);

@@ -31,7 +31,10 @@ public final class Numbers {
         }
     }
 
-    /** Returns null for an infinity, and refuses with the message what is no number. */
+    /**
+     * Parses a decimal number. Returns null for an infinity, and throws {@code message} for anything that is not a
+     * number.
+     */
     public static @Nullable BigDecimal parse(long address, int length, String message) {
         String text = length > LONGEST ? "" : new String(Memory.read(address, length), StandardCharsets.ISO_8859_1);
         if (INFINITY.matcher(text).matches()) {

@@ -1,23 +1,24 @@
 package dev.cachescale.node.command.builtin.common;
 
 /**
- * Bounds one call of a scan, so that the shard soon serves others again.
+ * Bounds the work of one call of a scan, so that the shard soon serves other clients again.
  *
- * <p>The count of items alone does not, since an item may be long and a pattern slow. So the call goes through the store
- * in pieces that start small and double, and stops once it has had its items or done the work that they usually take.
+ * <p>A limit on the number of items is not enough, since an item may be long and a pattern slow. So the call reads the
+ * store in pieces that start small and double. It stops when it has seen the wanted number of items, or has done as
+ * much work as that many usually take.
  */
 public final class ScanBudget {
     /** The most items for one call, and for all calls of one round together: a few milliseconds of work. */
     public static final int MOST_ITEMS = 16 << 10;
 
-    /** In bytes copied and steps of matching. */
+    /** The usual work for one item, counted in bytes copied and steps of pattern matching. */
     private static final int WORK_AN_ITEM = 256;
 
     private static final int LEAST_WORK = 64 << 10;
     private static final int FIRST_PIECE = 4;
     private static final int LARGEST_PIECE = 512;
 
-    /** Scans about so many items from a cursor, and returns the next cursor. */
+    /** Scans about {@code count} items from a cursor, and returns the next cursor. */
     public interface Scanner {
         long scan(long cursor, int count);
     }
@@ -37,7 +38,7 @@ public final class ScanBudget {
         long work = Math.max(LEAST_WORK, (long) wanted * WORK_AN_ITEM);
         long cursor = from;
         int piece = FIRST_PIECE;
-        // Items that have expired are not shown, so the pieces are counted too.
+        // The scanner skips expired items without a visit, so the number asked for is bounded too.
         long asked = 0;
         do {
             int count = (int) Math.min(piece, wanted - items);
@@ -48,7 +49,7 @@ public final class ScanBudget {
         return cursor;
     }
 
-    /** Notes an item that the scanner has shown, and the bytes of it that went into the reply. */
+    /** Counts an item that the scanner visited, and the bytes of it that went into the reply. */
     public void looked(long copiedBytes) {
         items++;
         copied += copiedBytes;

@@ -18,7 +18,7 @@ public record ScanOptions(Glob pattern, int count, @Nullable String type) {
     /** A count is a hint, and a larger one would only make for a larger reply. */
     private static final int LARGEST_COUNT = 1 << 20;
 
-    /** An unsigned number, which may come out negative. */
+    /** Parses a cursor: an unsigned 64-bit number, so the result may be negative. */
     public static long cursor(Args args, int i) {
         String text = args.quote(i);
         try {
@@ -51,7 +51,7 @@ public record ScanOptions(Glob pattern, int count, @Nullable String type) {
         return new ScanOptions(pattern, (int) Math.min(count, LARGEST_COUNT), type);
     }
 
-    /** Writes the request that scans one partition from a cursor of its own. */
+    /** Writes the request that scans one partition, from a position within that partition. */
     public void request(Buffer out, String command, long cursor, int keys) {
         Frames.array(out, type == null ? 6 : 8);
         Frames.bulk(out, command);

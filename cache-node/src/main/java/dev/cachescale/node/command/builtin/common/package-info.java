@@ -1,4 +1,7 @@
-/** Built-in commands. */
+/**
+ * What several areas of commands share: glob patterns, the options and work limit of scans, expiry options and counter
+ * arithmetic. Imports {@code resp}, {@code memory} and {@code runtime}. Runs on a shard's thread.
+ */
 @NullMarked
 package dev.cachescale.node.command.builtin.common;
 

@@ -24,8 +24,8 @@ import dev.cachescale.node.session.Session;
 import dev.cachescale.node.session.Transaction;
 
 /**
- * {@code MULTI} and {@code WATCH}. The owner of a watched key keeps no list of watchers: {@code WATCH} fetches the key's
- * version, and {@code EXEC} sends it back in a guard at the head of its call. So a watch works from any node.
+ * {@code MULTI} and {@code WATCH}. The owner of a watched key keeps no list of watchers: {@code WATCH} fetches the
+ * key's version, and {@code EXEC} sends it back in a guard at the head of its call. So a watch works from any node.
  */
 public final class TransactionCommands {
 

@@ -21,7 +21,10 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 
-/** Keys of any type, one at a time or all at once. Those without a key run here for one partition. */
+/**
+ * The commands on keys of any type. Those without a key, such as {@code DBSIZE}, handle one partition here, and {@link
+ * FanOut} merges the partitions' answers.
+ */
 public final class KeyCommands {
     private static final int LONGEST_EMBEDDED = 44;
 

@@ -18,10 +18,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * {@code KEYS}, as a scan that goes on to the end and lets other clients in between its rounds.
+ * {@code KEYS}, as a scan that goes on to the end and lets other clients be served between its rounds.
  *
- * <p>It lists each key that was there throughout, and none twice. A scan repeats keys only when their partition moves,
- * so the keys of a partition are held apart until its end, and gathered anew if its owner changes.
+ * <p>It lists each key that was there throughout, and none twice. A scan repeats keys only when their partition moves.
+ * So each partition's keys are buffered separately until its scan ends, and that scan starts again if the owner
+ * changes.
  */
 final class KeyListing implements MultiStepCommand {
     private static final int PARTITIONS_AT_ONCE = 32;

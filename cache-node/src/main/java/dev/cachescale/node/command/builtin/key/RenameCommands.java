@@ -26,7 +26,10 @@ import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 
-/** Gives a value, with its expiry, to another key, which may be in another partition. */
+/**
+ * {@code RENAME}, {@code RENAMENX} and {@code COPY}: they give a value, with its expiry, to another key, which may be
+ * in another partition.
+ */
 public final class RenameCommands {
     static final String NO_SUCH_KEY = "ERR no such key";
     static final String SAME_KEY = "ERR source and destination objects are the same";
@@ -178,8 +181,9 @@ public final class RenameCommands {
     }
 
     /**
-     * Putting a value back must never be refused, so a take is. The node that asked holds the value as an answer and in the
-     * next call, and once more if that call or its change goes over a link.
+     * Whether a value that is taken now could be put back. Putting it back must never fail, so the take is refused
+     * instead. The node that asked holds the value twice, in the answer and in its next call, and a third time if that
+     * call or its replication goes over a link.
      */
     private static boolean couldPutBack(Keyspace data, long entry, int keyLength, Buffer answer) {
         boolean overLink = answer.ceiling() < Long.MAX_VALUE;

@@ -12,15 +12,16 @@ import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 
 /**
- * {@code RENAMENX} across partitions. It looks at both keys first, so that the source is not taken for a target that
- * exists. If the target appears after the look, the rename fails there and the source is put back.
+ * {@code RENAMENX} across partitions. It first checks which keys exist, so that the source is not removed when the
+ * target is already there. If the target appears after that check, the rename fails at the target and the source is put
+ * back.
  */
 final class RenameIfAbsent implements MultiStepCommand {
 
     private final MultiStepCommand rename;
     private final RequestContext context;
     private final int[] partitions = new int[2];
-    private final Buffer[] looks = new Buffer[2];
+    private final Buffer[] existsRequests = new Buffer[2];
     private int steps;
 
     RenameIfAbsent(Coordinator coordinator, Session session, Args args) {
@@ -28,10 +29,10 @@ final class RenameIfAbsent implements MultiStepCommand {
         context = session.context().internal();
         for (int i = 0; i < 2; i++) {
             partitions[i] = coordinator.partitionOf(KeySlot.of(args, i + 1));
-            looks[i] = coordinator.buffer();
-            Frames.array(looks[i], 2);
-            Frames.bulk(looks[i], "exists");
-            args.writeTo(looks[i], i + 1);
+            existsRequests[i] = coordinator.buffer();
+            Frames.array(existsRequests[i], 2);
+            Frames.bulk(existsRequests[i], "exists");
+            args.writeTo(existsRequests[i], i + 1);
         }
     }
 
@@ -40,7 +41,7 @@ final class RenameIfAbsent implements MultiStepCommand {
         steps++;
         if (steps == 1) {
             for (int i = 0; i < 2; i++) {
-                calls.add(partitions[i], false, context).put(looks[i]);
+                calls.add(partitions[i], false, context).put(existsRequests[i]);
             }
             return false;
         }
@@ -67,7 +68,7 @@ final class RenameIfAbsent implements MultiStepCommand {
     @Override
     public void close() {
         rename.close();
-        looks[0].close();
-        looks[1].close();
+        existsRequests[0].close();
+        existsRequests[1].close();
     }
 }

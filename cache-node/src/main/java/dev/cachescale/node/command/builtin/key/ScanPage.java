@@ -48,7 +48,10 @@ record ScanPage(long matched, long looked, long next) {
         return passes;
     }
 
-    /** Reads an answer, and appends its keys to {@code keys}. That of a call which was skipped is an empty last page. */
+    /**
+     * Reads an answer, and appends its keys to {@code keys}. A skipped call's answer is empty, and reads as an empty
+     * last page.
+     */
     static ScanPage read(Buffer answer, Buffer keys) {
         if (answer.isEmpty()) {
             return new ScanPage(0, 0, 0);

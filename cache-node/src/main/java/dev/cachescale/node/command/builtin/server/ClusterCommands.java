@@ -32,7 +32,7 @@ public final class ClusterCommands {
         return CommandGroup.of(
                 "cluster",
                 row("cluster|info", 2, "Get the fleet's state", cluster::info),
-                row("cluster|slots", 2, "List the ranges of slots and their owners", cluster::slots),
+                row("cluster|slots", 2, "List the runs of slots and their owners", cluster::slots),
                 row("cluster|shards", 2, "List the nodes and their slots", cluster::shards),
                 row("cluster|nodes", 2, "List the nodes and their slots, as text", cluster::nodes),
                 row("cluster|myid", 2, "Get this node's id", (session, args, reply) -> reply.bulk(node.id())),

@@ -28,7 +28,7 @@ public final class Info {
         return session.clusterPort() ? "cluster" : "standalone";
     }
 
-    /** The nearest of Redis's names. */
+    /** The name of Redis's nearest eviction policy. */
     static String policy(Eviction eviction) {
         return eviction == Eviction.NONE ? "noeviction" : "allkeys-lfu";
     }

@@ -30,7 +30,7 @@ public final class Introspection {
     private static final List<Flag> SHOWN =
             List.of(Flag.WRITE, Flag.READONLY, Flag.DENYOOM, Flag.FAST, Flag.NO_AUTH, Flag.NO_MULTI);
 
-    /** Bounds the reply, which is not asked of the budget. */
+    /** Bounds the reply, which is written without a check of the buffer memory. */
     private static final int MAX_NAMES = 1024;
 
     private final CommandTable table;

@@ -57,7 +57,7 @@ public final class ServerCommands {
         reply.array(0);
     }
 
-    /** Never waits: a write is acknowledged only once a backup that is in sync has it. */
+    /** {@code WAIT} never has to wait: a write is acknowledged only once every backup that is in sync has it. */
     private void backups(Session session, Args args, Reply reply) {
         args.integer(1);
         if (args.integer(2, Long.MIN_VALUE, Long.MAX_VALUE, "ERR timeout is not an integer or out of range") < 0) {

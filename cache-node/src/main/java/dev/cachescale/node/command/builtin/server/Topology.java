@@ -48,7 +48,7 @@ record Topology(List<Member> members, List<SlotRange> ranges, int orphanSlots) {
         return new Topology(table.voters(), ranges, orphanSlots);
     }
 
-    /** Each member's ranges, for every member. */
+    /** Each member's slot ranges, also for members that have none. */
     Map<Member, List<SlotRange>> byMember() {
         Map<Member, List<SlotRange>> byMember = new LinkedHashMap<>();
         members.forEach(member -> byMember.put(member, new ArrayList<>()));

@@ -28,7 +28,7 @@ import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 
-/** Strings as rows of bits. Bit zero is the highest bit of the first byte. */
+/** The commands on strings as bitmaps. Bit zero is the highest bit of the first byte. */
 public final class BitCommands {
     static final String BAD_OFFSET = "ERR bit offset is not an integer or out of range";
 

@@ -147,12 +147,14 @@ final class BitFields {
             return direction > 0 ? highest : signed ? ~highest : 0;
         }
 
-        /** 1 above the range, -1 below it, 0 within. As in Redis, a negative number is too high for an unsigned field. */
+        /**
+         * 1 above the range, -1 below it, 0 within. As in Redis, a negative number is too high for an unsigned field.
+         */
         int excess(long value) {
             return wrap(value) == value ? 0 : signed ? Long.signum(value) : 1;
         }
 
-        /** The same for a sum, whose first term is in the range. */
+        /** As {@link #excess(long)}, for the sum of a value within the range and an increment. */
         int excess(long value, long increment) {
             long sum = value + increment;
             boolean carried = ((value ^ sum) & (increment ^ sum)) < 0;
@@ -232,7 +234,7 @@ final class BitFields {
             return args.length(argument) > 0 && Memory.getByte(args.address(argument)) == first;
         }
 
-        /** Negative if it is no number. */
+        /** Parses an argument after its first {@code skipped} bytes. The result is negative if that is not a number. */
         private long number(int argument, int skipped) {
             return Decimal.parse(args.address(argument) + skipped, args.length(argument) - skipped);
         }

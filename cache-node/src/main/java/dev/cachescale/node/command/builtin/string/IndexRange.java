@@ -9,7 +9,7 @@ record IndexRange(long first, long last) {
                 Math.min(length - 1, Math.max(0, end < 0 ? end + length : end)));
     }
 
-    /** Whether positions from the end are in the wrong order, which cutting them to the string could hide. */
+    /** Whether two negative positions are in the wrong order. Clamping them to the string could hide that. */
     static boolean isBackwards(long start, long end) {
         return start < 0 && start > end;
     }

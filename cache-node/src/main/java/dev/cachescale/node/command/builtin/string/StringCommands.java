@@ -29,7 +29,10 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 
-/** Strings. A command that returns the old value replies first, since a write ends the life of store addresses. */
+/**
+ * The commands on strings. One that returns the old value writes its reply first, because a write to the store
+ * invalidates the old value's address.
+ */
 public final class StringCommands {
     private final int maxValueBytes;
 
