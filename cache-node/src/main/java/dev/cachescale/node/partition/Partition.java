@@ -7,6 +7,9 @@ import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.change.KeyEvent;
+import dev.cachescale.node.store.change.KeyListener;
+import dev.cachescale.node.store.record.RecordKind;
 import dev.cachescale.node.store.record.RecordSink;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -22,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * or a read, until every awaited stream has confirmed each change made before it. Commands so know nothing of backups,
  * and a pipeline of writes costs one round trip.
  */
-public final class Partition implements RecordSink {
+public final class Partition implements RecordSink, KeyListener {
     /** Hears of changes to a partition that has copies, and may hold back replies as a backup does. */
     public interface Watcher {
         /** The next position changes this key, or all if the length is -1. It must not call the store. */
@@ -253,17 +256,29 @@ public final class Partition implements RecordSink {
     }
 
     @Override
-    public boolean takesRenames() {
+    public boolean accepts(RecordKind kind) {
         return streams.stream()
                 .filter(ReplicationStream::mirrors)
-                .allMatch(stream -> stream.phase != ReplicationStream.Phase.COPYING && stream.link.peerLevel() >= 1);
+                .allMatch(stream -> stream.link.peerLevel() >= kind.level()
+                        && !(kind.needsWholeKeyspace() && stream.phase == ReplicationStream.Phase.COPYING));
     }
 
     @Override
-    public Buffer begin(long keyAddress, int keyLength) {
+    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
         if (watcher != null) {
-            watcher.changed(keyAddress, keyLength);
+            watcher.changed(key, keyLength);
         }
+    }
+
+    @Override
+    public void flushed(int partition) {
+        if (watcher != null) {
+            watcher.changed(0, -1);
+        }
+    }
+
+    @Override
+    public Buffer begin() {
         scratch.truncate(0);
         return scratch;
     }
@@ -319,7 +334,12 @@ public final class Partition implements RecordSink {
 
     private void attachJournal() {
         if (data != null) {
-            data.journal(streams.isEmpty() && watcher == null ? null : this);
+            data.recordSink(streams.isEmpty() && watcher == null ? null : this);
+            if (watcher == null) {
+                data.listeners().remove(this);
+            } else {
+                data.listeners().add(this);
+            }
         }
     }
 
@@ -328,7 +348,6 @@ public final class Partition implements RecordSink {
         replicaId = 0;
         replicaBroken = false;
         if (data != null) {
-            data.journal(null);
             data.drop();
             data = null;
         }

@@ -11,6 +11,7 @@ import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.store.record.ReplayResult;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Transfer;
@@ -155,10 +156,19 @@ public final class StreamReceiver {
             from.send(FrameType.FAILED, partition.index(), id, "the receiver no longer takes it");
             return false;
         }
-        if (frame.remaining() == 0 || partition.data().apply(frame.address(), frame.remaining(), slice)) {
+        ReplayResult result = frame.remaining() == 0
+                ? ReplayResult.APPLIED
+                : partition.data().replay(frame.address(), frame.remaining(), slice);
+        if (result.applied()) {
             return true;
         }
-        abort(from, partition, id, "the receiver ran out of memory");
+        abort(
+                from,
+                partition,
+                id,
+                result.outcome() == ReplayResult.Outcome.OUT_OF_MEMORY
+                        ? "the receiver ran out of memory"
+                        : "the receiver cannot apply the stream: " + result.describe());
         return false;
     }
 

@@ -24,7 +24,6 @@ import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
-import dev.cachescale.node.store.Prefetch;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeSettings;
@@ -62,7 +61,7 @@ public final class Shard {
         sender = new SliceSender(
                 shard.partitions(), node.pacer, scheduler, counters, new Buffer(node.buffers), () -> node.stopping);
         roles = new PartitionRoles(shard, sender, node.pacer, store);
-        Lookahead lookahead = new Lookahead(shard.partitions(), node.identity.partitions(), new Prefetch(store));
+        Lookahead lookahead = new Lookahead(shard.partitions(), node.identity.partitions(), store.newPrefetch());
         connections = new Connections(node, shard, traffic, lookahead);
         shard.links().preview(lookahead::frames);
         shard.forwarder().listen(shard.links());

@@ -1,8 +1,10 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.index.Hasher;
+import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Segment;
-import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.record.RecordLayout;
 
 /**
  * Brings keys that are about to be used into the processor's cache, and changes nothing.
@@ -15,7 +17,8 @@ public final class Prefetch {
     private static final int BATCH = 32;
     private static final int CACHE_LINE = 64;
 
-    private final Store store;
+    private final Arena arena;
+    private final Hasher hasher;
     private final Keyspace[] keyspaces = new Keyspace[BATCH];
     private final long[] hashes = new long[BATCH];
     private final long[] addresses = new long[3 * BATCH];
@@ -25,8 +28,9 @@ public final class Prefetch {
     @SuppressWarnings("unused")
     private long sum;
 
-    public Prefetch(Store store) {
-        this.store = store;
+    Prefetch(Arena arena, Hasher hasher) {
+        this.arena = arena;
+        this.hasher = hasher;
     }
 
     public boolean full() {
@@ -36,14 +40,14 @@ public final class Prefetch {
     /** It must not be {@link #full}. */
     public void add(Keyspace data, long key, int keyLength) {
         keyspaces[count] = data;
-        hashes[count++] = store.hasher.hash(key, keyLength);
+        hashes[count++] = hasher.hash(key, keyLength);
     }
 
     /** Adds the key of the first record, if these bytes are records. */
     public void addRecord(Keyspace data, long records, int length) {
-        int keyLength = length < RecordWriter.HEADER ? -1 : RecordWriter.keyLength(records);
-        if (keyLength >= 0 && keyLength <= length - RecordWriter.HEADER) {
-            add(data, records + RecordWriter.HEADER, keyLength);
+        int keyLength = length < RecordLayout.HEADER ? -1 : RecordLayout.keyLength(records);
+        if (keyLength >= 0 && keyLength <= length - RecordLayout.HEADER) {
+            add(data, records + RecordLayout.HEADER, keyLength);
         }
     }
 
@@ -71,8 +75,8 @@ public final class Prefetch {
         for (int i = 0; i < count; i++) {
             long ref = keyspaces[i].table().keys.guess(hashes[i]);
             if (ref != 0) {
-                Segment segment = store.arena.segment(ref);
-                long entry = store.arena.address(ref);
+                Segment segment = arena.segment(ref);
+                long entry = arena.address(ref);
                 long last = segment.base + segment.end - 1;
                 addresses[found++] = entry;
                 addresses[found++] = Math.min(entry + CACHE_LINE, last);

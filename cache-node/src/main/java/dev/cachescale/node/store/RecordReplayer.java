@@ -1,128 +1,176 @@
 package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.eviction.MemoryAdmission;
+import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
-import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.record.RecordKind;
+import dev.cachescale.node.store.record.RecordLayout;
+import dev.cachescale.node.store.record.ReplayResult;
+import dev.cachescale.node.store.record.ReplayResult.Outcome;
 import dev.cachescale.node.store.table.Table;
-import dev.cachescale.node.store.type.fields.FieldWriter;
-import dev.cachescale.node.store.type.fields.PackedFields;
+import dev.cachescale.node.store.type.EntryWriter;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.ValueType;
+import dev.cachescale.node.store.usage.AccessFrequency;
 
-/** Applies {@link RecordWriter}. It trusts no length in them, and pays no heed to the clock: only owners expire keys. */
-public final class RecordReplayer {
-    private final Store store;
+/**
+ * Applies records to a keyspace, without mirroring them or telling listeners. It trusts no length in them, and ignores
+ * the clock, since only owners expire keys. A record that changes part of a value goes to the value's type.
+ */
+final class RecordReplayer {
     private final Arena arena;
+    private final Hasher hasher;
+    private final MemoryAdmission admission;
+    private final EntryWriter entries;
+    private final AccessFrequency frequency;
+    private final ValueTypes types;
+    private final ValueTransfer transfer;
 
-    public RecordReplayer(Store store) {
-        this.store = store;
-        arena = store.arena;
+    RecordReplayer(
+            Arena arena,
+            Hasher hasher,
+            MemoryAdmission admission,
+            EntryWriter entries,
+            AccessFrequency frequency,
+            ValueTypes types,
+            ValueTransfer transfer) {
+        this.arena = arena;
+        this.hasher = hasher;
+        this.admission = admission;
+        this.entries = entries;
+        this.frequency = frequency;
+        this.types = types;
+        this.transfer = transfer;
     }
 
-    public boolean apply(Keyspace data, long address, int length) {
-        long end = address + length;
-        long record = address;
-        while (end - record >= RecordWriter.HEADER) {
-            int keyLength = RecordWriter.keyLength(record);
-            int bodyLength = Memory.getInt(record + 8);
-            long size = (long) RecordWriter.HEADER + keyLength + bodyLength;
-            if ((keyLength | bodyLength) < 0
-                    || size > Math.min(end - record, Keyspace.LARGEST_ENTRY)
-                    || !applyOne(data, record, keyLength, bodyLength)) {
-                return false;
+    /** See {@link Keyspace#replay}. */
+    ReplayResult replay(Keyspace data, long address, int length, boolean dumped) {
+        if (data.table().dropped()) {
+            return ReplayResult.of(Outcome.DROPPED);
+        }
+        admission.copying(dumped);
+        try {
+            return replayAll(data, address, address + length);
+        } finally {
+            admission.copying(false);
+        }
+    }
+
+    private ReplayResult replayAll(Keyspace data, long start, long end) {
+        long record = start;
+        while (end - record >= RecordLayout.HEADER) {
+            if (RecordLayout.format(record) != RecordLayout.FORMAT) {
+                return ReplayResult.of(Outcome.UNKNOWN_FORMAT);
+            }
+            int keyLength = RecordLayout.keyLength(record);
+            int bodyLength = RecordLayout.bodyLength(record);
+            long size = (long) RecordLayout.HEADER + keyLength + bodyLength;
+            boolean whole = (keyLength | bodyLength) >= 0 && size <= Math.min(end - record, Entry.MAX_BYTES);
+            Outcome outcome = whole ? replayOne(data, record) : Outcome.MALFORMED;
+            if (outcome != Outcome.APPLIED) {
+                return ReplayResult.of(outcome, record);
             }
             record += size;
         }
-        return record == end;
+        return record == end ? ReplayResult.APPLIED : ReplayResult.of(Outcome.MALFORMED);
     }
 
-    /** Whether bytes from outside are a value of that kind. */
-    public static boolean isValue(int kind, long body, int length, int mostFields) {
-        if (kind != Entry.HASH && kind != Entry.SET) {
-            return kind == Entry.STRING;
+    private Outcome replayOne(Keyspace data, long record) {
+        RecordKind kind = RecordKind.ofCode(RecordLayout.kindCode(record));
+        if (kind == null) {
+            return Outcome.UNKNOWN_KIND;
         }
-        int count = PackedFields.check(body, length);
-        return count > 0 && count <= mostFields;
-    }
+        Type type = Type.ofCode(RecordLayout.typeCode(record));
+        if (type == null && RecordLayout.typeCode(record) != RecordLayout.NO_TYPE) {
+            return Outcome.UNKNOWN_TYPE;
+        }
+        if (RecordLayout.number(record) < 0) {
+            return Outcome.MALFORMED;
+        }
 
-    private boolean applyOne(Keyspace data, long record, int keyLength, int length) {
-        int first = Memory.getByte(record) & 0xFF;
-        int kind = Memory.getByte(record + 1);
-        long number = Memory.getLong(record + 12);
-        if (first >>> 4 != RecordWriter.FORMAT || number < 0) {
-            return false;
-        }
         Table table = data.table();
-        long key = record + RecordWriter.HEADER;
-        long body = key + keyLength;
-        long hash = store.hasher.hash(key, keyLength);
-        long ref = table.keys.find(hash, key, keyLength);
-        table.changed(hash);
-        switch (first & 0xF) {
-            case RecordWriter.PUT -> {
-                if (!isValue(kind, body, length, FieldWriter.COMPACT_FIELDS)) {
-                    return false;
-                }
-                ref = table.write(ref, hash, key, keyLength, kind, length, number, 0);
-                if (ref != 0) {
-                    Memory.copy(body, Entry.value(arena.address(ref)), length);
-                }
-                return restoreUses(ref, record);
-            }
-            case RecordWriter.FIELDS -> {
-                return kind != Entry.STRING
-                        && isValue(kind, body, length, Integer.MAX_VALUE)
-                        && (ref == 0 || Entry.typeCode(arena.address(ref)) == kind)
-                        && putFields(table, kind, key, keyLength, length)
-                        && restoreUses(table.setExpiry(table.keys.find(hash, key, keyLength), hash, number), record);
-            }
-            case RecordWriter.EXPIRE -> {
-                return ref == 0 || table.setExpiry(ref, hash, number) != 0;
-            }
-            case RecordWriter.PATCH -> {
-                return ref == 0
-                        || (Entry.kind(arena.address(ref)) == Entry.STRING
-                                && table.patch(ref, hash, key, keyLength, number, body, length) != 0);
-            }
-            case RecordWriter.DELETE -> {
+        long hash = hasher.hash(RecordLayout.key(record), RecordLayout.keyLength(record));
+        long ref = find(table, record, hash);
+        table.changes.invalidateVersion(table, hash);
+        return switch (kind) {
+            case PUT -> type == null ? Outcome.MALFORMED : put(table, type, record, ref, hash);
+            case FIELDS -> type == null ? Outcome.MALFORMED : addPart(table, type, kind, record, ref, hash);
+            case PATCH, REMOVE_FIELD ->
+                ref == 0 ? Outcome.APPLIED : types.of(typeOf(ref)).replay(table, kind, record, ref, hash);
+            case EXPIRE -> stored(ref == 0 || entries.setExpiry(table, ref, hash, RecordLayout.number(record)) != 0);
+            case RENAME -> rename(table, record, ref, hash);
+            case DELETE -> {
                 if (ref != 0) {
                     table.remove(ref, Index.position(hash));
                 }
+                yield Outcome.APPLIED;
             }
-            case RecordWriter.REMOVE_FIELD -> {
-                if (ref != 0) {
-                    store.fieldWriter.remove(table, ref, hash, body, length);
-                }
+            case CLEAR -> {
+                data.clearSilently();
+                yield Outcome.APPLIED;
             }
-            case RecordWriter.RENAME -> {
-                return ref != 0 && length <= RecordWriter.LONGEST_KEY && data.rename(key, keyLength, body, length);
-            }
-            case RecordWriter.CLEAR -> data.replaceTable();
-            default -> {
-                return false;
-            }
-        }
-        return true;
+        };
     }
 
-    private boolean putFields(Table table, int kind, long key, int keyLength, int length) {
-        long body = key + keyLength;
-        for (long field = body; field < body + length; field = PackedFields.next(field)) {
-            long name = PackedFields.name(field);
-            int nameLength = PackedFields.nameLength(field);
-            int result = store.fieldWriter.put(
-                    table, kind, key, keyLength, name, nameLength, name + nameLength, PackedFields.valueLength(field));
-            if (result == Keyspace.NO_ROOM) {
-                return false;
-            }
+    private Outcome put(Table table, Type type, long record, long old, long hash) {
+        long body = RecordLayout.body(record);
+        int length = RecordLayout.bodyLength(record);
+        // Any bytes are a string, and not asking keeps a call through the interface out of every mirrored SET.
+        if (type != Type.STRING && types.of(type).formOf(body, length) != ValueType.Form.COMPACT) {
+            return Outcome.MALFORMED;
         }
-        return true;
-    }
-
-    private boolean restoreUses(long ref, long record) {
+        long key = RecordLayout.key(record);
+        int keyLength = RecordLayout.keyLength(record);
+        long ref = entries.write(table, old, hash, key, keyLength, type.code(), length, RecordLayout.number(record), 0);
         if (ref != 0) {
-            store.frequency.restore(arena.address(ref), Memory.getShort(record + 2));
+            Memory.copy(body, Entry.value(arena.address(ref)), length);
         }
-        return ref != 0;
+        return restoreUses(ref, record);
+    }
+
+    /** Replays a record that may make its key, and that carries the key's expiry and uses. */
+    private Outcome addPart(Table table, Type type, RecordKind kind, long record, long ref, long hash) {
+        if (ref != 0 && typeOf(ref) != type) {
+            return Outcome.CONFLICT;
+        }
+        Outcome outcome = types.of(type).replay(table, kind, record, ref, hash);
+        if (outcome != Outcome.APPLIED) {
+            return outcome;
+        }
+        return restoreUses(
+                entries.setExpiry(table, find(table, record, hash), hash, RecordLayout.number(record)), record);
+    }
+
+    private Outcome rename(Table table, long record, long ref, long hash) {
+        int toLength = RecordLayout.bodyLength(record);
+        if (toLength > RecordLayout.LONGEST_KEY) {
+            return Outcome.MALFORMED;
+        }
+        return ref == 0
+                ? Outcome.CONFLICT
+                : stored(transfer.replayRename(table, ref, hash, RecordLayout.body(record), toLength));
+    }
+
+    /** @param ref the entry that the record wrote, or 0 if there was no room */
+    private Outcome restoreUses(long ref, long record) {
+        if (ref != 0) {
+            frequency.restore(arena.address(ref), RecordLayout.uses(record));
+        }
+        return stored(ref != 0);
+    }
+
+    private Type typeOf(long ref) {
+        return Type.of(arena.address(ref));
+    }
+
+    private static long find(Table table, long record, long hash) {
+        return table.keys.find(hash, RecordLayout.key(record), RecordLayout.keyLength(record));
+    }
+
+    private static Outcome stored(boolean hadRoom) {
+        return hadRoom ? Outcome.APPLIED : Outcome.OUT_OF_MEMORY;
     }
 }

@@ -1,10 +1,14 @@
 package dev.cachescale.node.store;
 
+import dev.cachescale.node.store.budget.ShardBudget;
 import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.node.store.change.KeyListeners;
 import dev.cachescale.node.store.change.WatchVersions;
 import dev.cachescale.node.store.eviction.Evictor;
 import dev.cachescale.node.store.eviction.Expirer;
+import dev.cachescale.node.store.eviction.GhostQueue;
 import dev.cachescale.node.store.eviction.LazyFree;
+import dev.cachescale.node.store.eviction.Maintenance;
 import dev.cachescale.node.store.eviction.MemoryAdmission;
 import dev.cachescale.node.store.eviction.Promoter;
 import dev.cachescale.node.store.eviction.SegmentCleaner;
@@ -12,14 +16,20 @@ import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.index.ScanCursors;
 import dev.cachescale.node.store.log.Arena;
-import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordKind;
 import dev.cachescale.node.store.record.RecordWriter;
-import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.ChangeNotifier;
+import dev.cachescale.node.store.table.EntryPin;
+import dev.cachescale.node.store.table.StoreClock;
 import dev.cachescale.node.store.table.Tables;
-import dev.cachescale.node.store.type.fields.FieldChunks;
-import dev.cachescale.node.store.type.fields.FieldWriter;
+import dev.cachescale.node.store.type.EntryWriter;
+import dev.cachescale.node.store.type.KeyReader;
+import dev.cachescale.node.store.type.KeyWriter;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.ValueType;
 import dev.cachescale.node.store.usage.AccessFrequency;
-import dev.cachescale.node.store.usage.KeySampler;
+import dev.cachescale.node.store.usage.StoreCounters;
+import dev.cachescale.node.store.usage.UsageTracker;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.MissRatioCurve;
 import java.util.SplittableRandom;
@@ -29,74 +39,77 @@ import org.jspecify.annotations.Nullable;
 /**
  * One shard's data: a {@link Keyspace} for each partition, under one budget and one eviction policy.
  *
- * <p>{@link Arena} explains the memory, {@link Index} how keys are found, {@link MemoryAdmission} and {@link Evictor} what a full
- * store does, {@link FieldChunks} big hashes and sets, and {@link RecordWriter} how a partition travels. This class wires those
- * parts together, and they reach each other through it.
+ * <p>{@link Arena} explains the memory, {@link Index} how keys are found, {@link MemoryAdmission} and {@link Evictor}
+ * what a full store does, {@link ValueType} what a type of value provides, {@link ChangeNotifier} who hears of a change,
+ * and {@link RecordKind} how a partition travels. The constructor wires those parts together from the lowest up, and none
+ * of them knows this class.
  */
 public final class Store implements AutoCloseable {
-    public final long[] pageScratch = new long[Index.PAGE_SLOTS];
-    public final SplittableRandom random;
-    public final Hasher hasher;
-    public final ScanCursors cursors;
-    public final Arena arena;
-    public final MemoryAdmission admission;
-    public final Tables tables;
-    public final AccessFrequency frequency;
-    public final Evictor evictor;
-    public final SegmentCleaner cleaner;
-    public final Expirer expirer;
-    public final Promoter promoter;
-    public final LazyFree lazyFree;
-    public final FieldChunks chunks;
-    public final WatchVersions watches;
-    public final FieldWriter fieldWriter;
-    public final ValueTransfer values;
-    public final TableScanner scanner;
-    public final RecordReplayer replayer;
+    // Not private, so that tests can recount the store from its raw memory.
+    final ShardBudget budget;
+    final Arena arena;
+    final Tables tables;
+    final GhostQueue ghost;
+    final StoreCounters counters = new StoreCounters();
 
-    @Nullable
-    public KeySampler sampler;
+    private final StoreClock clock = new StoreClock();
+    private final KeyListeners listeners = new KeyListeners();
+    private final Hasher hasher;
+    private final WatchVersions versions;
+    private final AccessFrequency frequency;
+    private final UsageTracker usage;
+    private final RecordWriter records;
+    private final Evictor evictor;
+    private final Maintenance maintenance;
+    private final KeyReader reader;
+    private final KeyWriter writer;
+    private final ValueTypes types;
+    private final TableLifecycle lifecycle;
+    private final ValueTransfer transfer;
+    private final TableScanner scanner;
+    private final RecordReplayer replayer;
 
-    public long hits;
-    public long misses;
-    public long evictions;
-    public long expirations;
-
-    /** The hash of the key last written, so that a command with many fields counts as one use. */
-    public long lastWritten;
-
-    private final StoreBudget budget;
-    private long now;
-
-    public Store(StoreBudget budget, long hashSeed) {
-        this.budget = budget;
-        random = new SplittableRandom(~hashSeed);
+    public Store(StoreBudget nodeBudget, long hashSeed) {
+        SplittableRandom random = new SplittableRandom(~hashSeed);
+        EntryPin pin = new EntryPin();
+        budget = new ShardBudget(nodeBudget);
+        arena = new Arena(budget.share(), budget.allocated());
         hasher = new Hasher(hashSeed);
-        cursors = new ScanCursors(hasher.fingerprint());
-        arena = new Arena(budget);
-        admission = new MemoryAdmission(this, budget);
-        tables = new Tables(this);
-        frequency = new AccessFrequency(this);
-        evictor = new Evictor(this);
-        cleaner = new SegmentCleaner(this, budget);
-        expirer = new Expirer(this);
-        promoter = new Promoter(this);
-        lazyFree = new LazyFree(this);
-        chunks = new FieldChunks(this);
-        watches = new WatchVersions(random.nextLong());
-        fieldWriter = new FieldWriter(this);
-        values = new ValueTransfer(this);
-        scanner = new TableScanner(this);
-        replayer = new RecordReplayer(this);
+        tables = new Tables(arena, hasher, budget, pin, counters);
+        frequency = new AccessFrequency(tables::activeKeys);
+        usage = new UsageTracker(counters, frequency);
+        records = new RecordWriter(frequency);
+        versions = new WatchVersions(random.nextLong());
+
+        Promoter promoter = new Promoter(arena, tables, pin);
+        Expirer expirer = new Expirer(arena, tables, clock, pin);
+        LazyFree lazyFree = new LazyFree(tables);
+        SegmentCleaner cleaner = new SegmentCleaner(arena, tables, budget);
+        ghost = new GhostQueue(budget);
+        evictor = new Evictor(arena, tables, clock, pin, frequency, promoter, ghost);
+        MemoryAdmission admission =
+                new MemoryAdmission(budget, arena, clock, pin, counters, evictor, expirer, lazyFree, cleaner);
+        maintenance = new Maintenance(budget, pin, admission, evictor, expirer, promoter, lazyFree, cleaner);
+
+        ScanCursors cursors = new ScanCursors(hasher.fingerprint());
+        EntryWriter entries = new EntryWriter(arena, admission, evictor, frequency);
+        reader = new KeyReader(arena, hasher, clock, usage);
+        writer = new KeyWriter(arena, reader, entries, admission, usage);
+        types = new ValueTypes(arena, hasher, cursors, random, reader, writer, entries, records, lazyFree);
+
+        lifecycle = new TableLifecycle(tables, types, promoter, lazyFree, random);
+        transfer = new ValueTransfer(arena, reader, writer, entries, types);
+        scanner = new TableScanner(arena, clock, cursors, random, records, types);
+        replayer = new RecordReplayer(arena, hasher, admission, entries, frequency, types, transfer);
     }
 
     /** Sets the time against which TTLs are read. */
     public void now(long unixMillis) {
-        now = unixMillis;
+        clock.set(unixMillis);
     }
 
     public long now() {
-        return now;
+        return clock.now();
     }
 
     /**
@@ -107,47 +120,46 @@ public final class Store implements AutoCloseable {
     public void configure(Eviction eviction, boolean sampleKeys) {
         evictor.policy(eviction);
         frequency.lfu(eviction == Eviction.LFUK);
-
-        if (!sampleKeys) {
-            sampler = null;
-        } else if (sampler == null) {
-            sampler = new KeySampler(budget.limit() / budget.shards(), hits, misses);
-        }
+        usage.sampleKeys(sampleKeys, budget.share());
     }
 
     /** A new, empty keyspace. The partition is only a label. */
     public Keyspace open(int partition) {
-        return new Keyspace(this, partition);
+        ChangeNotifier changes = new ChangeNotifier(partition, listeners, versions, records);
+        return new Keyspace(changes, lifecycle, reader, writer, types, transfer, scanner, replayer);
     }
 
-    /** Promises room to an incoming copy. With {@code mayEvict}, {@link #maintain} evicts what the overdraft does not cover. */
-    public boolean reserve(long bytes, boolean mayEvict) {
-        return admission.reserve(bytes, mayEvict);
+    /** Those who hear of changes to every keyspace of this store, also to those that are opened later. */
+    public KeyListeners listeners() {
+        return listeners;
     }
 
-    public void release(long bytes) {
-        admission.release(bytes);
+    public Prefetch newPrefetch() {
+        return new Prefetch(arena, hasher);
     }
 
     /**
-     * Frees what was dropped or has expired, evicts down to the limits and compacts. It does one short step of each
-     * even if there is no time.
+     * Reserves memory for an incoming copy of a partition.
+     *
+     * @param mayEvict whether {@link #maintain} may evict for what the overdraft does not cover
+     */
+    public boolean reserve(long bytes, boolean mayEvict) {
+        return budget.reserve(bytes, mayEvict && evictor.policy() != Eviction.NONE);
+    }
+
+    public void release(long bytes) {
+        budget.release(bytes);
+    }
+
+    /**
+     * Frees what was dropped or has expired, evicts down to the limits and cleans segments. It does one short step of
+     * each even if there is no time.
      *
      * @param inTime whether there is time for another step
      * @return whether more is due
      */
     public boolean maintain(BooleanSupplier inTime) {
-        admission.unguard();
-        boolean more;
-        do {
-            more = lazyFree.freeChunks() || lazyFree.freeKeys() || evictExcess();
-            more |= expirer.step();
-            more |= admission.nearLimit() && promoter.step();
-            more |= cleaner.step();
-        } while (more && inTime.getAsBoolean());
-        evictor.trim();
-        admission.flushCounters();
-        return more;
+        return maintenance.run(inTime);
     }
 
     /** Whether the node holds more than its memory, and cannot evict. */
@@ -155,55 +167,47 @@ public final class Store implements AutoCloseable {
         return evictor.policy() == Eviction.NONE && budget.overdrawn();
     }
 
+    /**
+     * The format level that a node needs to hold this store's keys: the highest {@link Type#level} among them, or 0.
+     * Passive keyspaces count, and so do dropped ones until they are freed.
+     */
+    public int dataLevel() {
+        int level = 0;
+        for (Type type : Type.values()) {
+            if (counters.keysOfType(type.code()) > 0) {
+                level = Math.max(level, type.level());
+            }
+        }
+        return level;
+    }
+
     public long hits() {
-        return hits;
+        return counters.hits;
     }
 
     public long misses() {
-        return misses;
+        return counters.misses;
     }
 
     public long evictions() {
-        return evictions;
+        return counters.evictions;
     }
 
     public long expirations() {
-        return expirations;
+        return counters.expirations;
     }
 
     /** How this shard's reads would fare with more or less than its even share of the budget, if keys are sampled. */
     public @Nullable MissRatioCurve curve() {
-        return sampler == null ? null : sampler.curve(hits, misses);
+        return usage.curve();
     }
 
     /** Frees everything. No keyspace of this store may be used afterwards. */
     @Override
     public void close() {
         evictor.close();
-        chunks.close();
+        types.close();
         arena.close();
-        admission.close();
-    }
-
-    public long hashOf(long entry) {
-        return hasher.hash(Entry.key(entry), Entry.keyLength(entry));
-    }
-
-    /** What a dropped keyspace is left with: it is empty, and has no room. */
-    public Table closedTable() {
-        Table table = new Table(this, 0, random.nextLong());
-        table.dropped = true;
-        return table;
-    }
-
-    private boolean evictExcess() {
-        int evicted = 0;
-        while (evicted < 32 && admission.evictExcess()) {
-            evicted++;
-            if (lazyFree.freeChunks()) {
-                break;
-            }
-        }
-        return evicted > 0;
+        budget.close();
     }
 }

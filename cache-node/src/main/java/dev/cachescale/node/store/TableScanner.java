@@ -2,31 +2,53 @@ package dev.cachescale.node.store;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.index.ScanCursors;
+import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.record.RecordWriter;
+import dev.cachescale.node.store.table.ChunkedValues;
+import dev.cachescale.node.store.table.StoreClock;
 import dev.cachescale.node.store.table.Table;
-import dev.cachescale.node.store.type.fields.FieldChunks;
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import java.util.function.LongConsumer;
 
-/** The ways through a table in order of position, which hold their place while it is written to. */
-public final class TableScanner {
+/** Goes through a table's keys in order of index position, with cursors that stay valid across writes. */
+final class TableScanner {
     /** A scan stops only at every sixteenth position, which leaves its cursor bits for the seed's tag. */
-    public static final int SCAN_BITS = Index.POSITION_BITS - 4;
+    static final int SCAN_BITS = Index.POSITION_BITS - 4;
 
+    private static final int RANDOM_TRIES = 1000;
     private static final int STOPS = 1 << SCAN_BITS;
     private static final int STRIDE = Index.POSITIONS / STOPS;
 
-    private final Store store;
+    private final Arena arena;
+    private final StoreClock clock;
+    private final ScanCursors cursors;
+    private final SplittableRandom random;
+    private final RecordWriter records;
+    private final ChunkedValues chunkedValues;
     private final long[] slots = new long[Index.PAGE_SLOTS];
 
-    public TableScanner(Store store) {
-        this.store = store;
+    TableScanner(
+            Arena arena,
+            StoreClock clock,
+            ScanCursors cursors,
+            SplittableRandom random,
+            RecordWriter records,
+            ChunkedValues chunkedValues) {
+        this.arena = arena;
+        this.clock = clock;
+        this.cursors = cursors;
+        this.random = random;
+        this.records = records;
+        this.chunkedValues = chunkedValues;
     }
 
-    public long scan(Table table, long cursor, int count, LongConsumer entries) {
-        int from = store.cursors.position(cursor, STOPS) * STRIDE;
+    long scan(Table table, long cursor, int count, LongConsumer entries) {
+        int from = cursors.position(cursor, STOPS) * STRIDE;
         int left = Math.max(1, count);
         do {
             Progress.advance();
@@ -34,30 +56,43 @@ public final class TableScanner {
             int found = table.keys.collect(from, to, slots);
             for (int i = 0; i < found; i++) {
                 long entry = entry(i);
-                if (table.passive() || !Entry.expired(entry, store.now())) {
+                if (table.passive() || !Entry.expired(entry, clock.now())) {
                     entries.accept(entry);
                 }
             }
             left -= found;
             from = to;
         } while (from < Index.POSITIONS && (left > count / 4 || from % STRIDE != 0));
-        return store.cursors.cursor(from / STRIDE, STOPS);
+        return cursors.cursor(from / STRIDE, STOPS);
+    }
+
+    /** Any key's entry, or 0. It deletes the expired keys that it draws, and gives up after many. */
+    long randomEntry(Table table) {
+        for (int tries = 0; tries < RANDOM_TRIES && table.keys.size() > 0; tries++) {
+            long ref = randomRef(table);
+            long entry = arena.address(ref);
+            if (table.passive() || !Entry.expired(entry, clock.now())) {
+                return entry;
+            }
+            table.delete(ref, table.hashOf(entry), KeyEvent.EXPIRED);
+        }
+        return 0;
     }
 
     /** The ref of any key, which may have expired. The table must have one. */
-    public long random(Table table) {
+    private long randomRef(Table table) {
         while (true) {
-            int position = Index.position(store.random.nextLong());
+            int position = Index.position(random.nextLong());
             int from = table.keys.pageStart(position);
             int found = table.keys.collect(from, Index.POSITIONS, slots);
             if (found > 0) {
-                return Index.refIn(slots[store.random.nextInt(found)]);
+                return Index.refIn(slots[random.nextInt(found)]);
             }
         }
     }
 
-    /** The cursor is a key's position and, below it, the position reached inside the big collections there. */
-    public long dump(Table table, long cursor, Buffer out, int aboutBytes) {
+    /** The cursor is a key's position and, in its low bits, the position reached inside the chunked values there. */
+    long dump(Table table, long cursor, Buffer out, int aboutBytes) {
         long enough = (long) out.length() + Math.max(1, aboutBytes);
         int from = (int) (cursor >>> Index.POSITION_BITS);
         int inside = (int) cursor & (Index.POSITIONS - 1);
@@ -74,7 +109,7 @@ public final class TableScanner {
                     if (out.length() >= enough) {
                         return (long) position << Index.POSITION_BITS | at;
                     }
-                    at = dumpPiece(table, i, next, at, out);
+                    at = dumpPart(table, i, next, at, out);
                 }
             }
             from = to;
@@ -83,39 +118,21 @@ public final class TableScanner {
         return 0;
     }
 
-    /** Appends records that replace a key at the receiver with what it is here. */
-    public void dumpKey(Table table, long entry, Buffer out) {
-        if (!Entry.isChunked(entry)) {
-            RecordWriter.put(out, entry, store.frequency.export(entry));
-            return;
-        }
-        RecordWriter.delete(out, entry);
-        for (int at = 0; at < Index.POSITIONS; at = FieldChunks.after(entry, at)) {
-            dumpChunk(table, entry, at, out);
-        }
-    }
-
-    /** Keys that share a position go together. Returns the next position inside them. */
-    private int dumpPiece(Table table, int first, int end, int at, Buffer out) {
+    /**
+     * Dumps one part of each key in a run of slots that share a position. A cursor cannot tell such keys apart, so they
+     * go together. Returns the next position inside their values.
+     */
+    private int dumpPart(Table table, int first, int end, int at, Buffer out) {
         int next = Index.POSITIONS;
         for (int i = first; i < end; i++) {
             long entry = entry(i);
             if (Entry.isChunked(entry)) {
-                dumpChunk(table, entry, at, out);
-                next = Math.min(next, FieldChunks.after(entry, at));
+                next = Math.min(next, chunkedValues.dump(table, entry, at, out));
             } else if (at == 0) {
-                RecordWriter.put(out, entry, store.frequency.export(entry));
+                records.put(out, entry);
             }
         }
         return next;
-    }
-
-    private void dumpChunk(Table table, long head, int at, Buffer out) {
-        Progress.advance();
-        long chunk = store.chunks.entryAt(table, head, at);
-        if (chunk != 0) {
-            RecordWriter.fields(out, head, store.frequency.export(head), Entry.value(chunk), Entry.valueLength(chunk));
-        }
     }
 
     /** Sorts the slots as unsigned numbers, and so by position. */
@@ -133,6 +150,6 @@ public final class TableScanner {
     }
 
     private long entry(int slot) {
-        return store.arena.address(Index.refIn(slots[slot]));
+        return arena.address(Index.refIn(slots[slot]));
     }
 }

@@ -1,161 +1,224 @@
 package dev.cachescale.node.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
+import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.record.RecordKind;
+import dev.cachescale.node.store.record.RecordLayout;
 import dev.cachescale.node.store.record.RecordSink;
-import dev.cachescale.node.store.record.RecordWriter;
 import dev.cachescale.node.store.table.Table;
-import dev.cachescale.node.store.type.fields.FieldChunks;
-import dev.cachescale.node.store.type.fields.FieldWriter;
-import dev.cachescale.node.store.type.fields.PackedFields;
+import dev.cachescale.node.store.type.ChunkedForm;
+import dev.cachescale.node.store.type.EntryWriter;
+import dev.cachescale.node.store.type.KeyReader;
+import dev.cachescale.node.store.type.KeyWriter;
+import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.ValueType;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Puts a whole value of any type under another key. An exported value is {@code format:4 bits kind:4 bits expireAt:8},
- * then the string or the {@link PackedFields} fields.
+ * Puts a whole value of any type under another key: by a copy, a rename, or an export that is restored. An exported value
+ * is {@code format:4 bits type:4 bits expireAt:8}, then the compact value or its {@link ChunkedForm#export}.
  */
-public final class ValueTransfer {
+final class ValueTransfer {
     private static final int HEADER = 9;
 
-    /** A value with more bytes of records than this is renamed at its receivers, where they can. */
+    /** A value with more bytes of records than this is renamed at its receivers, if they can, and not sent again. */
     private static final int RESENT_UP_TO = 64 << 10;
 
-    private final Store store;
     private final Arena arena;
+    private final KeyReader reader;
+    private final KeyWriter keys;
+    private final EntryWriter entries;
+    private final ValueTypes types;
 
-    public ValueTransfer(Store store) {
-        this.store = store;
-        arena = store.arena;
+    ValueTransfer(Arena arena, KeyReader reader, KeyWriter keys, EntryWriter entries, ValueTypes types) {
+        this.arena = arena;
+        this.reader = reader;
+        this.keys = keys;
+        this.entries = entries;
+        this.types = types;
     }
 
-    public void export(Keyspace data, long entry, Buffer out) {
-        out.putByte(RecordWriter.FORMAT << 4 | Entry.typeCode(entry)).putLong(Entry.expireAt(entry));
-        if (!Entry.isChunked(entry)) {
+    void export(Table table, long entry, Buffer out) {
+        out.putByte(RecordLayout.FORMAT << 4 | Entry.typeCode(entry)).putLong(Entry.expireAt(entry));
+        if (Entry.isChunked(entry)) {
+            types.formOf(entry).export(table, entry, out);
+        } else {
             out.put(Entry.value(entry), Entry.valueLength(entry));
-            return;
-        }
-        out.reserve(Math.toIntExact(FieldChunks.bytes(entry)));
-        for (int number = 0; number < FieldChunks.chunks(entry); number++) {
-            long chunk = store.chunks.entry(data.table(), entry, number);
-            if (chunk != 0) {
-                out.put(Entry.value(chunk), Entry.valueLength(chunk));
-            }
         }
     }
 
-    public int restore(Keyspace data, long key, int keyLength, long address, int size) {
-        if (size < HEADER || Memory.getByte(address) >> 4 != RecordWriter.FORMAT) {
-            return Keyspace.MALFORMED;
+    int restore(Table table, long key, int keyLength, long address, int size) {
+        Type type = exportedType(address, size);
+        if (type == null) {
+            return ValueType.MALFORMED;
         }
-        int kind = Memory.getByte(address) & 0xF;
         long expireAt = Memory.getLong(address + 1);
         long body = address + HEADER;
         int length = size - HEADER;
-        if (expireAt < 0 || !RecordReplayer.isValue(kind, body, length, Integer.MAX_VALUE)) {
-            return Keyspace.MALFORMED;
+        ValueType.Form form = types.of(type).formOf(body, length);
+        if (expireAt < 0 || form == ValueType.Form.INVALID) {
+            return ValueType.MALFORMED;
         }
-        int count = kind == Entry.STRING ? 1 : PackedFields.check(body, length);
-        if (FieldWriter.isCompact(count, length) || Entry.isPast(expireAt, store.now())) {
-            return data.put(key, keyLength, kind, body, length, expireAt) ? 1 : Keyspace.NO_ROOM;
+        if (form == ValueType.Form.COMPACT || Entry.isPast(expireAt, reader.now())) {
+            return keys.put(table, key, keyLength, type, body, length, expireAt) ? ValueType.STORED : ValueType.NO_ROOM;
         }
-        Table table = data.table();
-        long hash = store.hasher.hash(key, keyLength);
-        long old = data.live(hash, key, keyLength);
-        if (!makeRoom(table, old, hash, keyLength, FieldChunks.HEAD_BYTES, expireAt, FieldChunks.costToBuild(length))) {
-            return Keyspace.NO_ROOM;
+
+        ChunkedForm chunked = requireNonNull(types.of(type).chunkedForm());
+        long hash = reader.hash(key, keyLength);
+        long old = reader.findRef(table, hash, key, keyLength);
+        if (!makeRoom(table, old, hash, keyLength, chunked.headBytes(), expireAt, chunked.costToBuild(length))) {
+            return ValueType.NO_ROOM;
         }
-        long head = replace(table, hash, key, keyLength, Entry.chunkedKind(kind), FieldChunks.HEAD_BYTES, expireAt);
-        store.chunks.build(table, head, count, length, visitor -> PackedFields.visit(body, length, visitor));
-        data.replaced(head, hash, false);
-        return 1;
+        long head = replace(table, hash, key, keyLength, Entry.chunkedKind(type.code()), chunked.headBytes(), expireAt);
+        chunked.restore(table, head, body, length);
+        keys.written(table, head, hash, false, RecordKind.PUT, 0, 0);
+        return ValueType.STORED;
     }
 
-    /** Copies a key, or renames it. Renaming a big collection moves only its head. */
-    public boolean copy(Keyspace data, long key, int keyLength, long to, int toLength, boolean rename) {
-        Table table = data.table();
-        long hash = store.hasher.hash(key, keyLength);
-        long ref = data.live(hash, key, keyLength);
-        if (ref == 0 || (keyLength == toLength && Memory.equal(key, to, keyLength))) {
+    /** Returns false if there is no room. */
+    boolean copy(Table table, long key, int keyLength, long to, int toLength) {
+        long ref = reader.findRef(table, reader.hash(key, keyLength), key, keyLength);
+        if (ref == 0 || isSameKey(key, keyLength, to, toLength)) {
             return true;
         }
-        long toHash = store.hasher.hash(to, toLength);
-        long before = arena.address(ref);
-        int length = Entry.valueLength(before);
-        long expireAt = Entry.expireAt(before);
-        boolean builds = Entry.isChunked(before) && !rename;
-        long extra = builds
-                ? FieldChunks.costToBuild(FieldChunks.bytes(before))
-                : rename ? -arena.cost(Entry.size(before)) : 0;
-        if (!makeRoom(table, ref, toHash, toLength, length, expireAt, extra)) {
+        long toHash = reader.hash(to, toLength);
+        ChunkedForm chunked = Entry.isChunked(arena.address(ref)) ? types.formOf(arena.address(ref)) : null;
+        long extra = chunked == null ? 0 : chunked.costToBuild(chunked.exportBytes(arena.address(ref)));
+        long target = addLike(table, ref, toHash, to, toLength, extra);
+        if (target == 0) {
             return false;
         }
-        ref = store.admission.guarded();
-        long source = arena.address(ref);
-        long target = replace(table, toHash, to, toLength, Entry.kind(source), length, expireAt);
-        if (builds) {
-            store.chunks.build(
-                    table,
-                    target,
-                    FieldChunks.count(source),
-                    FieldChunks.bytes(source),
-                    visitor -> data.fields().forEach(source, visitor));
+        long source = arena.address(entries.pinned());
+        if (chunked == null) {
+            Memory.copy(Entry.value(source), Entry.value(target), Entry.valueLength(source));
         } else {
-            Memory.copy(Entry.value(source), Entry.value(target), length);
+            chunked.copy(table, source, target);
         }
-        RecordSink journal = table.journal;
-        boolean byRecord = rename && journal != null && renamesByRecord(journal, source, toLength);
-        if (rename) {
-            Entry.uses(target, Entry.uses(source));
-            // No longer a head, so the chunks stay.
-            Entry.kind(source, Entry.STRING);
-        }
-        if (byRecord && journal != null) {
-            table.changed(hash);
-            table.remove(ref, Index.position(hash));
-            data.written(target, toHash, false);
-            journal.begin(key, keyLength);
-            RecordWriter.rename(journal.begin(to, toLength), key, keyLength, to, toLength);
-            journal.end();
-            return true;
-        }
-        if (rename) {
-            table.delete(ref, hash);
-        }
-        data.replaced(target, toHash, false);
+        keys.written(table, target, toHash, false, RecordKind.PUT, 0, 0);
         return true;
     }
 
-    /** Whether the journal can take a {@link #copy} to a key of this length. */
-    public boolean canMirror(Table table, long entry, int toLength, boolean rename) {
-        RecordSink journal = table.journal;
-        return journal == null
-                || (rename && renamesByRecord(journal, entry, toLength))
-                || journal.hasRoom(recordBytes(entry, toLength));
+    /** Returns false if there is no room. Renaming a chunked value moves only its head. */
+    boolean rename(Table table, long key, int keyLength, long to, int toLength) {
+        long hash = reader.hash(key, keyLength);
+        long ref = reader.findRef(table, hash, key, keyLength);
+        if (ref == 0 || isSameKey(key, keyLength, to, toLength)) {
+            return true;
+        }
+        long toHash = reader.hash(to, toLength);
+        long target = moveValue(table, ref, toHash, to, toLength);
+        if (target == 0) {
+            return false;
+        }
+        RecordSink sink = table.changes.sink();
+        if (sink != null && renamesByRecord(sink, target, toLength)) {
+            table.remove(entries.pinned(), Index.position(hash));
+            keys.renamed(table, hash, key, keyLength, toHash, target);
+        } else {
+            table.delete(entries.pinned(), hash, KeyEvent.DELETED);
+            keys.written(table, target, toHash, false, RecordKind.PUT, 0, 0);
+        }
+        return true;
     }
 
-    /** Whether the journal can take a {@link #restore} to a key of this length. */
-    public boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
-        boolean string = size == 0 || (Memory.getByte(address) & 0xF) == Entry.STRING;
-        long records = string ? 1 : 1 + size / FieldChunks.CHUNK_BYTES;
-        return table.journal == null || table.journal.hasRoom(size + records * (RecordWriter.HEADER + keyLength));
+    /** As {@link #rename}, for a key that is there, and without announcing it. */
+    boolean replayRename(Table table, long ref, long hash, long to, int toLength) {
+        long source = arena.address(ref);
+        if (isSameKey(Entry.key(source), Entry.keyLength(source), to, toLength)) {
+            return true;
+        }
+        long toHash = reader.hash(to, toLength);
+        if (moveValue(table, ref, toHash, to, toLength) == 0) {
+            return false;
+        }
+        table.remove(entries.pinned(), Index.position(hash));
+        table.changes.invalidateVersion(table, toHash);
+        return true;
     }
 
-    private static boolean renamesByRecord(RecordSink journal, long entry, int toLength) {
-        return recordBytes(entry, toLength) > RESENT_UP_TO && journal.takesRenames();
+    /** Whether the table's sink can take a copy or a rename of this entry to a key of this length. */
+    boolean canMirror(Table table, long entry, int toLength, boolean rename) {
+        RecordSink sink = table.changes.sink();
+        return sink == null
+                || (rename && renamesByRecord(sink, entry, toLength))
+                || sink.hasRoom(recordBytes(entry, toLength));
     }
 
-    /** Each chunk of a big collection has a record, and each record has the key. */
-    private static long recordBytes(long entry, int keyLength) {
-        long each = (long) RecordWriter.HEADER + keyLength;
-        return Entry.isChunked(entry)
-                ? FieldChunks.bytes(entry) + each * (1 + FieldChunks.chunks(entry))
-                : Entry.valueLength(entry) + each;
+    /** Whether the table's sink can take a {@link #restore} to a key of this length. */
+    boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
+        RecordSink sink = table.changes.sink();
+        Type type = exportedType(address, size);
+        ChunkedForm chunked = type == null ? null : types.of(type).chunkedForm();
+        long records = 1 + (chunked == null ? 0 : chunked.recordCountFor(size));
+        return sink == null || sink.hasRoom(size + records * (RecordLayout.HEADER + keyLength));
     }
 
-    private boolean makeRoom(Table table, long guard, long hash, int keyLength, int length, long expireAt, long extra) {
-        return table.makeRoomToAdd(guard, table.keys, hash, Entry.sizeFor(keyLength, length, expireAt), -extra);
+    /** Null if the bytes are too short, of another format or of an unknown type. */
+    private static @Nullable Type exportedType(long address, int size) {
+        boolean readable = size >= HEADER && Memory.getByte(address) >> 4 == RecordLayout.FORMAT;
+        return readable ? Type.ofCode(Memory.getByte(address) & 0xF) : null;
+    }
+
+    private static boolean isSameKey(long key, int keyLength, long other, int otherLength) {
+        return keyLength == otherLength && Memory.equal(key, other, keyLength);
+    }
+
+    private boolean renamesByRecord(RecordSink sink, long entry, int toLength) {
+        return recordBytes(entry, toLength) > RESENT_UP_TO && sink.accepts(RecordKind.RENAME);
+    }
+
+    /** The size of the records that replace a key with this value. Each has a header and the key. */
+    private long recordBytes(long entry, int keyLength) {
+        long each = (long) RecordLayout.HEADER + keyLength;
+        if (!Entry.isChunked(entry)) {
+            return Entry.valueLength(entry) + each;
+        }
+        ChunkedForm chunked = types.formOf(entry);
+        return chunked.exportBytes(entry) + each * (1 + chunked.recordCount(entry));
+    }
+
+    /**
+     * Gives another key the value and the uses of an entry, which stays pinned for the caller to remove.
+     *
+     * @return the new entry, or 0 if there is no room
+     */
+    private long moveValue(Table table, long ref, long toHash, long to, int toLength) {
+        long target = addLike(table, ref, toHash, to, toLength, -arena.cost(Entry.size(arena.address(ref))));
+        if (target != 0) {
+            long source = arena.address(entries.pinned());
+            Memory.copy(Entry.value(source), Entry.value(target), Entry.valueLength(source));
+            Entry.uses(target, Entry.uses(source));
+            // A string has no chunks, so removing the source leaves them to the target.
+            table.changeKind(source, Type.STRING.code());
+        }
+        return target;
+    }
+
+    /**
+     * Replaces a key with an unfilled entry of the same kind, length and expiry as another, which is pinned.
+     *
+     * @param extra the bytes that the caller will take besides or, if negative, free
+     * @return the new entry, or 0 if there is no room
+     */
+    private long addLike(Table table, long ref, long hash, long key, int keyLength, long extra) {
+        long model = arena.address(ref);
+        int kind = Entry.kind(model);
+        int length = Entry.valueLength(model);
+        long expireAt = Entry.expireAt(model);
+        boolean fits = makeRoom(table, ref, hash, keyLength, length, expireAt, extra);
+        return fits ? replace(table, hash, key, keyLength, kind, length, expireAt) : 0;
+    }
+
+    private boolean makeRoom(
+            Table table, long pinned, long hash, int keyLength, int length, long expireAt, long extra) {
+        return entries.makeRoomToAdd(
+                table, pinned, table.keys, hash, Entry.sizeFor(keyLength, length, expireAt), -extra);
     }
 
     private long replace(Table table, long hash, long key, int keyLength, int kind, int length, long expireAt) {
@@ -163,6 +226,6 @@ public final class ValueTransfer {
         if (old != 0) {
             table.remove(old, Index.position(hash));
         }
-        return arena.address(table.add(hash, key, keyLength, kind, length, expireAt));
+        return arena.address(entries.add(table, hash, key, keyLength, kind, length, expireAt));
     }
 }

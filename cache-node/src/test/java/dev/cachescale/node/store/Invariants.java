@@ -8,6 +8,8 @@ import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.log.Segment;
 import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.Type;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +25,7 @@ final class Invariants {
 
     private final Store store;
     private final Map<Table, Count> counts = new HashMap<>();
+    private final Map<Type, Long> keysByType = new EnumMap<>(Type.class);
 
     private Invariants(Store store) {
         this.store = store;
@@ -45,7 +48,7 @@ final class Invariants {
             assertThat(log.live).isEqualTo(live);
         }
         assertThat(arena.gaps()).isEqualTo(gaps);
-        long total = store.evictor.ghost.bytes();
+        long total = store.ghost.bytes();
         long owned = 0;
         for (Map.Entry<Table, Count> each : counts.entrySet()) {
             Table table = each.getKey();
@@ -55,8 +58,11 @@ final class Invariants {
             total += count.bytes;
             owned += table.passive() ? 0 : count.bytes;
         }
-        assertThat(store.admission.total.held()).isEqualTo(total);
-        assertThat(store.admission.owned.held()).isEqualTo(owned);
+        assertThat(store.budget.held()).isEqualTo(total);
+        assertThat(store.budget.heldOwned()).isEqualTo(owned);
+        for (Type type : Type.values()) {
+            assertThat(store.counters.keysOfType(type.code())).isEqualTo(keysByType.getOrDefault(type, 0L));
+        }
     }
 
     private int recount(Segment segment) {
@@ -69,13 +75,18 @@ final class Invariants {
             live += Entry.size(entry);
             count.bytes += store.arena.cost(Entry.size(entry));
             int kind = Entry.kind(entry);
-            require((kind >= Entry.CHUNK) == (segment.log == store.arena.internal), "an entry is in the wrong log");
+            require(
+                    (kind == Entry.CHUNK || kind == Entry.PAGE) == (segment.log == store.arena.internal),
+                    "an entry is in the wrong log");
             if (kind != Entry.PAGE) {
                 Index index = kind == Entry.CHUNK ? table.chunks : table.keys;
-                long ref = index.find(store.hashOf(entry), Entry.key(entry), Entry.keyLength(entry));
+                long ref = index.find(table.hashOf(entry), Entry.key(entry), Entry.keyLength(entry));
                 require(ref == Arena.ref(segment, at), "an entry is not in its index");
                 count.chunks += kind == Entry.CHUNK ? 1 : 0;
                 count.keys += kind == Entry.CHUNK ? 0 : 1;
+                if (kind != Entry.CHUNK) {
+                    keysByType.merge(Type.of(entry), 1L, Long::sum);
+                }
             }
             if (segment.log == store.arena.unevictable && !table.passive()) {
                 require(segment.promoteAt != Segment.IDLE && segment.promoteAt <= at, "a key can never be evicted");

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.node.store.type.Type;
-import dev.cachescale.node.store.type.fields.Fields;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -93,7 +92,7 @@ class KeyspaceTest {
         assertThat(texts.buffer.length()).isLessThan(3000);
         texts.buffer.truncate(0);
 
-        data.journal(texts.journal());
+        data.recordSink(texts.sink());
         long written = store.arena.live() + store.arena.gaps();
         texts.put(data, Type.HASH, "h", "field7", "a longer value");
         assertThat(store.arena.live() + store.arena.gaps() - written).isLessThan(3000);
@@ -148,7 +147,7 @@ class KeyspaceTest {
 
     @Test
     void damagedRecordsAreRefusedOrAppliedButBreakNothing() {
-        data.journal(texts.journal());
+        data.recordSink(texts.sink());
         SplittableRandom random = new SplittableRandom(1);
         RandomWrites writes = new RandomWrites(texts, data, random, 20, false);
         Keyspace receiver = otherNode.open(0);

@@ -34,7 +34,7 @@ class StoreModelTest {
             budget.quota(Quota.of(budget.limit() * (seed % 2 == 0 ? 100 : 70) / 100));
             store.now(1_000_000);
             Keyspace data = store.open(0);
-            Prefetch prefetch = new Prefetch(store);
+            Prefetch prefetch = store.newPrefetch();
             RandomWrites writes = new RandomWrites(texts, data, random, 3000, eviction != Eviction.NONE);
             for (int step = 1; step <= STEPS; step++) {
                 writes.step();
@@ -67,7 +67,7 @@ class StoreModelTest {
 
     @ParameterizedTest
     @MethodSource("seeds")
-    void aDumpAndItsJournalLeaveTheReceiverEqualWhileWritesGoOn(long seed) {
+    void aDumpAndItsMirroredChangesLeaveTheReceiverEqualWhileWritesGoOn(long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         try (Store source = new Store(new StoreBudget(seed % 2 == 0 ? 500 << 10 : 64 << 20, 1), seed);
                 Store target = new Store(new StoreBudget(64 << 20, 1), ~seed)) {
@@ -79,7 +79,7 @@ class StoreModelTest {
             for (int step = 0; step < STEPS / 2; step++) {
                 writes.step();
             }
-            from.journal(texts.journal());
+            from.recordSink(texts.sink());
             long cursor = 0;
             do {
                 cursor = from.dump(cursor, texts.buffer, 1 + random.nextInt(600));

@@ -263,8 +263,7 @@ class StoreTest {
                 Texts.maintainFully(shard);
                 Invariants.check(shard);
             }
-            assertThat(shared.total.count.get())
-                    .isEqualTo(first.admission.total.held() + second.admission.total.held());
+            assertThat(shared.used()).isEqualTo(StoreBudget.gross(first.budget.held() + second.budget.held()));
             assertThat(shared.used()).isBetween(shared.limit() * 9 / 10, shared.limit());
         }
     }

@@ -115,13 +115,13 @@ final class Texts implements AutoCloseable {
         return data.fields().remove(at(0, key), key.length(), at(1, name), name.length());
     }
 
-    /** A journal that appends to {@link #buffer}. */
-    RecordSink journal() {
+    /** A sink that appends to {@link #buffer}. */
+    RecordSink sink() {
         return new RecordSink() {
             private boolean open;
 
             @Override
-            public Buffer begin(long keyAddress, int keyLength) {
+            public Buffer begin() {
                 if (open) {
                     throw new AssertionError("a change began inside another");
                 }
@@ -138,7 +138,7 @@ final class Texts implements AutoCloseable {
 
     /** Applies and empties {@link #buffer}. */
     boolean deliver(Keyspace to) {
-        boolean applied = to.apply(buffer.address(), buffer.length());
+        boolean applied = to.replay(buffer.address(), buffer.length(), false).applied();
         buffer.truncate(0);
         return applied;
     }

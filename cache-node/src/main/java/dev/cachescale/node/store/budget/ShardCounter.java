@@ -2,42 +2,46 @@ package dev.cachescale.node.store.budget;
 
 import java.util.concurrent.atomic.AtomicLong;
 
-/** One shard's use of a counter that all shards share. It draws in grains, so that the cores rarely meet there. */
-public final class ShardCounter {
+/**
+ * One shard's view of a counter that all shards share. It acquires bytes in batches, so that shards rarely contend on
+ * the shared counter.
+ */
+final class ShardCounter {
     private final SharedLimit limit;
     private final AtomicLong shared;
     private final long batchBytes;
     private long held;
+    /** Bytes that the shared counter has from this shard beyond those held. */
     private long acquired;
 
-    /** @param grain 0 if no other shard shares the counter */
-    public ShardCounter(SharedLimit limit, long batchBytes) {
+    /** @param batchBytes 0 if no other shard shares the counter */
+    ShardCounter(SharedLimit limit, long batchBytes) {
         this.shared = limit.count;
         this.limit = limit;
         this.batchBytes = batchBytes;
     }
 
-    public long limit() {
+    long limit() {
         return limit.bytes();
     }
 
     /** This shard's bytes. */
-    public long held() {
+    long held() {
         return held;
     }
 
     /** All shards' bytes. */
-    public long all() {
+    long all() {
         return shared.get() - acquired;
     }
 
     /** How far the shards together are over the limit; negative while there is room. */
-    public long excess() {
+    long excess() {
         return all() - limit();
     }
 
     /** Whether the bytes fit. If so, they are kept for this shard's next {@link #add}. */
-    public boolean tryAcquire(long bytes) {
+    boolean tryAcquire(long bytes) {
         if (batchBytes == 0) {
             return shared.get() + bytes <= limit();
         }
@@ -57,7 +61,7 @@ public final class ShardCounter {
     }
 
     /** As {@link #secure}, but raises the limit for the bytes, unless the count would then be above {@code most}. */
-    public boolean overdraw(long bytes, long most) {
+    boolean overdraw(long bytes, long most) {
         synchronized (limit) {
             flush();
             if (shared.get() + bytes > most) {
@@ -71,7 +75,7 @@ public final class ShardCounter {
     }
 
     /** Counts bytes that were taken or, if negative, freed, whatever the limit. */
-    public void add(long bytes) {
+    void add(long bytes) {
         held += bytes;
         acquired -= bytes;
         if (acquired < 0 || acquired > 2 * batchBytes) {
@@ -80,7 +84,7 @@ public final class ShardCounter {
     }
 
     /** Makes the shared counter exact for this shard. */
-    public void flush() {
+    void flush() {
         if (acquired != 0) {
             shared.addAndGet(-acquired);
             acquired = 0;

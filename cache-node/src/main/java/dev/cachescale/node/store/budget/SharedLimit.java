@@ -11,34 +11,34 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p>Reading takes no lock. Whoever raises the limit holds its lock until the bytes are counted, or another shard
  * could lower it again in between.
  */
-public final class SharedLimit {
-    public final AtomicLong count = new AtomicLong();
+final class SharedLimit {
+    final AtomicLong count = new AtomicLong();
 
     private volatile long target;
     private volatile long bytes;
 
-    public SharedLimit(long target) {
+    SharedLimit(long target) {
         this.target = target;
         this.bytes = target;
     }
 
-    public long bytes() {
+    long bytes() {
         return bytes;
     }
 
     /** @param trim whether the limit may fall below the count, which makes the shards evict */
-    public synchronized void target(long next, boolean trim) {
+    synchronized void target(long next, boolean trim) {
         target = next;
         bytes = trim ? next : Math.max(next, covered());
     }
 
     /** Makes room for more bytes, as far as {@code most} allows. What was over the limit before stays over it. */
-    public synchronized void raise(long more, long most) {
+    synchronized void raise(long more, long most) {
         bytes = Math.max(bytes, Math.min(most, covered() + more));
     }
 
     /** Brings a raised limit down to the count. */
-    public void lower() {
+    void lower() {
         if (bytes > target) {
             synchronized (this) {
                 bytes = Math.max(target, covered());
@@ -47,7 +47,7 @@ public final class SharedLimit {
     }
 
     /** Brings a raised limit nearer to its target, even if that takes evictions. */
-    public void lowerBy(long less) {
+    void lowerBy(long less) {
         if (bytes > target) {
             synchronized (this) {
                 bytes = Math.max(target, bytes - less);

@@ -1,28 +1,27 @@
 package dev.cachescale.node.store.budget;
 
-import dev.cachescale.node.store.eviction.SegmentCleaner;
 import dev.cachescale.protocol.Quota;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The memory that the stores of one node share. Any thread may read it.
  *
- * <p>A sixteenth of the limit is left for the gaps between entries, which is what keeps {@link SegmentCleaner} cheap. The
- * package counts <em>net</em> bytes, without that share. Every figure that leaves it is <em>gross</em>, so a full node
- * reports its limit, and resident memory follows what is reported.
+ * <p>A sixteenth of the limit is left for the gaps between entries, which keeps the cleaning of segments cheap. The
+ * store counts <em>net</em> bytes, without that share. Every figure that leaves the store is <em>gross</em>, so a full
+ * node reports its limit, and resident memory follows what is reported.
  */
 public final class StoreBudget {
     private final long limit;
     private final int shards;
 
     /** Net bytes that are stored or reserved. */
-    public final SharedLimit total;
+    final SharedLimit total;
 
     /** The part of {@link #total} that is in keyspaces which are not passive. */
-    public final SharedLimit owned;
+    final SharedLimit owned;
 
     /** The part of {@link #total} that is promised to incoming moves. */
-    public final AtomicLong reserved = new AtomicLong();
+    final AtomicLong reserved = new AtomicLong();
 
     /** The part of {@link #total} that is in dropped keyspaces, and about to be freed. */
     public final AtomicLong dropped = new AtomicLong();
@@ -76,8 +75,8 @@ public final class StoreBudget {
         return allocated.get();
     }
 
-    /** Net bytes that are kept out of the limit, for one shard to borrow until the others have evicted. */
-    public long overshootBytes() {
+    /** Net bytes that are kept out of the limit, so that one shard can overshoot until the others have evicted. */
+    long overshootBytes() {
         return net(limit) - usable(limit);
     }
 
@@ -86,12 +85,12 @@ public final class StoreBudget {
     }
 
     /** The net bytes up to which {@link #total} may be raised. */
-    public long maxTotal() {
+    long maxTotal() {
         return (long) (net(limit) * (1 + Quota.OVERDRAFT)) + dropped.get();
     }
 
     /** The net bytes up to which a write may raise {@link #owned}: the quota without its limit on growth. */
-    public long maxOwned() {
+    long maxOwned() {
         return usable(quota.ownedBytes());
     }
 
@@ -124,7 +123,7 @@ public final class StoreBudget {
         return net + net / 15;
     }
 
-    public static long net(long gross) {
+    static long net(long gross) {
         return gross - (gross + 15) / 16;
     }
 }

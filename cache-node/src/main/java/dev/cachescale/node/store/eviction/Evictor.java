@@ -1,46 +1,66 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.table.EntryPin;
+import dev.cachescale.node.store.table.StoreClock;
 import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
 import dev.cachescale.node.store.usage.AccessFrequency;
 import dev.cachescale.protocol.Eviction;
 
 /**
- * Chooses the keys to evict. It looks at the oldest entry of a log, and either evicts it or makes it the newest.
+ * Chooses the keys to evict. It looks at the oldest entry of a log, and either evicts it or <em>requeues</em> it, as the
+ * newest entry of a log.
  *
  * <p>S3-FIFO (Yang et al., SOSP 2023): a new key enters the small log, which is kept to a tenth of the bytes. If it is
- * used there it goes on to the main log, where each use, up to three, buys one more round. If not, it is evicted and
+ * used there it goes on to the main log, where each use, up to three, buys one more pass. If not, it is evicted and
  * remembered by the {@link GhostQueue}; should it come back, it enters the main log at once.
  *
  * <p>LFU-K would evict the key with the lowest rating, which takes a heap. Here all keys go round the main log, and
- * those rated under a bar are evicted. The bar moves so that about one in four is.
+ * those rated under a threshold are evicted. The threshold moves so that about one key in four is.
  *
- * <p>When millions of keys in a row deserve to stay, one write must not requeue them all. The longer a search takes,
- * the more used a key it settles for.
+ * <p>When millions of keys in a row deserve to stay, one write must not requeue them all. So the longer a search takes,
+ * the more uses a key needs to stay.
  */
 public final class Evictor implements AutoCloseable {
-    /** Keys passed over before a search raises its standard. */
+    /** After each run of so many requeued keys, a search asks more of a key that is to stay. */
     private static final int REQUEUES_PER_ROUND = 512;
 
     private static final int THRESHOLD_SCALE = 512;
     private static final int KEPT_PER_EVICTED = 3;
 
-    private final Store store;
     private final Arena arena;
-    public final GhostQueue ghost;
+    private final Tables tables;
+    private final StoreClock clock;
+    private final EntryPin pin;
+    private final AccessFrequency frequency;
+    private final Promoter promoter;
+    private final GhostQueue ghost;
     private Eviction policy = Eviction.S3FIFO;
     private boolean ghostHit;
+    /** The LFU-K rating above which a key stays, times {@link #THRESHOLD_SCALE}. */
     private int threshold;
 
-    public Evictor(Store store) {
-        this.store = store;
-        arena = store.arena;
-        ghost = new GhostQueue(store.admission.total);
+    public Evictor(
+            Arena arena,
+            Tables tables,
+            StoreClock clock,
+            EntryPin pin,
+            AccessFrequency frequency,
+            Promoter promoter,
+            GhostQueue ghost) {
+        this.arena = arena;
+        this.tables = tables;
+        this.clock = clock;
+        this.pin = pin;
+        this.frequency = frequency;
+        this.promoter = promoter;
+        this.ghost = ghost;
     }
 
     public Eviction policy() {
@@ -54,7 +74,7 @@ public final class Evictor implements AutoCloseable {
         }
     }
 
-    /** The log for a new key. One too large for the small log would be the very next to go from there. */
+    /** The log for a new key. A key that is too large for the small log skips it, or would be evicted next. */
     public Log admit(long hash, int size) {
         ghostHit = ghost.take(hash);
         boolean oversized = size > arena.segmentBytes() && size > queued() / 20;
@@ -67,14 +87,14 @@ public final class Evictor implements AutoCloseable {
     }
 
     /** Called before a run of evictions, since it may take a little memory. */
-    public void prepare() {
+    void prepare() {
         if (ghost.isDueForSizing()) {
-            ghost.size(store.tables.activeKeys() * 9 / 10);
+            ghost.size(tables.activeKeys() * 9 / 10);
         }
         ghost.grow();
     }
 
-    /** Gives up a ghost that was made for far more keys than are left. */
+    /** Frees a ghost queue that was made for far more keys than are left. */
     public void trim() {
         if (ghost.bytes() > arena.live() / 2) {
             ghost.close();
@@ -82,38 +102,37 @@ public final class Evictor implements AutoCloseable {
     }
 
     /** Removes one key, unless none may be evicted. */
-    public boolean evict() {
-        int passed = 0;
+    boolean evict() {
+        int requeued = 0;
         while (true) {
-            boolean waking = store.promoter.step();
+            boolean promoting = promoter.step();
             Log log = nextLog();
             Segment oldest = log.oldest;
             if (oldest == null) {
-                if (waking) {
+                if (promoting) {
                     continue;
                 }
                 return false;
             }
             long ref = arena.first(oldest);
             long entry = arena.address(ref);
-            Table table = store.tables.of(entry);
-            if (table.dropped) {
-                table.remove(ref, Index.position(store.hashOf(entry)));
+            Table table = tables.of(entry);
+            if (table.dropped()) {
+                table.remove(ref, Index.position(table.hashOf(entry)));
                 return true;
-            } else if (table.passive() || store.admission.shields(ref)) {
+            } else if (table.passive() || pin.skips(ref)) {
                 table.requeue(ref, arena.unevictable);
-            } else if (Entry.expired(entry, store.now())) {
-                table.expire(ref, store.hashOf(entry));
+            } else if (Entry.expired(entry, clock.now())) {
+                table.delete(ref, table.hashOf(entry), KeyEvent.EXPIRED);
                 return true;
-            } else if (keeps(entry, log, passed++ / REQUEUES_PER_ROUND)) {
+            } else if (keeps(entry, log, requeued++ / REQUEUES_PER_ROUND)) {
                 table.requeue(ref, arena.main);
             } else {
-                long hash = store.hashOf(entry);
+                long hash = table.hashOf(entry);
                 if (log == arena.small || policy == Eviction.LFUK) {
                     ghost.add(hash);
                 }
-                store.evictions++;
-                table.delete(ref, hash);
+                table.delete(ref, hash, KeyEvent.EVICTED);
                 return true;
             }
         }
@@ -133,14 +152,14 @@ public final class Evictor implements AutoCloseable {
         return arena.small.live + arena.main.live;
     }
 
-    private boolean keeps(long entry, Log log, int impatience) {
+    private boolean keeps(long entry, Log log, int round) {
         if (policy == Eviction.LFUK) {
-            boolean keeps = (store.frequency.rating(entry) >> impatience) * THRESHOLD_SCALE > threshold;
+            boolean keeps = (frequency.rating(entry) >> round) * THRESHOLD_SCALE > threshold;
             threshold = Math.max(0, threshold + (keeps ? 1 : -KEPT_PER_EVICTED));
             return keeps;
         }
         int credit = AccessFrequency.credit(entry);
-        store.frequency.credit(entry, log == arena.small ? 0 : Math.max(0, credit - 1));
-        return credit > impatience;
+        frequency.credit(entry, log == arena.small ? 0 : Math.max(0, credit - 1));
+        return credit > round;
     }
 }

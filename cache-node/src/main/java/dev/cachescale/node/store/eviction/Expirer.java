@@ -1,17 +1,20 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.table.EntryPin;
+import dev.cachescale.node.store.table.StoreClock;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Frees keys whose time has come, without their being read. Each segment knows its earliest expiry, and those that are
- * due are read from end to end, in turn. That costs no memory for each key, and finds keys that were written together
- * side by side. Where expiries are few and scattered it would reread everything all the time, so reading is rationed by
- * the clock, and each key that it finds expired earns more.
+ * Frees keys that have expired, without their being read. Each segment knows its earliest expiry, and a <em>round</em>
+ * sweeps each segment that is due from end to end. That costs no memory for each key, and finds keys that were written
+ * together side by side. Where expiries are few and scattered it would reread everything all the time, so it has an
+ * <em>allowance</em> of entries to read, which grows with the clock and with each expired key that it finds.
  */
 public final class Expirer {
     private static final int STEP_ENTRIES = 256;
@@ -19,11 +22,10 @@ public final class Expirer {
     private static final long ENTRIES_PER_EXPIRY = 32;
     private static final long MAX_ALLOWANCE = 200_000;
 
-    private final Store store;
     private final Arena arena;
-
-    /** No segment is due earlier, apart from those that this round has yet to reach. */
-    private long earliest = Long.MAX_VALUE;
+    private final Tables tables;
+    private final StoreClock clock;
+    private final EntryPin pin;
 
     /** The next segment of this round, or 0 between rounds. */
     private int next;
@@ -32,21 +34,16 @@ public final class Expirer {
     private long allowance = MAX_ALLOWANCE;
     private long refilledAt;
 
-    public Expirer(Store store) {
-        this.store = store;
-        arena = store.arena;
-    }
-
-    public void note(Segment segment, long expireAt) {
-        if (expireAt != Keyspace.NO_EXPIRY && expireAt < segment.earliest) {
-            segment.earliest = expireAt;
-            earliest = Math.min(earliest, expireAt);
-        }
+    public Expirer(Arena arena, Tables tables, StoreClock clock, EntryPin pin) {
+        this.arena = arena;
+        this.tables = tables;
+        this.clock = clock;
+        this.pin = pin;
     }
 
     /** Sweeps a little, and says whether there was anything to sweep. */
     public boolean step() {
-        long now = store.now();
+        long now = clock.now();
         long elapsed = Math.max(0, Math.min(now - refilledAt, MAX_ALLOWANCE));
         allowance = Math.min(MAX_ALLOWANCE, allowance + elapsed * ENTRIES_PER_MILLISECOND);
         refilledAt = now;
@@ -59,15 +56,15 @@ public final class Expirer {
         if (current != null) {
             sweep(current, now);
         }
-        return current != null || earliest <= now;
+        return current != null || arena.earliestExpiry() <= now;
     }
 
     private @Nullable Segment nextDue(long now) {
         if (next == 0) {
-            if (earliest > now) {
+            if (arena.earliestExpiry() > now) {
                 return null;
             }
-            earliest = Long.MAX_VALUE;
+            arena.earliestExpiry(Long.MAX_VALUE);
         }
         while (next < arena.segments().size()) {
             Segment segment = arena.segments().get(next++);
@@ -79,7 +76,7 @@ public final class Expirer {
                 segment.sweepAt = 0;
                 return segment;
             }
-            earliest = Math.min(earliest, segment.earliest);
+            arena.earliestExpiry(Math.min(arena.earliestExpiry(), segment.earliest));
         }
         allowance -= STEP_ENTRIES + next / 4;
         next = 0;
@@ -97,11 +94,12 @@ public final class Expirer {
             long ref = Arena.ref(segment, at);
             segment.sweepAt = at + Entry.size(entry);
             allowance--;
-            if (Entry.expired(entry, now) && !store.tables.of(entry).passive() && ref != store.admission.guarded()) {
-                store.tables.of(entry).expire(ref, store.hashOf(entry));
+            if (Entry.expired(entry, now) && !tables.of(entry).passive() && ref != pin.ref()) {
+                Table table = tables.of(entry);
+                table.delete(ref, table.hashOf(entry), KeyEvent.EXPIRED);
                 allowance += ENTRIES_PER_EXPIRY;
             } else {
-                note(segment, Entry.expireAt(entry));
+                arena.noteExpiry(segment, Entry.expireAt(entry));
             }
         }
     }

@@ -1,7 +1,7 @@
 package dev.cachescale.node.store.eviction;
 
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.store.budget.ShardCounter;
+import dev.cachescale.node.store.budget.ShardBudget;
 
 /**
  * Remembers recently evicted keys in two bytes each. A bucket is one long, a queue of four fingerprints; many short
@@ -12,25 +12,27 @@ public final class GhostQueue implements AutoCloseable {
     private static final int WAYS = 4;
     private static final int BUCKETS_PER_STEP = 512;
 
-    private final ShardCounter counter;
+    private final ShardBudget budget;
     private long address;
     private long buckets;
+    /** How many of the buckets are zeroed and charged. */
     private long ready;
+
     private long untilSizing;
 
-    public GhostQueue(ShardCounter counter) {
-        this.counter = counter;
+    public GhostQueue(ShardBudget budget) {
+        this.budget = budget;
     }
 
     public long bytes() {
         return ready * Long.BYTES;
     }
 
-    public boolean isDueForSizing() {
+    boolean isDueForSizing() {
         return untilSizing-- <= 0;
     }
 
-    /** Starts afresh if it is far from the size for so many keys. */
+    /** Forgets everything and takes a new size, if the present one is far from that for so many keys. */
     public void size(long keys) {
         long wanted = keys / WAYS + 1;
         if (wanted > buckets + buckets / 3 || wanted < buckets - buckets / 3) {
@@ -41,11 +43,11 @@ public final class GhostQueue implements AutoCloseable {
         untilSizing = Math.min(wanted + 64, 4096);
     }
 
-    public void grow() {
+    void grow() {
         long more = Math.min(BUCKETS_PER_STEP, buckets - ready);
         if (more > 0) {
             Memory.fill(address + bytes(), more * Long.BYTES, 0);
-            counter.add(more * Long.BYTES);
+            budget.charge(false, more * Long.BYTES);
             ready += more;
         }
     }
@@ -57,7 +59,7 @@ public final class GhostQueue implements AutoCloseable {
         }
     }
 
-    /** Whether it remembered the key, which it then no longer does. */
+    /** Forgets the key, and returns whether it was remembered. */
     public boolean take(long hash) {
         long bucket = bucket(hash);
         if (bucket == 0) {
@@ -77,7 +79,7 @@ public final class GhostQueue implements AutoCloseable {
     @Override
     public void close() {
         Memory.free(address);
-        counter.add(-bytes());
+        budget.charge(false, -bytes());
         address = 0;
         buckets = 0;
         ready = 0;

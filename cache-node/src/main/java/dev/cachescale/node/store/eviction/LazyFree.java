@@ -1,78 +1,60 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.table.Table;
-import dev.cachescale.node.store.type.fields.FieldChunks;
+import dev.cachescale.node.store.table.Tables;
 import java.util.ArrayDeque;
 
-/** Frees dropped tables and deleted big collections a little at a time. They are charged until it has. */
+/** Frees dropped tables and the chunks of deleted values a little at a time. They stay charged until then. */
 public final class LazyFree {
-    private static final int STEP_CHUNKS = 32;
     private static final int STEP_KEYS = 64;
 
-    /** The chunks of a collection that are numbered below {@code left}. */
-    private static final class Remains {
-        final Table table;
-        final long id;
-        int left;
-
-        Remains(Table table, long id, int left) {
-            this.table = table;
-            this.id = id;
-            this.left = left;
-        }
+    /** The chunks of one deleted value. */
+    public interface Task {
+        /** Frees a few dozen chunks at most, and returns whether none is left. */
+        boolean step();
     }
 
-    private final Store store;
-    private final ArrayDeque<Remains> collections = new ArrayDeque<>();
-    private final ArrayDeque<Table> tables = new ArrayDeque<>();
+    private final Tables tables;
+    private final ArrayDeque<Task> values = new ArrayDeque<>();
+    private final ArrayDeque<Table> dropped = new ArrayDeque<>();
     private final long[] slots = new long[Index.PAGE_SLOTS];
 
-    /** How far the first of {@link #tables} has been freed. */
+    /** How far the first of {@link #dropped} has been freed. */
     private int position;
 
-    public LazyFree(Store store) {
-        this.store = store;
+    public LazyFree(Tables tables) {
+        this.tables = tables;
     }
 
     public void drop(Table table) {
         table.drop();
-        if (table.bytes() == 0 && collections.isEmpty()) {
-            store.tables.remove(table);
+        if (table.bytes() == 0 && values.isEmpty()) {
+            tables.remove(table);
         } else {
-            tables.addLast(table);
+            dropped.addLast(table);
         }
     }
 
-    /** Takes over the chunks of a big collection's entry. */
-    public void dropChunks(Table table, long head) {
-        Remains remains = new Remains(table, FieldChunks.id(head), FieldChunks.chunks(head));
-        if (!free(remains)) {
-            collections.addLast(remains);
+    /** Takes the task's first step now, and the others later. */
+    public void submit(Task task) {
+        if (!task.step()) {
+            values.addLast(task);
         }
     }
 
-    public long droppedBytes() {
-        long bytes = 0;
-        for (Table table : tables) {
-            bytes += table.bytes();
-        }
-        return bytes;
-    }
-
-    /** Frees part of a deleted collection, if there is one. */
+    /** Frees part of a deleted value, if there is one. */
     public boolean freeChunks() {
-        Remains remains = collections.peekFirst();
-        if (remains != null && free(remains)) {
-            collections.removeFirst();
+        Task task = values.peekFirst();
+        if (task != null && task.step()) {
+            values.removeFirst();
         }
-        return remains != null;
+        return task != null;
     }
 
-    /** Frees part of a dropped table, if there is one. A table outlasts its deleted collections. */
+    /** Frees part of a dropped table, if there is one. A table keeps its id until its values' chunks are freed too. */
     public boolean freeKeys() {
-        Table table = tables.peekFirst();
+        Table table = dropped.peekFirst();
         if (table == null) {
             return false;
         }
@@ -84,16 +66,17 @@ public final class LazyFree {
             }
             position = to;
         } else if (!freeChunks()) {
-            store.tables.remove(tables.removeFirst());
+            tables.remove(dropped.removeFirst());
             position = 0;
         }
         return true;
     }
 
-    private boolean free(Remains remains) {
-        for (int i = 0; i < STEP_CHUNKS && remains.left > 0; i++) {
-            store.chunks.discard(remains.table, remains.id, --remains.left);
+    long droppedBytes() {
+        long bytes = 0;
+        for (Table table : dropped) {
+            bytes += table.bytes();
         }
-        return remains.left == 0;
+        return bytes;
     }
 }

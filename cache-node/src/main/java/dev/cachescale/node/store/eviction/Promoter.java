@@ -1,29 +1,33 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.table.EntryPin;
 import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings the keys of a table that stopped being passive from the resting log to the main one, where they can be
- * evicted. It runs only when eviction is near, so a handover to a node with room copies nothing.
+ * Moves the keys of a table that has become active from the unevictable log to the main one, where they can be evicted.
+ * It runs only when eviction is near, so a handover to a node with room copies nothing.
  */
 public final class Promoter {
     private static final int STEP_ENTRIES = 32;
 
-    private final Store store;
     private final Arena arena;
+    private final Tables tables;
+    private final EntryPin pin;
     private boolean due;
     private @Nullable Segment current;
 
-    public Promoter(Store store) {
-        this.store = store;
-        arena = store.arena;
+    public Promoter(Arena arena, Tables tables, EntryPin pin) {
+        this.arena = arena;
+        this.tables = tables;
+        this.pin = pin;
     }
 
+    /** Marks the segments that may hold keys of a table that has just become active. */
     public void schedule(Table table) {
         for (Segment segment = arena.unevictable.oldest; segment != null; segment = segment.newer) {
             if ((segment.tables & table.bit()) != 0) {
@@ -33,7 +37,7 @@ public final class Promoter {
         }
     }
 
-    /** Looks at a few resting keys, and says whether there were any to look at. */
+    /** Looks at a few keys of the marked segments, and says whether there were any to look at. */
     public boolean step() {
         if (!due) {
             return false;
@@ -62,8 +66,8 @@ public final class Promoter {
         long entry = segment.base + at;
         long ref = Arena.ref(segment, at);
         segment.promoteAt = at + Entry.size(entry);
-        Table table = store.tables.of(entry);
-        if (!table.passive() && !store.admission.shields(ref)) {
+        Table table = tables.of(entry);
+        if (!table.passive() && !pin.skips(ref)) {
             table.requeue(ref, arena.main);
         }
     }

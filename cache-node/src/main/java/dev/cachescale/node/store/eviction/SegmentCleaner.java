@@ -1,12 +1,13 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.budget.ShardBudget;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.log.Segment;
 import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,27 +16,30 @@ import org.jspecify.annotations.Nullable;
  * leaves for them, and every write cleans in proportion to its size, so that none waits for a whole segment.
  */
 public final class SegmentCleaner {
-    /** A segment with less than one part in so many of gaps is not worth emptying. */
+    /** A segment is worth emptying only if its gaps are more than its size divided by this. */
     private static final int WORST_YIELD = 24;
 
     private static final int STEP_BYTES = 16 << 10;
 
-    private final Store store;
     private final Arena arena;
-    private final StoreBudget budget;
+    private final Tables tables;
+    private final ShardBudget budget;
+    /** So many bytes of gaps are always tolerated. */
     private final long floor;
+
     private @Nullable Segment victim;
 
     /** The gaps there were when a search last found no segment worth emptying. */
     private long gapsAtLastMiss;
 
-    public SegmentCleaner(Store store, StoreBudget budget) {
-        this.store = store;
+    public SegmentCleaner(Arena arena, Tables tables, ShardBudget budget) {
+        this.arena = arena;
+        this.tables = tables;
         this.budget = budget;
-        arena = store.arena;
         floor = 2L * arena.segmentBytes();
     }
 
+    /** Cleans enough to make up for a write that appended so many bytes. */
     public void keepUpWith(long written) {
         if (arena.gaps() > floor) {
             long work = written * WORST_YIELD;
@@ -50,10 +54,9 @@ public final class SegmentCleaner {
         return ((victim != null && victim.cleaning) || isDue(5)) && clean(STEP_BYTES);
     }
 
-    /** @param livePerGap the ratio that is good enough while memory is plentiful */
+    /** @param livePerGap the ratio of live bytes to gaps that is good enough while memory is plentiful */
     private boolean isDue(int livePerGap) {
-        boolean tight = budget.allocated() > StoreBudget.net(budget.limit());
-        return arena.gaps() > floor + arena.live() / (tight ? 15 : livePerGap);
+        return arena.gaps() > floor + arena.live() / (budget.gapsAreScarce() ? 15 : livePerGap);
     }
 
     private boolean clean(long bytes) {
@@ -69,7 +72,7 @@ public final class SegmentCleaner {
             long ref = arena.first(segment);
             long entry = arena.address(ref);
             int size = Entry.size(entry);
-            Table table = store.tables.of(entry);
+            Table table = tables.of(entry);
             Log home = table.properLog(ref);
             table.move(ref, home == segment.log ? arena.allocateNear(segment, size) : arena.allocate(home, size, 0));
             moved += size;

@@ -3,16 +3,23 @@ package dev.cachescale.node.store.index;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
-import dev.cachescale.node.store.table.Table;
 import java.util.Arrays;
 
 /**
  * Finds entries by key: extendible hashing over 4 KiB pages, with linear probing inside each.
  *
- * <p>A key's hash gives it a 24-bit <em>position</em>, whose leading bits choose the page. A slot holds the position
- * and a ref, so a lookup reads one slot and one entry, and a page splits or merges without reading any entry. That is
- * all the growing there is: never more than a page at a time. Order by position survives both, which makes a position
- * a scan cursor.
+ * <p>Terms:
+ *
+ * <ul>
+ *   <li>a key's <em>position</em> is 24 bits that are derived from its hash;
+ *   <li>a <em>slot</em> holds a position and an entry's ref, or 0 if it is free;
+ *   <li>a <em>page</em> has the slots of the positions that share its leading bits, whose number is its <em>depth</em>;
+ *   <li>a position's <em>home</em> is the slot in its page at which probing starts;
+ *   <li>a page's <em>buddy</em> differs from it only in the last of those bits, so the two can merge.
+ * </ul>
+ *
+ * <p>A lookup reads one slot and one entry, and a page splits or merges without reading any entry. The index never
+ * grows by more than a page at a time. Order by position survives splits and merges, so a position is a scan cursor.
  *
  * <p>With evenly spread positions all pages would split at once, and the cost of a key would swing between 9 and 18
  * bytes. Positions are instead twice as dense at one end as at the other, as in spiral storage, so pages split in turn
@@ -26,21 +33,26 @@ public final class Index {
     public static final int POSITIONS = 1 << POSITION_BITS;
     public static final int PAGE_SLOTS = 512;
 
+    /** About what a key takes of an index. */
+    public static final int BYTES_PER_KEY = 13;
+
     private static final int REF_BITS = 40;
     private static final int MIN_SLOTS = 4;
 
-    // A page is known by the address of its slots, and these lie before them.
+    // A page is known by the address of its first slot. These are the offsets of its header's fields from there.
     private static final int REF = -16;
     private static final int COUNT = -8;
     private static final int DEPTH = -6;
     private static final int OF_CHUNKS = -5;
     private static final int FIRST = -4;
 
-    private final Table table;
+    private final PageAllocator allocator;
     private final Arena arena;
     private final long[] scratch;
     private final boolean ofChunks;
+    /** The directory: the page of each position, by the position's leading bits. */
     private long[] pages = {0};
+
     private int shift = POSITION_BITS;
 
     /** One less than the slots in a page. Only a lone page has fewer than {@link #PAGE_SLOTS}. */
@@ -48,8 +60,12 @@ public final class Index {
 
     private long size;
 
-    public Index(Table table, Arena arena, long[] scratch, boolean ofChunks) {
-        this.table = table;
+    /**
+     * @param scratch room for {@link #PAGE_SLOTS} slots, which all indexes of one thread may share
+     * @param ofChunks marks its pages, for {@link #isOfChunks}
+     */
+    public Index(PageAllocator allocator, Arena arena, long[] scratch, boolean ofChunks) {
+        this.allocator = allocator;
         this.arena = arena;
         this.scratch = scratch;
         this.ofChunks = ofChunks;
@@ -106,7 +122,7 @@ public final class Index {
         return page == 0 ? 0 : page + (long) home(position) * Long.BYTES;
     }
 
-    /** What {@link #find} nearly always gives, without reading an entry. */
+    /** The first ref at the key's position, or 0. It reads no entry, and nearly always agrees with {@link #find}. */
     public long guess(long hash) {
         int position = position(hash);
         long page = pages[position >>> shift];
@@ -131,6 +147,7 @@ public final class Index {
     }
 
     public void add(long hash, long ref) {
+        assert ref != 0 && refIn(ref) == ref : ref;
         int position = position(hash);
         if (pages[0] == 0) {
             mask = MIN_SLOTS - 1;
@@ -148,12 +165,14 @@ public final class Index {
     }
 
     public void replace(long hash, long ref, long newRef) {
+        assert newRef != 0 && refIn(newRef) == newRef : newRef;
         int position = position(hash);
         long page = pages[position >>> shift];
         slot(page, locate(page, position, ref), (long) position << REF_BITS | newRef);
     }
 
     public void remove(int position, long ref) {
+        assert size > 0;
         long page = pages[position >>> shift];
         int hole = locate(page, position, ref);
         for (int i = (hole + 1) & mask; slot(page, i) != 0; i = (i + 1) & mask) {
@@ -200,14 +219,16 @@ public final class Index {
         return found;
     }
 
-    /** Takes note of where one of its pages now is. */
+    /** Points the directory at the new place of one of its pages. */
     public void pageMoved(long ref) {
+        assert Entry.kind(arena.address(ref)) == Entry.PAGE && isOfChunks(arena.address(ref)) == ofChunks;
         long page = Entry.value(arena.address(ref)) - REF;
         Memory.putLong(page + REF, ref);
         publish(page);
     }
 
     private void split(long page) {
+        assert mask + 1 == PAGE_SLOTS && depth(page) < POSITION_BITS;
         int depth = depth(page) + 1;
         if (POSITION_BITS - depth < shift) {
             long[] doubled = new long[2 * pages.length];
@@ -252,6 +273,7 @@ public final class Index {
     }
 
     private void resizeLonePage(int slots) {
+        assert pages.length == 1 && Integer.bitCount(slots) == 1 && size < slots : slots;
         int found = collect(0, POSITIONS, scratch);
         freePage(pages[0]);
         mask = slots - 1;
@@ -261,11 +283,8 @@ public final class Index {
 
     private void newPage(int first, int depth) {
         int bytes = pageBytes(mask + 1);
-        long ref = table.allocate(arena.internal, bytes, 0);
-        long entry = arena.address(ref);
-        Memory.fill(entry, bytes, 0);
-        Entry.start(entry, Entry.NARROW, Entry.PAGE, table.id, 0, bytes - Entry.NARROW);
-        long page = Entry.value(entry) - REF;
+        long ref = allocator.allocatePage(bytes - Entry.NARROW);
+        long page = Entry.value(arena.address(ref)) - REF;
         Memory.putByte(page + DEPTH, depth);
         Memory.putByte(page + OF_CHUNKS, ofChunks ? 1 : 0);
         Memory.putInt(page + FIRST, first);
@@ -273,7 +292,7 @@ public final class Index {
     }
 
     private void freePage(long page) {
-        table.free(Memory.getLong(page + REF));
+        allocator.freePage(Memory.getLong(page + REF));
     }
 
     private void publish(long page) {
@@ -289,6 +308,7 @@ public final class Index {
 
     private void place(long slot) {
         long page = pages[positionIn(slot) >>> shift];
+        assert count(page) < mask : "a probe ends only at a free slot";
         int i = home(positionIn(slot));
         while (slot(page, i) != 0) {
             i = (i + 1) & mask;
@@ -298,6 +318,7 @@ public final class Index {
     }
 
     private int locate(long page, int position, long ref) {
+        assert page != 0 && ref != 0;
         int i = home(position);
         while (refIn(slot(page, i)) != ref) {
             if (slot(page, i) == 0) {

@@ -18,7 +18,7 @@ public final class ScanCursors {
         return position >= end ? 0 : (long) position << TAG_BITS | tag;
     }
 
-    /** Where to go on: 0 for a cursor that this store did not make. */
+    /** The position at which to continue: 0 for a cursor that this store did not make. */
     public int position(long cursor, int end) {
         long position = cursor >>> TAG_BITS;
         return (cursor & ((1 << TAG_BITS) - 1)) == tag && position < end ? (int) position : 0;

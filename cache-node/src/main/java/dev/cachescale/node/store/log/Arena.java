@@ -3,25 +3,30 @@ package dev.cachescale.node.store.log;
 import static java.util.Objects.requireNonNull;
 
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.store.budget.StoreBudget;
-import dev.cachescale.node.store.eviction.Evictor;
-import dev.cachescale.node.store.eviction.SegmentCleaner;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Log-structured memory, after RAMCloud (Rumble et al., FAST 2014).
  *
+ * <p>Terms:
+ *
+ * <ul>
+ *   <li>a <em>segment</em> is one block from the system, which holds {@linkplain Entry entries} and the gaps between them;
+ *   <li>a <em>log</em> is a queue of segments, of which one is <em>open</em> for new entries;
+ *   <li>a <em>large</em> entry takes more than an eighth of a segment, and gets a segment of its own size;
+ *   <li>a <em>ref</em> names an entry in 40 bits, as the segment's id and an offset. No ref is 0.
+ * </ul>
+ *
  * <p>An entry is appended to the open segment of one of four logs, at its exact size, so there are no size classes to
  * round up to or to strand memory in. Removing it leaves a gap, and a segment is freed with its last entry. The order
- * of a log is also the order of eviction, so an entry needs no queue pointers. The price is that entries move: {@link
- * Evictor} requeues by copying, and {@link SegmentCleaner} empties segments with many gaps. An entry of more than an eighth
- * of a segment gets a block to itself, and is never copied for either reason.
- *
- * <p>A <em>ref</em> names an entry in 40 bits, as segment and offset. No ref is 0.
+ * of a log is also the order of eviction, so an entry needs no queue pointers. The price is that entries move: {@code
+ * Evictor} requeues by copying, and {@code SegmentCleaner} empties segments with many gaps. A large entry is never
+ * copied for either reason.
  */
 public final class Arena implements AutoCloseable {
     private static final int OFFSET_BITS = 21;
@@ -36,15 +41,16 @@ public final class Arena implements AutoCloseable {
     /** S3-FIFO's queue for new keys. */
     public final Log small = new Log();
 
+    /** S3-FIFO's queue for keys that were used again, and LFU-K's only one. */
     public final Log main = new Log();
 
-    /** Keys that may not be evicted. */
+    /** The keys of passive tables, which may not be evicted. */
     public final Log unevictable = new Log();
 
-    /** Index pages and the chunks of big collections, which go when their owner does. */
+    /** Index pages and chunks. They are never evicted, but freed with their table or key. */
     public final Log internal = new Log();
 
-    private final StoreBudget budget;
+    private final AtomicLong allocated;
     private final int segmentShift;
     private final int largest;
     private final List<Segment> segments = new ArrayList<>();
@@ -53,10 +59,14 @@ public final class Arena implements AutoCloseable {
     private int spareCount;
     private long[] bases = new long[16];
     private long gaps;
+    private long earliestExpiry = Long.MAX_VALUE;
 
-    public Arena(StoreBudget budget) {
-        this.budget = budget;
-        long share = budget.limit() / budget.shards();
+    /**
+     * @param share the bytes that this shard can expect to hold, which decide the size of a segment
+     * @param allocated counts the bytes that are taken from the system
+     */
+    public Arena(long share, AtomicLong allocated) {
+        this.allocated = allocated;
         // The largest segment is one huge page, which spares most lookups a walk of the page tables.
         segmentShift = share >= 512 << 20 ? OFFSET_BITS : share >= 16 << 20 ? 18 : 16;
         largest = 1 << (segmentShift - 3);
@@ -84,7 +94,24 @@ public final class Arena implements AutoCloseable {
         return small.live + main.live + unevictable.live + internal.live;
     }
 
-    /** What an entry is charged: its size, and its share of the segment's end or the page that it cannot fill. */
+    /** No entry expires earlier, apart from those in segments that the expirer's current round has yet to reach. */
+    public long earliestExpiry() {
+        return earliestExpiry;
+    }
+
+    public void earliestExpiry(long time) {
+        earliestExpiry = time;
+    }
+
+    /** Notes that an entry of the segment expires at this time, which may be {@link Entry#NO_EXPIRY}. */
+    public void noteExpiry(Segment segment, long expireAt) {
+        if (expireAt != Entry.NO_EXPIRY && expireAt < segment.earliest) {
+            segment.earliest = expireAt;
+            earliestExpiry = Math.min(earliestExpiry, expireAt);
+        }
+    }
+
+    /** What an entry is charged: its size, and its share of the unused end of its segment or last memory page. */
     public long cost(int size) {
         return (long) size + (size > largest ? SYSTEM_PAGE : ((long) size * size) >>> segmentShift);
     }
@@ -107,6 +134,7 @@ public final class Arena implements AutoCloseable {
 
     /** Appends an entry, and after it a gap of {@code spare} bytes to grow into. */
     public long allocate(Log log, int size, int spare) {
+        assert size >= Entry.NARROW && spare >= 0 : size;
         if (size > largest) {
             return append(open(log, null, Memory.allocate(size), size, true), size);
         }
@@ -126,6 +154,7 @@ public final class Arena implements AutoCloseable {
 
     /** Finds a place in the same log for an entry that is leaving a segment. */
     public long allocateNear(Segment from, int size) {
+        assert size <= largest : "a large entry is never copied";
         Log log = requireNonNull(from.log);
         Segment segment = log.refill;
         if (segment == null || segment.capacity - segment.end < size) {
@@ -136,6 +165,7 @@ public final class Arena implements AutoCloseable {
     }
 
     public void free(long ref, int size) {
+        assert isEntry(ref, size) : ref;
         Segment segment = segment(ref);
         Entry.gap(address(ref), size);
         count(segment, -size);
@@ -147,6 +177,7 @@ public final class Arena implements AutoCloseable {
 
     /** Changes an entry's size if it can keep its ref. A large entry's address may change even so. */
     public boolean resize(long ref, int size, int newSize) {
+        assert isEntry(ref, size) && newSize >= Entry.NARROW : ref;
         Segment segment = segment(ref);
         if (segment.large != newSize > largest) {
             return false;
@@ -154,7 +185,7 @@ public final class Arena implements AutoCloseable {
         if (segment.large) {
             segment.base = Memory.reallocate(segment.base, newSize);
             bases[segment.id] = segment.base;
-            budget.allocated.addAndGet((long) newSize - size);
+            allocated.addAndGet((long) newSize - size);
             segment.capacity = newSize;
             segment.end = newSize;
         } else if (!resizeAmongGaps(segment, offset(ref), size, newSize)) {
@@ -164,10 +195,11 @@ public final class Arena implements AutoCloseable {
         return true;
     }
 
-    /** The segment's first entry. The gaps before it are forgotten, and nothing more is appended. */
+    /** The ref of the segment's first entry. The gaps before it are no longer counted, and the segment is closed. */
     public long first(Segment segment) {
         requireNonNull(segment.log).close(segment);
         int at = segment.skipGaps(0);
+        assert at < segment.end : "a segment in a log has an entry";
         gaps -= at - segment.start;
         segment.start = at;
         return ref(segment, at);
@@ -185,6 +217,17 @@ public final class Arena implements AutoCloseable {
         }
     }
 
+    /** Whether a ref names a live entry of this size. */
+    private boolean isEntry(long ref, int size) {
+        Segment segment = segment(ref);
+        return segment.log != null
+                && offset(ref) >= segment.start
+                && size <= segment.end - offset(ref)
+                && Entry.kind(address(ref)) != Entry.GAP
+                && Entry.size(address(ref)) == size;
+    }
+
+    /** Resizes in place, taking or leaving the gaps that follow the entry. False if another entry is in the way. */
     private boolean resizeAmongGaps(Segment segment, int offset, int size, int newSize) {
         int wanted = offset + newSize;
         int reach = offset + size;
@@ -211,6 +254,7 @@ public final class Arena implements AutoCloseable {
     }
 
     private long append(Segment segment, int size) {
+        assert size <= segment.capacity - segment.end : size;
         long ref = ref(segment, segment.end);
         segment.end += size;
         count(segment, size);
@@ -219,6 +263,7 @@ public final class Arena implements AutoCloseable {
 
     private static void count(Segment segment, int bytes) {
         segment.live += bytes;
+        assert segment.live >= 0 && segment.gaps() >= 0;
         requireNonNull(segment.log).live += bytes;
     }
 
@@ -227,13 +272,14 @@ public final class Arena implements AutoCloseable {
         if (spareCount == 0) {
             return open(log, before, Memory.allocate(capacity), capacity, false);
         }
-        budget.allocated.addAndGet(-capacity);
+        allocated.addAndGet(-capacity);
         return open(log, before, spares[--spareCount], capacity, false);
     }
 
     private Segment open(Log log, @Nullable Segment before, long base, int capacity, boolean large) {
         Segment segment = unused.pollLast();
         if (segment == null) {
+            assert segments.size() < MAX_SEGMENTS : "refs have run out";
             segment = new Segment(segments.size());
             segments.add(segment);
             if (segment.id == bases.length) {
@@ -242,7 +288,7 @@ public final class Arena implements AutoCloseable {
         }
         segment.reset(base, capacity, large);
         bases[segment.id] = base;
-        budget.allocated.addAndGet(capacity);
+        allocated.addAndGet(capacity);
         log.add(segment, before);
         return segment;
     }
@@ -261,7 +307,7 @@ public final class Arena implements AutoCloseable {
 
     private void giveBack(long base, int capacity) {
         Memory.free(base);
-        budget.allocated.addAndGet(-capacity);
+        allocated.addAndGet(-capacity);
     }
 
     private static int offset(long ref) {

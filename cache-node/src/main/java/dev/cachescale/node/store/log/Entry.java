@@ -1,58 +1,62 @@
 package dev.cachescale.node.store.log;
 
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.index.Index;
-import dev.cachescale.node.store.type.fields.FieldChunks;
-import dev.cachescale.node.store.type.fields.PackedFields;
-import dev.cachescale.node.store.usage.AccessFrequency;
 
 /**
- * The layout of everything in a {@link Segment}. Entries are not aligned or padded.
+ * The layout of everything in a {@link Segment}.
+ *
+ * <p>An <em>entry</em> is a header, a key and a value, and is known by its address. Most entries are keys of users; the
+ * others are <em>chunks</em>, which hold parts of a large value, and <em>pages</em> of an index. A <em>gap</em> is the
+ * free space between entries. Nothing is aligned or padded.
  *
  * <pre>
- * narrow  flags:1 keyLength:1 valueLength:2 table:2 uses:2 [expireAt:6]                     key value
+ * narrow  flags:1 keyLength:1 valueLength:2 table:2 uses:2 [expireAt:6]                         key value
  * wide    flags:1 unused:3                  table:2 uses:2 keyLength:4 valueLength:4 expireAt:8 key value
  * gap     0x80 size:7, or single zero bytes where fewer than eight are free
+ *
+ * flags, from the highest bit:  gap:1 wide:1 timed:1 chunked:1 code:4
  * </pre>
  *
- * The low three bits of the flags are the kind. {@code uses} belongs to {@link AccessFrequency}.
+ * The <em>code</em> is {@link #GAP}, {@link #CHUNK}, {@link #PAGE}, or one of the thirteen that are kept for types of
+ * value. A value is <em>compact</em> while it lies whole in its key's entry. Otherwise it is <em>chunked</em>, and the
+ * key's entry is a <em>head</em>, whose value only says where the chunks are. The code and the chunked bit together are
+ * the entry's <em>kind</em>. {@code uses} belongs to {@code AccessFrequency}.
+ *
+ * <p>The getters assert nothing, so that they stay small enough for the JIT compiler to inline anywhere.
  */
 public final class Entry {
-    public static final int GAP = 0;
-    public static final int STRING = 1;
+    static final int GAP = 0;
 
-    /** The value is {@link PackedFields} fields. */
-    public static final int HASH = 2;
+    /** Types of value have the codes from 1 to this one. */
+    public static final int MAX_TYPE_CODE = 13;
 
-    public static final int SET = 3;
+    public static final int CHUNK = 14;
+    public static final int PAGE = 15;
 
-    /** The value says where the fields are: see {@link FieldChunks}. */
-    public static final int BIG_HASH = 4;
+    public static final long NO_EXPIRY = 0;
 
-    public static final int BIG_SET = 5;
-    public static final int CHUNK = 6;
-
-    /** Part of an {@link Index}. */
-    public static final int PAGE = 7;
+    /** The most that a key and its value may take together. It keeps sums of lengths within an int. */
+    public static final int MAX_BYTES = Integer.MAX_VALUE - (64 << 10);
 
     public static final int NARROW = 8;
     private static final int TIMED = 14;
     private static final int WIDE = 24;
 
-    private static final int KIND_BITS = 7;
-    private static final int TIMED_FLAG = 8;
-    private static final int WIDE_FLAG = 16;
+    private static final int CODE_BITS = 0x0F;
+    private static final int CHUNKED_FLAG = 0x10;
+    private static final int KIND_BITS = CODE_BITS | CHUNKED_FLAG;
+    private static final int TIMED_FLAG = 0x20;
+    private static final int WIDE_FLAG = 0x40;
     private static final int GAP_FLAG = 0x80;
 
     private Entry() {}
 
-    /** The size of the smallest header that can describe such an entry. A larger one can too. */
+    /** The size of the smallest header that can describe such an entry. A larger header can too. */
     public static int headerFor(int keyLength, int valueLength, long expireAt) {
         if (keyLength > 0xFF || valueLength > 0xFFFF || expireAt >>> 48 != 0) {
             return WIDE;
         }
-        return expireAt == Keyspace.NO_EXPIRY ? NARROW : TIMED;
+        return expireAt == NO_EXPIRY ? NARROW : TIMED;
     }
 
     public static int sizeFor(int keyLength, int valueLength, long expireAt) {
@@ -61,6 +65,8 @@ public final class Entry {
 
     /** Writes a header with no expiry and no uses. */
     public static void start(long entry, int header, int kind, int table, int keyLength, int valueLength) {
+        assert isKind(kind) && table >>> Short.SIZE == 0 : kind;
+        assert (keyLength | valueLength) >= 0 && header >= headerFor(keyLength, valueLength, NO_EXPIRY) : header;
         long common = kind | (long) table << 32;
         if (header == WIDE) {
             Memory.putLong(entry, common | WIDE_FLAG);
@@ -70,10 +76,11 @@ public final class Entry {
             long lengths = (long) keyLength << 8 | (long) valueLength << 16;
             Memory.putLong(entry, common | lengths | (header == TIMED ? TIMED_FLAG : 0));
         }
-        expireAt(entry, Keyspace.NO_EXPIRY);
+        expireAt(entry, NO_EXPIRY);
     }
 
     public static void gap(long address, int size) {
+        assert size >= 0 : size;
         if (size >= Long.BYTES) {
             Memory.putLong(address, GAP_FLAG | (long) size << 8);
         } else {
@@ -83,7 +90,8 @@ public final class Entry {
         }
     }
 
-    public static int gapSize(long address) {
+    static int gapSize(long address) {
+        assert kind(address) == GAP;
         return Memory.getByte(address) == 0 ? 1 : (int) (Memory.getLong(address) >>> 8);
     }
 
@@ -92,21 +100,24 @@ public final class Entry {
     }
 
     public static void kind(long entry, int kind) {
+        assert isKind(kind) && kind(entry) != GAP : kind;
         Memory.putByte(entry, (Memory.getByte(entry) & ~KIND_BITS) | kind);
     }
 
+    /** Whether the entry is the head of a chunked value. */
     public static boolean isChunked(long entry) {
-        int kind = kind(entry);
-        return kind == BIG_HASH || kind == BIG_SET;
+        return (Memory.getByte(entry) & CHUNKED_FLAG) != 0;
     }
 
-    /** {@link #STRING}, {@link #HASH} or {@link #SET}, however large the value. */
+    /** The code of a key's type, which is the same for a compact value and a chunked one. */
     public static int typeCode(long entry) {
-        return isChunked(entry) ? kind(entry) - BIG_HASH + HASH : kind(entry);
+        return Memory.getByte(entry) & CODE_BITS;
     }
 
-    public static int chunkedKind(int plainKind) {
-        return plainKind - HASH + BIG_HASH;
+    /** The kind of a head of this type. The kind of a compact value is its type's code. */
+    public static int chunkedKind(int typeCode) {
+        assert typeCode > GAP && typeCode <= MAX_TYPE_CODE : typeCode;
+        return typeCode | CHUNKED_FLAG;
     }
 
     public static int header(long entry) {
@@ -135,6 +146,7 @@ public final class Entry {
     }
 
     public static void valueLength(long entry, int length) {
+        assert length >= 0 && (isWide(entry) || length <= 0xFFFF) : length;
         if (isWide(entry)) {
             Memory.putInt(entry + 12, length);
         } else {
@@ -159,11 +171,12 @@ public final class Entry {
         if ((flags & TIMED_FLAG) != 0) {
             return Memory.getLong(entry + 6) >>> 16;
         }
-        return (flags & WIDE_FLAG) != 0 ? Memory.getLong(entry + 16) : Keyspace.NO_EXPIRY;
+        return (flags & WIDE_FLAG) != 0 ? Memory.getLong(entry + 16) : NO_EXPIRY;
     }
 
-    /** The header must be large enough for it. */
+    /** The header must be large enough for the time: see {@link #headerFor}. */
     public static void expireAt(long entry, long time) {
+        assert header(entry) >= headerFor(0, 0, time) : time;
         int flags = Memory.getByte(entry);
         if ((flags & TIMED_FLAG) != 0) {
             Memory.putInt(entry + 8, (int) time);
@@ -178,7 +191,11 @@ public final class Entry {
     }
 
     public static boolean isPast(long expireAt, long now) {
-        return expireAt != Keyspace.NO_EXPIRY && expireAt <= now;
+        return expireAt != NO_EXPIRY && expireAt <= now;
+    }
+
+    private static boolean isKind(int kind) {
+        return (kind & ~KIND_BITS) == 0 && (kind & CODE_BITS) != GAP;
     }
 
     private static boolean isWide(long entry) {

@@ -1,6 +1,5 @@
 package dev.cachescale.node.store.log;
 
-import dev.cachescale.node.store.eviction.SegmentCleaner;
 import org.jspecify.annotations.Nullable;
 
 /** A queue of segments, and so of the entries in them, from oldest to newest. */
@@ -9,13 +8,13 @@ public final class Log {
     public Segment oldest;
 
     @Nullable
-    public Segment newest;
+    Segment newest;
 
     /** Takes new entries. */
     @Nullable
     public Segment open;
 
-    /** Takes what {@link SegmentCleaner} rescues, near the place in the queue that it came from. */
+    /** Takes the entries that {@code SegmentCleaner} moves, so that they keep about their place in the queue. */
     @Nullable
     public Segment refill;
 
@@ -24,6 +23,7 @@ public final class Log {
 
     /** Links a segment in before another, or as the newest. */
     public void add(Segment segment, @Nullable Segment before) {
+        assert segment.log == null && (before == null || before.log == this);
         Segment older = before == null ? newest : before.older;
         segment.log = this;
         join(older, segment);
@@ -32,6 +32,7 @@ public final class Log {
     }
 
     public void remove(Segment segment) {
+        assert segment.log == this;
         close(segment);
         join(segment.older, segment.newer);
         segment.log = null;

@@ -1,8 +1,5 @@
 package dev.cachescale.node.store.log;
 
-import dev.cachescale.node.store.eviction.Expirer;
-import dev.cachescale.node.store.eviction.Promoter;
-import dev.cachescale.node.store.eviction.SegmentCleaner;
 import org.jspecify.annotations.Nullable;
 
 /** A block of memory that holds a run of entries and gaps, or one large entry. {@link Arena} reuses these objects. */
@@ -14,12 +11,12 @@ public final class Segment {
     public int capacity;
     public boolean large;
 
-    /** Null while the object is not in use. */
+    /** The log that it is in, or null while this object is not in use. */
     @Nullable
     public Log log;
 
     @Nullable
-    public Segment older;
+    Segment older;
 
     @Nullable
     public Segment newer;
@@ -35,23 +32,23 @@ public final class Segment {
     /** No entry here expires earlier, apart from those that a sweep under way has yet to reach. */
     public long earliest;
 
-    /** Where {@link Expirer} goes on, or {@link #IDLE}. */
+    /** The offset at which {@code Expirer} continues, or {@link #IDLE}. */
     public int sweepAt;
 
-    /** Where {@link Promoter} goes on, or {@link #IDLE}. */
+    /** The offset at which {@code Promoter} continues, or {@link #IDLE}. */
     public int promoteAt;
 
-    /** Whether {@link SegmentCleaner} is emptying it. */
+    /** Whether {@code SegmentCleaner} is emptying this segment. */
     public boolean cleaning;
 
     /** A bit for each table, modulo 64, that has had an entry here. */
     public long tables;
 
-    public Segment(int id) {
+    Segment(int id) {
         this.id = id;
     }
 
-    public void reset(long base, int capacity, boolean large) {
+    void reset(long base, int capacity, boolean large) {
         this.base = base;
         this.capacity = capacity;
         this.large = large;
@@ -75,6 +72,7 @@ public final class Segment {
         while (at < end && Entry.kind(base + at) == Entry.GAP) {
             at += Entry.gapSize(base + at);
         }
+        assert at <= end : "a gap overruns its segment";
         return at;
     }
 }

@@ -1,21 +1,16 @@
 package dev.cachescale.node.store.record;
 
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.store.Keyspace;
 
 /**
- * Hears of every change to a {@link Keyspace} after it is applied. Its records and those of {@link Keyspace#dump},
- * applied in the order they were made, leave the receiver equal to the source. It must not call back into the store.
+ * Takes the records of every change to a keyspace. These and the records of the keyspace's dump, replayed in the order
+ * in which they were made, leave the receiver equal to the source. It must not call the store.
  */
 public interface RecordSink {
-    /**
-     * Returns the buffer to which the store appends one change's records. A change to two keys calls it for each,
-     * and appends after the second.
-     *
-     * @param keyLength -1 if the whole keyspace was cleared
-     */
-    Buffer begin(long keyAddress, int keyLength);
+    /** Returns the buffer to which the store appends one change's records. */
+    Buffer begin();
 
+    /** The change's records are complete. */
     void end();
 
     /** Whether one change may have so many bytes of records. */
@@ -23,8 +18,8 @@ public interface RecordSink {
         return true;
     }
 
-    /** Whether every receiver has the whole keyspace, and knows the record for a rename. */
-    default boolean takesRenames() {
-        return false;
+    /** Whether every receiver can replay this kind of record now. It is asked only for kinds above level 0. */
+    default boolean accepts(RecordKind kind) {
+        return kind.level() == 0;
     }
 }

@@ -1,63 +1,93 @@
 package dev.cachescale.node.store.table;
 
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Store;
-import dev.cachescale.node.store.eviction.LazyFree;
-import dev.cachescale.node.store.eviction.MemoryAdmission;
+import dev.cachescale.node.store.budget.ShardBudget;
+import dev.cachescale.node.store.budget.StoreBudget;
+import dev.cachescale.node.store.change.KeyEvent;
+import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.index.PageAllocator;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.log.Segment;
-import dev.cachescale.node.store.record.RecordSink;
-import dev.cachescale.node.store.record.RecordWriter;
-import org.jspecify.annotations.Nullable;
+import dev.cachescale.node.store.record.RecordKind;
+import dev.cachescale.node.store.usage.StoreCounters;
 
 /**
- * The entries of one {@link Keyspace}, with their indexes and their bill. Clearing a keyspace gives it a new table and
- * leaves the old one to {@link LazyFree}.
+ * The entries of one keyspace, with their indexes and the count of their bytes.
  *
- * <p>A write has two steps. First {@link MemoryAdmission} makes room, which may fail, and may evict or move any entry. Then the
- * entry is changed, which cannot fail and moves no other key. The methods that can fail take both steps.
+ * <p>A table is <em>active</em> while this node serves its keys. A <em>passive</em> one belongs to a backup, an incoming
+ * move or a sealed source, and is neither evicted from nor expired. A <em>dropped</em> one only waits to be freed;
+ * clearing a keyspace drops its table and gives it a new one.
+ *
+ * <p>A write has two steps. First room is made, which may fail, and may evict or move any entry. Then the entry is
+ * changed, which cannot fail and moves no other key. This class has the second step, and {@code EntryWriter} takes both.
+ * Only {@link #delete} announces what it does.
  */
-public final class Table {
+public final class Table implements PageAllocator {
     /** An entry of at least this size gets a gap to grow into when it outgrows its place. */
     private static final int GROWS_AHEAD_FROM = 512;
 
-    public final int id;
     public final Index keys;
     public final Index chunks;
+    public final ChangeNotifier changes;
 
     /** Mixed into hashes that outlive an entry, so that they mean nothing to a later table. */
     public final long salt;
 
-    @Nullable
-    public RecordSink journal;
+    final int id;
+    final ChunkedValues chunkedValues;
 
-    public boolean watched;
-    public boolean dropped;
-    public boolean mayGrow = true;
-
-    private final Store store;
     private final Arena arena;
+    private final Hasher hasher;
+    private final ShardBudget budget;
+    private final EntryPin pin;
+    private final StoreCounters counters;
+
     private boolean passive;
+    private boolean dropped;
+    private boolean mayGrow = true;
     private long bytes;
     private long expiring;
 
-    public Table(Store store, int id, long salt) {
-        this.store = store;
+    /** Made by {@link Tables}, which passes on the parts that all tables of a store share. */
+    Table(
+            int id,
+            long salt,
+            ChangeNotifier changes,
+            ChunkedValues chunkedValues,
+            Arena arena,
+            Hasher hasher,
+            ShardBudget budget,
+            EntryPin pin,
+            StoreCounters counters,
+            long[] pageScratch) {
         this.id = id;
         this.salt = salt;
-        arena = store.arena;
-        keys = new Index(this, arena, store.pageScratch, false);
-        chunks = new Index(this, arena, store.pageScratch, true);
+        this.changes = changes;
+        this.chunkedValues = chunkedValues;
+        this.arena = arena;
+        this.hasher = hasher;
+        this.budget = budget;
+        this.pin = pin;
+        this.counters = counters;
+        keys = new Index(this, arena, pageScratch, false);
+        chunks = new Index(this, arena, pageScratch, true);
     }
 
+    /** The net bytes that its entries and indexes are charged. */
     public long bytes() {
         return bytes;
     }
 
+    /** About the gross bytes that one key takes, with its chunks and its share of the index. */
+    public long bytesOf(long entry) {
+        long inChunks = Entry.isChunked(entry) ? chunkedValues.footprint(entry) : 0;
+        return StoreBudget.gross(arena.cost(Entry.size(entry)) + Index.BYTES_PER_KEY + inChunks);
+    }
+
+    /** The number of keys that have a TTL. */
     public long expiring() {
         return expiring;
     }
@@ -66,166 +96,121 @@ public final class Table {
         return passive;
     }
 
+    /** The keys of a table that becomes active stay in the unevictable log until {@code Promoter} is told. */
     public void passive(boolean on) {
+        assert !dropped;
         if (on != passive) {
             passive = on;
-            store.admission.countActivated(on ? -bytes : bytes);
-            if (!on) {
-                store.promoter.schedule(this);
-            }
+            budget.countActivated(on ? -bytes : bytes);
         }
     }
 
-    /** Ends its use. Unlike a table that is handed over, it frees its part of the quota. */
+    /** Whether a write may take more memory while the table is active. */
+    public boolean mayGrow() {
+        return mayGrow;
+    }
+
+    public void mayGrow(boolean may) {
+        mayGrow = may;
+    }
+
+    public boolean dropped() {
+        return dropped;
+    }
+
+    /** Ends the table's use. Unlike one that becomes passive, it frees its part of the quota. */
     public void drop() {
+        assert !dropped;
         if (!passive) {
             passive = true;
-            store.admission.owned.add(-bytes);
+            budget.disown(bytes);
         }
         dropped = true;
-        journal = null;
-        store.admission.countDropped(bytes);
+        budget.countDropped(bytes);
     }
 
-    /**
-     * Gives a key a value of this kind and length, which the caller then fills in.
-     *
-     * @param ref the key's entry, or 0 if it has none
-     * @param keep how many bytes of the old value stay
-     * @return the ref, or 0 if there is no room
-     */
-    public long write(
-            long ref, long hash, long key, int keyLength, int kind, int valueLength, long expireAt, int keep) {
-        if (ref == 0) {
-            int size = Entry.sizeFor(keyLength, valueLength, expireAt);
-            return makeRoomToAdd(0, keys, hash, size, 0) ? add(hash, key, keyLength, kind, valueLength, expireAt) : 0;
-        }
-        long entry = arena.address(ref);
-        int size = Entry.size(entry);
-        int newSize = sizeAfter(entry, valueLength, expireAt);
-        if (newSize != size) {
-            if (!store.admission.makeRoom(this, ref, arena.cost(newSize) - arena.cost(size), newSize)) {
-                return 0;
-            }
-            ref = store.admission.guarded();
-            entry = arena.address(ref);
-        }
-        if (Entry.isChunked(entry) && keep == 0) {
-            store.lazyFree.dropChunks(this, entry);
-        }
-        Entry.kind(entry, kind);
-        return resize(ref, hash, valueLength, expireAt, keep);
+    /** The hash of an entry's key. */
+    public long hashOf(long entry) {
+        return hasher.hash(Entry.key(entry), Entry.keyLength(entry));
     }
 
-    /** Writes into a string, or makes one if {@code ref} is 0. Returns the ref, or 0 if there is no room. */
-    public long patch(long ref, long hash, long key, int keyLength, long offset, long value, int valueLength) {
-        if (offset > (long) Keyspace.LARGEST_ENTRY - keyLength - valueLength) {
-            return 0;
-        }
-        int before = ref == 0 ? 0 : Entry.valueLength(arena.address(ref));
-        long expireAt = ref == 0 ? Keyspace.NO_EXPIRY : Entry.expireAt(arena.address(ref));
-        int length = Math.max(before, (int) offset + valueLength);
-        ref = write(ref, hash, key, keyLength, Entry.STRING, length, expireAt, before);
-        if (ref != 0) {
-            long start = Entry.value(arena.address(ref));
-            if (offset > before) {
-                Memory.fill(start + before, offset - before, 0);
-            }
-            Memory.copy(value, start + offset, valueLength);
-        }
-        return ref;
-    }
-
-    /** Returns the key's ref, or 0 if there is no room. */
-    public long setExpiry(long ref, long hash, long expireAt) {
-        long entry = arena.address(ref);
-        int length = Entry.valueLength(entry);
-        return write(ref, hash, 0, 0, Entry.kind(entry), length, expireAt, length);
-    }
-
-    /** Makes room for an entry and its slot, less bytes that the caller will free. */
-    public boolean makeRoomToAdd(long guard, Index index, long hash, int size, long freed) {
-        long growth = index.growth(hash);
-        if (!store.admission.makeRoom(this, guard, arena.cost(size) + growth - freed, size)) {
-            return false;
-        }
-        // Eviction may have emptied the index, which then needs a first page again.
-        return index.growth(hash) <= growth || makeRoomToAdd(store.admission.guarded(), index, hash, size, freed);
-    }
-
-    /** Adds an entry for which there is room. */
-    public long add(long hash, long key, int keyLength, int kind, int valueLength, long expireAt) {
+    /** Adds an entry for which there is room, and returns its ref. The caller fills in the value. */
+    public long add(Log log, long hash, long key, int keyLength, int kind, int valueLength, long expireAt) {
+        assert !dropped && (kind == Entry.CHUNK) == (log == arena.internal) : kind;
         int header = Entry.headerFor(keyLength, valueLength, expireAt);
-        int size = header + keyLength + valueLength;
-        Log log = kind == Entry.CHUNK ? arena.internal : passive ? arena.unevictable : store.evictor.admit(hash, size);
-        long ref = allocate(log, size, 0);
+        long ref = allocate(log, header + keyLength + valueLength, 0);
         long entry = arena.address(ref);
         Entry.start(entry, header, kind, id, keyLength, valueLength);
-        Entry.uses(entry, store.frequency.initial(log == arena.main && store.evictor.ghostHit()));
         Memory.copy(key, entry + header, keyLength);
         expireAt(ref, entry, expireAt);
+        counters.countEntry(entry, 1);
         indexOf(entry).add(hash, ref);
         return ref;
     }
 
-    /** Changes an entry for which there is room, and returns its ref. */
-    public long resize(long ref, long hash, int valueLength, long expireAt, int keep) {
-        long entry = arena.address(ref);
-        int size = Entry.size(entry);
-        int newSize = sizeAfter(entry, valueLength, expireAt);
-        int keyLength = Entry.keyLength(entry);
-        int header = newSize - keyLength - valueLength;
-        if (header == Entry.header(entry) && (newSize == size || arena.resize(ref, size, newSize))) {
-            if (newSize != size) {
-                charge(arena.cost(newSize) - arena.cost(size));
-                entry = arena.address(ref);
-                Entry.valueLength(entry, valueLength);
-            }
-            expireAt(ref, entry, expireAt);
-            return ref;
+    /** Makes a key's entry one of another kind. The chunks of a head are left as they are. */
+    public void changeKind(long entry, int kind) {
+        if (Entry.kind(entry) != kind) {
+            assert Entry.table(entry) == id && Entry.typeCode(entry) <= Entry.MAX_TYPE_CODE;
+            counters.countEntry(entry, -1);
+            Entry.kind(entry, kind);
+            counters.countEntry(entry, 1);
         }
-        boolean growing = keep >= GROWS_AHEAD_FROM && valueLength > Entry.valueLength(entry);
-        long newRef = allocate(properLog(ref), newSize, growing ? newSize / 4 : 0);
-        long newEntry = arena.address(newRef);
-        Entry.start(newEntry, header, Entry.kind(entry), id, keyLength, valueLength);
-        Entry.uses(newEntry, Entry.uses(entry));
-        Memory.copy(Entry.key(entry), newEntry + header, (long) keyLength + keep);
-        expireAt(newRef, newEntry, expireAt);
-        indexOf(entry).replace(hash, ref, newRef);
-        free(ref);
-        return newRef;
     }
 
-    /** Removes a key with all that it holds, or a chunk. */
+    /** Frees the chunks of a value that is about to be removed or overwritten, if it has any. */
+    public void freeChunks(long entry) {
+        if (Entry.isChunked(entry)) {
+            chunkedValues.free(this, entry);
+        }
+    }
+
+    /**
+     * Changes the size or the expiry of an entry for which there is room, and returns its ref.
+     *
+     * @param keep how many bytes at the start of the value stay as they are
+     */
+    public long resize(long ref, long hash, int valueLength, long expireAt, int keep) {
+        long entry = arena.address(ref);
+        assert Entry.table(entry) == id && keep <= Math.min(valueLength, Entry.valueLength(entry)) : keep;
+        int size = Entry.size(entry);
+        int newSize = sizeAfter(entry, valueLength, expireAt);
+        int header = newSize - Entry.keyLength(entry) - valueLength;
+        if (header != Entry.header(entry) || (newSize != size && !arena.resize(ref, size, newSize))) {
+            return reallocate(ref, hash, header, valueLength, expireAt, keep);
+        }
+        if (newSize != size) {
+            charge(arena.cost(newSize) - arena.cost(size));
+            entry = arena.address(ref);
+            Entry.valueLength(entry, valueLength);
+        }
+        expireAt(ref, entry, expireAt);
+        return ref;
+    }
+
+    /** Removes a key with all that it holds, or a chunk, and tells nobody. */
     public void remove(long ref, int position) {
         long entry = arena.address(ref);
-        if (Entry.isChunked(entry)) {
-            store.lazyFree.dropChunks(this, entry);
-        }
+        freeChunks(entry);
+        counters.countEntry(entry, -1);
         indexOf(entry).remove(position, ref);
         free(ref);
     }
 
-    /** Removes a key and tells all who need to know. */
-    public void delete(long ref, long hash) {
-        long entry = arena.address(ref);
-        if (journal != null) {
-            RecordWriter.delete(journal.begin(Entry.key(entry), Entry.keyLength(entry)), entry);
-            journal.end();
+    /**
+     * Removes a key, and announces that.
+     *
+     * @param cause {@code DELETED}, {@code EXPIRED} or {@code EVICTED}
+     */
+    public void delete(long ref, long hash, KeyEvent cause) {
+        assert !dropped && (cause == KeyEvent.DELETED || !passive) : cause;
+        if (cause == KeyEvent.EXPIRED) {
+            counters.expirations++;
+        } else if (cause == KeyEvent.EVICTED) {
+            counters.evictions++;
         }
-        changed(hash);
+        changes.keyChanged(this, cause, hash, arena.address(ref), RecordKind.DELETE, 0, 0);
         remove(ref, Index.position(hash));
-    }
-
-    public void expire(long ref, long hash) {
-        store.expirations++;
-        delete(ref, hash);
-    }
-
-    public void changed(long hash) {
-        if (watched) {
-            store.watches.changed(hash ^ salt);
-        }
     }
 
     /** Makes an entry the newest of a log. */
@@ -240,20 +225,21 @@ public final class Table {
         }
     }
 
-    /** Copies an entry to a place of its size, and frees the old one. */
+    /** Copies an entry to a newly allocated place of its size, and frees the old place. */
     public void move(long ref, long newRef) {
         long entry = arena.address(ref);
+        assert Entry.table(entry) == id && newRef != ref;
         int size = Entry.size(entry);
         Memory.copy(entry, arena.address(newRef), size);
         if (Entry.kind(entry) == Entry.PAGE) {
             (Index.isOfChunks(entry) ? chunks : keys).pageMoved(newRef);
         } else {
-            indexOf(entry).replace(store.hashOf(entry), ref, newRef);
+            indexOf(entry).replace(hashOf(entry), ref, newRef);
         }
         Segment segment = arena.segment(newRef);
         segment.tables |= bit();
-        store.expirer.note(segment, Entry.expireAt(entry));
-        store.admission.moved(ref, newRef);
+        arena.noteExpiry(segment, Entry.expireAt(entry));
+        pin.moved(ref, newRef);
         arena.free(ref, size);
     }
 
@@ -271,28 +257,61 @@ public final class Table {
         return 1L << (id & 63);
     }
 
-    public long allocate(Log log, int size, int spare) {
+    @Override
+    public long allocatePage(int valueLength) {
+        long ref = allocate(arena.internal, Entry.NARROW + valueLength, 0);
+        long entry = arena.address(ref);
+        Entry.start(entry, Entry.NARROW, Entry.PAGE, id, 0, valueLength);
+        Memory.fill(Entry.value(entry), valueLength, 0);
+        return ref;
+    }
+
+    @Override
+    public void freePage(long ref) {
+        assert Entry.kind(arena.address(ref)) == Entry.PAGE;
+        free(ref);
+    }
+
+    /** The size after a {@link #resize}. An entry keeps its header unless that is too small, so most change in place. */
+    public static int sizeAfter(long entry, int valueLength, long expireAt) {
+        int keyLength = Entry.keyLength(entry);
+        int header = Math.max(Entry.header(entry), Entry.headerFor(keyLength, valueLength, expireAt));
+        return header + keyLength + valueLength;
+    }
+
+    /** Resizes an entry that cannot stay in its place. */
+    private long reallocate(long ref, long hash, int header, int valueLength, long expireAt, int keep) {
+        long entry = arena.address(ref);
+        int keyLength = Entry.keyLength(entry);
+        int newSize = header + keyLength + valueLength;
+        boolean growing = keep >= GROWS_AHEAD_FROM && valueLength > Entry.valueLength(entry);
+        long newRef = allocate(properLog(ref), newSize, growing ? newSize / 4 : 0);
+        long newEntry = arena.address(newRef);
+        Entry.start(newEntry, header, Entry.kind(entry), id, keyLength, valueLength);
+        Entry.uses(newEntry, Entry.uses(entry));
+        Memory.copy(Entry.key(entry), newEntry + header, (long) keyLength + keep);
+        expireAt(newRef, newEntry, expireAt);
+        indexOf(entry).replace(hash, ref, newRef);
+        free(ref);
+        return newRef;
+    }
+
+    private long allocate(Log log, int size, int spare) {
         charge(arena.cost(size));
         long ref = arena.allocate(log, size, spare);
         arena.segment(ref).tables |= bit();
         return ref;
     }
 
-    public void free(long ref) {
+    private void free(long ref) {
         long entry = arena.address(ref);
+        assert Entry.table(entry) == id;
         int size = Entry.size(entry);
-        if (Entry.expireAt(entry) != Keyspace.NO_EXPIRY) {
+        if (Entry.expireAt(entry) != Entry.NO_EXPIRY) {
             expiring--;
         }
         charge(-arena.cost(size));
         arena.free(ref, size);
-    }
-
-    /** An entry keeps its header unless that is too small, so that most changes happen in place. */
-    public static int sizeAfter(long entry, int valueLength, long expireAt) {
-        int keyLength = Entry.keyLength(entry);
-        int header = Math.max(Entry.header(entry), Entry.headerFor(keyLength, valueLength, expireAt));
-        return header + keyLength + valueLength;
     }
 
     private void expireAt(long ref, long entry, long time) {
@@ -300,7 +319,7 @@ public final class Table {
         if (time != before) {
             expiring += Long.signum(time) - Long.signum(before);
             Entry.expireAt(entry, time);
-            store.expirer.note(arena.segment(ref), time);
+            arena.noteExpiry(arena.segment(ref), time);
         }
     }
 
@@ -310,11 +329,10 @@ public final class Table {
 
     private void charge(long delta) {
         bytes += delta;
-        store.admission.total.add(delta);
-        if (!passive) {
-            store.admission.owned.add(delta);
-        } else if (dropped) {
-            store.admission.countDropped(delta);
+        assert bytes >= 0;
+        budget.charge(!passive, delta);
+        if (dropped) {
+            budget.countDropped(delta);
         }
     }
 }

@@ -2,41 +2,66 @@ package dev.cachescale.node.store.table;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.budget.ShardBudget;
+import dev.cachescale.node.store.index.Hasher;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.usage.StoreCounters;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a store's tables the 16-bit ids by which entries name them. */
+/** Makes a store's tables, and finds them by the 16-bit ids that their entries carry. */
 public final class Tables {
-    private static final int MAX_TABLES = 1 << 16;
+    public static final int MAX_TABLES = 1 << 16;
 
-    private final Store store;
+    private final Arena arena;
+    private final Hasher hasher;
+    private final ShardBudget budget;
+    private final EntryPin pin;
+    private final StoreCounters counters;
+    private final long[] pageScratch = new long[Index.PAGE_SLOTS];
+
     private final List<@Nullable Table> byId = new ArrayList<>();
     private final ArrayDeque<Integer> freeIds = new ArrayDeque<>();
 
-    public Tables(Store store) {
-        this.store = store;
+    public Tables(Arena arena, Hasher hasher, ShardBudget budget, EntryPin pin, StoreCounters counters) {
+        this.arena = arena;
+        this.hasher = hasher;
+        this.budget = budget;
+        this.pin = pin;
+        this.counters = counters;
     }
 
-    public Table add() {
-        while (freeIds.isEmpty() && byId.size() == MAX_TABLES) {
-            if (!store.lazyFree.freeKeys()) {
-                throw new IllegalStateException("a shard cannot hold more than " + MAX_TABLES + " keyspaces");
-            }
-        }
+    /** Whether every id is taken. */
+    public boolean full() {
+        return freeIds.isEmpty() && byId.size() == MAX_TABLES;
+    }
+
+    /** A new, empty and active table. An id must be free. */
+    public Table add(long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+        assert !full();
         if (freeIds.isEmpty()) {
             freeIds.add(byId.size());
             byId.add(null);
         }
-        Table table = new Table(store, freeIds.removeFirst(), store.random.nextLong());
+        Table table = create(freeIds.removeFirst(), salt, changes, chunkedValues);
         byId.set(table.id, table);
         return table;
     }
 
+    /** An empty table that is dropped already, and so takes no write and needs no id. */
+    public Table closed(long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+        Table table = create(0, salt, changes, chunkedValues);
+        table.drop();
+        return table;
+    }
+
+    /** Frees the id of a dropped table that has no entry left. */
     public void remove(Table table) {
+        assert table.dropped() && table.bytes() == 0;
         byId.set(table.id, null);
         freeIds.addLast(table.id);
     }
@@ -55,5 +80,9 @@ public final class Tables {
             }
         }
         return keys;
+    }
+
+    private Table create(int id, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+        return new Table(id, salt, changes, chunkedValues, arena, hasher, budget, pin, counters, pageScratch);
     }
 }

@@ -1,7 +1,7 @@
 package dev.cachescale.node.store.usage;
 
-import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.log.Entry;
+import java.util.function.LongSupplier;
 
 /**
  * Keeps the 16 bits in which an entry remembers its use: {@code count:6 recent:3 previous:3 window:4}.
@@ -19,13 +19,13 @@ public final class AccessFrequency {
     private static final int HALVES_EVERY = 4;
     private static final int SHORTEST_WINDOW = 256;
 
-    private final Store store;
+    private final LongSupplier evictableKeys;
     private boolean lfu;
     private int window;
     private long left = SHORTEST_WINDOW;
 
-    public AccessFrequency(Store store) {
-        this.store = store;
+    public AccessFrequency(LongSupplier evictableKeys) {
+        this.evictableKeys = evictableKeys;
     }
 
     /** Chooses LFU-K's bookkeeping over S3-FIFO's. */
@@ -37,16 +37,20 @@ public final class AccessFrequency {
         return Entry.uses(entry) & MAX_COUNT;
     }
 
-    /** @param returned whether the key was evicted not long ago */
-    public int initial(boolean returned) {
+    /**
+     * The bits for a new entry.
+     *
+     * @param ghostHit whether the key was evicted not long ago
+     */
+    public int initial(boolean ghostHit) {
         if (!lfu) {
             return pack(0, 0, 0);
         }
         tick();
-        return pack(returned ? 3 : 1, 1, 0);
+        return pack(ghostHit ? 3 : 1, 1, 0);
     }
 
-    public void use(long entry) {
+    void use(long entry) {
         int uses = Entry.uses(entry);
         if (lfu) {
             tick();
@@ -86,7 +90,7 @@ public final class AccessFrequency {
     private void tick() {
         if (--left <= 0) {
             window = (window + 1) % WINDOWS;
-            left = Math.max(SHORTEST_WINDOW, store.tables.activeKeys());
+            left = Math.max(SHORTEST_WINDOW, evictableKeys.getAsLong());
         }
     }
 

@@ -57,14 +57,14 @@ public final class KeySampler {
     /** By open addressing, one more than the last place of each id. */
     private final char[] places = new char[1 << 16];
 
-    public KeySampler(long shareBytes, long storeHits, long storeMisses) {
+    KeySampler(long shareBytes, long storeHits, long storeMisses) {
         stepBytes = Math.max(1, shareBytes / STEPS_PER_SHARE);
         stepsPerByte = 1.0 / stepBytes;
         storeHitsBefore = storeHits;
         readsBefore = storeHits + storeMisses;
     }
 
-    public boolean samples(long hash) {
+    boolean samples(long hash) {
         return ((int) hash & (HASHES - 1)) < threshold;
     }
 

@@ -11,10 +11,10 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
-import dev.cachescale.node.store.type.fields.Fields;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** What hashes and sets have in common: the store keeps a set as a hash whose values are empty. */

@@ -21,10 +21,10 @@ import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
-import dev.cachescale.node.store.type.fields.Fields;
 import java.math.BigDecimal;
 
 /** The commands on hashes. */

@@ -6,10 +6,10 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.runtime.Progress;
+import dev.cachescale.node.store.Fields;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.type.Type;
 import dev.cachescale.node.store.type.fields.FieldVisitor;
-import dev.cachescale.node.store.type.fields.Fields;
 
 /**
  * One operand of a set operation: a stored set, which is valid until the next write, or one fetched from another

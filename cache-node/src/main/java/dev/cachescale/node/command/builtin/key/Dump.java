@@ -8,7 +8,6 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
-import dev.cachescale.node.command.builtin.collection.FieldCommands;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
@@ -16,6 +15,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.type.DumpItems;
 import dev.cachescale.node.store.type.Type;
 import java.util.zip.CRC32C;
 
@@ -24,13 +24,14 @@ import java.util.zip.CRC32C;
  *
  * <pre>format:1  type:1  (length:4 bytes)...  crc32c:4</pre>
  *
- * The format is 1 and numbers are little-endian. A string ({@code s}) has one item, a set ({@code m}) one for each
- * member, and a hash ({@code h}) two for each field.
+ * The format is 1 and numbers are little-endian. The type is a {@link Type#dumpTag}, and the store's class for that type
+ * says what the {@link DumpItems} mean.
  */
 public final class Dump {
     private static final int FORMAT = 1;
     private static final int HEADER = 2;
     private static final int CRC_STEP = 8 << 10;
+    private static final String DAMAGED = "ERR DUMP payload version or checksum are wrong";
 
     private Dump() {}
 
@@ -50,19 +51,12 @@ public final class Dump {
             reply.nil();
             return;
         }
-        Type type = data.type(entry);
         int mark = reply.mark();
-        Buffer out = reply.buffer().putByte(FORMAT).putByte(letter(type));
-        if (type == Type.STRING) {
-            item(out, data.valueAddress(entry), data.valueLength(entry));
-        } else {
-            data.fields().forEach(entry, (name, length, value, valueLength) -> {
-                item(out, name, length);
-                if (type == Type.HASH) {
-                    item(out, value, valueLength);
-                }
-            });
-        }
+        Buffer out = reply.buffer().putByte(FORMAT).putByte(data.type(entry).dumpTag());
+        data.forEachItem(entry, (address, length) -> {
+            CommandException.unlessFits(out, length);
+            DumpItems.append(out, address, length);
+        });
         out.putInt(crc(out.address() + mark, out.length() - mark));
         reply.bulkFrom(mark);
     }
@@ -95,69 +89,28 @@ public final class Dump {
     private static void store(Keyspace data, Args args, long expireAt) {
         long start = args.address(3);
         long end = start + args.length(3) - Integer.BYTES;
-        int items = countItems(start, end);
-        int type = items > 0 ? Memory.getByte(start + 1) : 0;
-        long at = start + HEADER;
-        if (type == letter(Type.STRING) && items == 1) {
-            CommandException.unlessStored(
-                    data.set(args.address(1), args.length(1), at + Integer.BYTES, Memory.getInt(at), expireAt));
-            return;
+        DumpItems items = isIntact(start, end) ? DumpItems.parse(start + HEADER, end) : null;
+        if (items == null) {
+            throw new CommandException(DAMAGED);
         }
-        boolean hash = type == letter(Type.HASH) && items % 2 == 0;
-        if (!hash && type != letter(Type.SET)) {
-            throw new CommandException("ERR DUMP payload version or checksum are wrong");
+        int tag = Memory.getByte(start + 1) & 0xFF;
+        Type type = Type.ofDumpTag(tag);
+        if (type == null) {
+            throw new CommandException("ERR Bad data format: the DUMP payload holds a value of type " + tag
+                    + ", which this release does not know; restore it to a fleet that runs a newer image");
         }
-        CommandException.unlessStored(data.hasRoom(args.bytesFrom(1), items + 1));
-        KeyLookup.delete(data, args, 1);
-        while (at < end) {
-            long value = next(at);
-            if (hash) {
-                FieldCommands.HASH.put(
-                        data,
-                        args,
-                        1,
-                        at + Integer.BYTES,
-                        Memory.getInt(at),
-                        value + Integer.BYTES,
-                        Memory.getInt(value));
-            } else {
-                FieldCommands.SET.put(data, args, 1, at + Integer.BYTES, Memory.getInt(at), 0, 0);
-            }
-            at = hash ? next(value) : value;
+        int result = data.restoreItems(args.address(1), args.length(1), type, items, expireAt);
+        if (result == Keyspace.MALFORMED) {
+            throw new CommandException(DAMAGED);
         }
-        CommandException.unlessStored(data.expire(args.address(1), args.length(1), expireAt));
+        CommandException.unlessStored(result != Keyspace.NO_ROOM);
     }
 
-    /** Zero for a payload that is damaged or in another format. */
-    private static int countItems(long start, long end) {
-        if (end - start < HEADER
-                || Memory.getByte(start) != FORMAT
-                || Memory.getInt(end) != crc(start, (int) (end - start))) {
-            return 0;
-        }
-        int items = 0;
-        long at = start + HEADER;
-        for (; at < end && Memory.getInt(at) >= 0; at = next(at)) {
-            items++;
-        }
-        return at == end ? items : 0;
-    }
-
-    private static long next(long item) {
-        return item + Integer.BYTES + Memory.getInt(item);
-    }
-
-    private static void item(Buffer out, long address, int length) {
-        CommandException.unlessFits(out, length);
-        out.putInt(length).put(address, length);
-    }
-
-    private static char letter(Type type) {
-        return switch (type) {
-            case STRING -> 's';
-            case HASH -> 'h';
-            case SET -> 'm';
-        };
+    /** Whether the bytes are in our format, and the checksum that follows them is right. */
+    private static boolean isIntact(long start, long end) {
+        return end - start >= HEADER
+                && Memory.getByte(start) == FORMAT
+                && Memory.getInt(end) == crc(start, (int) (end - start));
     }
 
     private static int crc(long address, int length) {

@@ -19,7 +19,6 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.type.Type;
 
 /**
  * The commands on keys of any type. Those without a key, such as {@code DBSIZE}, handle one partition here, and {@link
@@ -170,9 +169,13 @@ public final class KeyCommands {
     }
 
     private static String encoding(Keyspace data, long entry) {
-        if (data.type(entry) != Type.STRING) {
-            return data.compact(entry) ? "listpack" : "hashtable";
-        }
+        return switch (data.type(entry)) {
+            case STRING -> stringEncoding(data, entry);
+            case HASH, SET -> data.compact(entry) ? "listpack" : "hashtable";
+        };
+    }
+
+    private static String stringEncoding(Keyspace data, long entry) {
         if (Decimal.isInteger(data.valueAddress(entry), data.valueLength(entry))) {
             return "int";
         }

@@ -1,51 +1,60 @@
 package dev.cachescale.node.store.type.fields;
 
 import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.store.Keyspace;
-import dev.cachescale.node.store.Store;
+import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.type.EntryWriter;
 import java.util.function.Consumer;
 
 /**
- * Hashes and sets too big for one entry, by linear hashing (Litwin, 1980).
+ * Hashes and sets too large for one entry, by linear hashing (Litwin, 1980).
  *
- * <p>The key's entry is then a <em>head</em>, {@code id:8 count:8 bytes:8 chunks:4}. The fields lie {@link PackedFields} in
- * chunks of about 400 bytes, which are entries of their own under the key (id, number); an empty chunk has no entry. A
- * change rewrites one chunk, and growth splits one at a time. A field costs little more than in a compact collection,
- * and no part of a collection is on the heap or needs a large block.
+ * <p>Terms:
  *
- * <p>A chunk holds the fields whose hashes end in its number. Read backwards, those bits make it a run of positions
- * that splits and merges respect, which is the order of scans.
+ * <ul>
+ *   <li>the <em>head</em> is the key's entry, whose value is {@code id:8 count:8 bytes:8 chunks:4};
+ *   <li>a <em>chunk</em> holds about 400 bytes of {@link PackedFields}: those whose hashes end in the chunk's
+ *       <em>number</em>. It is an entry of its own under the key (id, number), or has no entry if it is empty;
+ *   <li>a chunk's <em>parent</em> is the chunk that it was split from, and would merge into;
+ *   <li>a field's <em>position</em> is the end of its hash read backwards, so that each chunk is a run of positions.
+ * </ul>
+ *
+ * <p>A change rewrites one chunk, and growth splits one at a time. A field costs little more than in a compact
+ * collection, and no part of a collection is on the heap or needs a large block. Splits and merges keep the order of
+ * positions, so scans and dumps go in that order.
  */
 public final class FieldChunks implements AutoCloseable {
-    public static final int HEAD_BYTES = 28;
+    static final int HEAD_BYTES = 28;
     public static final int KEY_BYTES = Long.BYTES;
 
     private static final int COUNT = 8;
     private static final int BYTES = 16;
     private static final int CHUNKS = 24;
-    public static final int CHUNK_BYTES = 384;
+    static final int CHUNK_BYTES = 384;
 
     /** Bounds what a chunk's header, key and slot take. */
     private static final int CHUNK_OVERHEAD = 64;
 
-    private final Store store;
     private final Arena arena;
+    private final Hasher hasher;
+    private final EntryWriter entries;
 
-    /** The key of the chunk last named to {@link #hash}. */
+    /** The address of the key of the chunk that was last passed to {@link #hash}. */
     private long key;
 
     private long lastId;
 
-    public FieldChunks(Store store) {
-        this.store = store;
-        arena = store.arena;
+    public FieldChunks(Arena arena, Hasher hasher, EntryWriter entries) {
+        this.arena = arena;
+        this.hasher = hasher;
+        this.entries = entries;
     }
 
     public static long id(long head) {
+        assert isHead(head);
         return Memory.getLong(Entry.value(head));
     }
 
@@ -53,7 +62,7 @@ public final class FieldChunks implements AutoCloseable {
         return Memory.getLong(Entry.value(head) + COUNT);
     }
 
-    /** The size of all its fields, packed. */
+    /** The size of all the collection's fields, packed. */
     public static long bytes(long head) {
         return Memory.getLong(Entry.value(head) + BYTES);
     }
@@ -62,7 +71,7 @@ public final class FieldChunks implements AutoCloseable {
         return Memory.getInt(Entry.value(head) + CHUNKS);
     }
 
-    /** About what its chunks are charged. */
+    /** About what the collection's chunks are charged. */
     public static long footprint(long head) {
         return bytes(head) + chunks(head) * (CHUNK_OVERHEAD / 2L);
     }
@@ -72,33 +81,37 @@ public final class FieldChunks implements AutoCloseable {
         return bytes + bytes / 8 + (bytes / CHUNK_BYTES + 1) * CHUNK_OVERHEAD + 2L * Index.PAGE_SLOTS * Long.BYTES;
     }
 
+    /** Adds to the head's counts of fields and bytes. */
     public static void resized(long head, long fields, long bytes) {
+        assert isHead(head) && count(head) + fields > 0 && bytes(head) + bytes > 0;
         Memory.putLong(Entry.value(head) + COUNT, count(head) + fields);
         Memory.putLong(Entry.value(head) + BYTES, bytes(head) + bytes);
     }
 
     /** Makes an entry's value the head of a new collection with one, empty chunk. */
     public static void start(long head, long id) {
+        assert isHead(head);
         Memory.fill(Entry.value(head), HEAD_BYTES, 0);
         Memory.putLong(Entry.value(head), id);
         chunks(head, 1);
     }
 
-    public long nextId() {
+    long nextId() {
         return ++lastId;
     }
 
-    public int numberOf(long head, long name, int nameLength) {
-        return number(chunks(head), (int) store.hasher.hash(name, nameLength));
+    int numberOf(long head, long name, int nameLength) {
+        return number(chunks(head), (int) hasher.hash(name, nameLength));
     }
 
     /** The hash of a chunk's key. {@link #find} and {@link #add} then act on that chunk. */
     public long hash(long id, int number) {
+        assert number >= 0 && number < Index.POSITIONS : number;
         if (key == 0) {
             key = Memory.allocate(KEY_BYTES);
         }
         Memory.putLong(key, id << Index.POSITION_BITS | number);
-        return store.hasher.hash(key, KEY_BYTES);
+        return hasher.hash(key, KEY_BYTES);
     }
 
     public long find(Table table, long hash) {
@@ -106,17 +119,18 @@ public final class FieldChunks implements AutoCloseable {
     }
 
     public long add(Table table, long hash, int length) {
-        return table.add(hash, key, KEY_BYTES, Entry.CHUNK, length, Keyspace.NO_EXPIRY);
+        assert length > 0 && hash == hasher.hash(key, KEY_BYTES) : "the hash is of another chunk";
+        return entries.add(table, hash, key, KEY_BYTES, Entry.CHUNK, length, Entry.NO_EXPIRY);
     }
 
     /** A chunk's entry, or 0 if it is empty. */
-    public long entry(Table table, long head, int number) {
+    long entry(Table table, long head, int number) {
         long ref = find(table, hash(id(head), number));
         return ref == 0 ? 0 : arena.address(ref);
     }
 
     /** The entry of the chunk at a position, or 0 if it is empty. */
-    public long entryAt(Table table, long head, int position) {
+    long entryAt(Table table, long head, int position) {
         return entry(table, head, number(chunks(head), reverse(position)));
     }
 
@@ -128,7 +142,7 @@ public final class FieldChunks implements AutoCloseable {
         return (position | (Index.POSITIONS / (split ? 2 * half : half) - 1)) + 1;
     }
 
-    public void discard(Table table, long id, int number) {
+    void discard(Table table, long id, int number) {
         long hash = hash(id, number);
         long ref = find(table, hash);
         if (ref != 0) {
@@ -137,7 +151,7 @@ public final class FieldChunks implements AutoCloseable {
     }
 
     /** Splits or merges chunks until they are of a good size, as far as there is room. Returns the head's ref. */
-    public long balance(Table table, long headRef) {
+    long balance(Table table, long headRef) {
         for (int i = 0; i < 32; i++) {
             long head = arena.address(headRef);
             int chunks = chunks(head);
@@ -148,8 +162,8 @@ public final class FieldChunks implements AutoCloseable {
             int changed = wanted > chunks ? chunks : chunks - 1;
             long written = length(table, head, changed) + (long) length(table, head, parent(changed));
             long need = CHUNK_OVERHEAD + written / 8 + table.chunks.growth(hash(id(head), changed));
-            boolean made = store.admission.makeRoom(table, headRef, need, written);
-            headRef = store.admission.guarded();
+            boolean made = entries.makeRoom(table, headRef, need, written);
+            headRef = entries.pinned();
             if (!made) {
                 break;
             } else if (wanted > chunks) {
@@ -165,7 +179,7 @@ public final class FieldChunks implements AutoCloseable {
      * Fills a new head, for which there is room, with distinct fields. It goes over them twice, first to size each
      * chunk and then to fill it from the back.
      */
-    public void build(Table table, long head, long count, long bytes, Consumer<FieldVisitor> fields) {
+    void build(Table table, long head, long count, long bytes, Consumer<FieldVisitor> fields) {
         int chunks = chunksFor(count, bytes);
         start(head, nextId());
         chunks(head, chunks);
@@ -183,6 +197,7 @@ public final class FieldChunks implements AutoCloseable {
             long ref = find(table, hash);
             long chunk = arena.address(ref == 0 ? add(table, hash, Memory.getInt(size)) : ref);
             Memory.putInt(size, Memory.getInt(size) - PackedFields.sizeFor(nameLength, valueLength));
+            assert Memory.getInt(size) >= 0 : "the second pass has more fields than the first";
             PackedFields.write(Entry.value(chunk) + Memory.getInt(size), name, nameLength, value, valueLength);
         });
         Memory.free(sizes);
@@ -195,6 +210,7 @@ public final class FieldChunks implements AutoCloseable {
     }
 
     private void split(Table table, long head, int number) {
+        assert number == chunks(head) : number;
         chunks(head, number + 1);
         long parentHash = hash(id(head), parent(number));
         long parentRef = find(table, parentHash);
@@ -228,6 +244,7 @@ public final class FieldChunks implements AutoCloseable {
     }
 
     private void merge(Table table, long head, int number) {
+        assert number > 0 && number == chunks(head) - 1 : number;
         long last = entry(table, head, number);
         chunks(head, number);
         if (last != 0) {
@@ -237,7 +254,7 @@ public final class FieldChunks implements AutoCloseable {
             int before = ref == 0 ? 0 : Entry.valueLength(arena.address(ref));
             ref = ref == 0
                     ? add(table, hash, length)
-                    : table.resize(ref, hash, before + length, Keyspace.NO_EXPIRY, before);
+                    : table.resize(ref, hash, before + length, Entry.NO_EXPIRY, before);
             Memory.copy(Entry.value(last), Entry.value(arena.address(ref)) + before, length);
             discard(table, id(head), number);
         }
@@ -248,7 +265,7 @@ public final class FieldChunks implements AutoCloseable {
         if (length == 0) {
             table.remove(ref, Index.position(hash));
         } else {
-            table.resize(ref, hash, length, Keyspace.NO_EXPIRY, length);
+            table.resize(ref, hash, length, Entry.NO_EXPIRY, length);
         }
     }
 
@@ -259,6 +276,10 @@ public final class FieldChunks implements AutoCloseable {
 
     private static int chunksFor(long count, long bytes) {
         return (int) Math.max(1, Math.min(Math.min(count, bytes / CHUNK_BYTES), Index.POSITIONS));
+    }
+
+    private static boolean isHead(long entry) {
+        return Entry.isChunked(entry) && Entry.valueLength(entry) == HEAD_BYTES;
     }
 
     /** The chunk from which this one is split. */

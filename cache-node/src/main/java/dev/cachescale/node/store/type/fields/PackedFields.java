@@ -20,6 +20,7 @@ public final class PackedFields {
     }
 
     public static void write(long field, long name, int nameLength, long value, int valueLength) {
+        assert (nameLength | valueLength) >= 0;
         long at = writeLength(writeLength(field, nameLength), valueLength);
         Memory.copy(name, at, nameLength);
         Memory.copy(value, at + nameLength, valueLength);
@@ -55,7 +56,9 @@ public final class PackedFields {
         return 0;
     }
 
+    /** The address past the last field of a compact collection or a chunk. */
     public static long end(long entry) {
+        assert !Entry.isChunked(entry) : "a head holds no fields";
         return entry + Entry.size(entry);
     }
 
@@ -74,6 +77,7 @@ public final class PackedFields {
             if (count % FIELDS_BETWEEN_PROGRESS == 0) {
                 Progress.advance();
             }
+            assert next(field) <= from + length : "a field overruns its run";
             visitor.visit(name(field), nameLength(field), value(field), valueLength(field));
             count++;
         }

@@ -1,0 +1,16 @@
+package dev.cachescale.node.store.change;
+
+/**
+ * Hears of every change that commands, expiry and eviction make to a keyspace, in order. It hears nothing of replayed
+ * records, since the owner of their partition has announced those, nor of a keyspace that is dropped.
+ *
+ * <p>It is called in the middle of a write, which may be to another key or keyspace, so it must not call the store. It
+ * hears of a change before the change's records are made. A command that writes several fields is several changes.
+ */
+public interface KeyListener {
+    /** @param key the address of the key's bytes, which is valid only during the call */
+    void keyChanged(int partition, KeyEvent event, long key, int keyLength);
+
+    /** Every key of the partition was deleted at once. */
+    void flushed(int partition);
+}

@@ -1,0 +1,42 @@
+package dev.cachescale.node.store.change;
+
+import java.util.Arrays;
+
+/** The listeners of one keyspace, or of a whole store. They may be added and removed at any time, even during a call. */
+public final class KeyListeners {
+    private static final KeyListener[] NONE = {};
+
+    /** Replaced and never changed, so that a call needs no iterator and no copy. */
+    private KeyListener[] listeners = NONE;
+
+    /** Does nothing if the listener is there already. */
+    public void add(KeyListener listener) {
+        if (!Arrays.asList(listeners).contains(listener)) {
+            listeners = Arrays.copyOf(listeners, listeners.length + 1);
+            listeners[listeners.length - 1] = listener;
+        }
+    }
+
+    public void remove(KeyListener listener) {
+        listeners =
+                Arrays.stream(listeners).filter(each -> !each.equals(listener)).toArray(KeyListener[]::new);
+    }
+
+    public boolean isEmpty() {
+        return listeners.length == 0;
+    }
+
+    /** For the store to call. */
+    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
+        for (KeyListener listener : listeners) {
+            listener.keyChanged(partition, event, key, keyLength);
+        }
+    }
+
+    /** For the store to call. */
+    public void flushed(int partition) {
+        for (KeyListener listener : listeners) {
+            listener.flushed(partition);
+        }
+    }
+}
