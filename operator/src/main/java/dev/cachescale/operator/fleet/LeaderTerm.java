@@ -11,9 +11,6 @@ import dev.cachescale.operator.fleet.membership.Fencing;
 import dev.cachescale.operator.fleet.membership.Membership;
 import dev.cachescale.operator.fleet.membership.Provisioner;
 import dev.cachescale.operator.fleet.membership.RolloutController;
-import dev.cachescale.operator.fleet.membership.RolloutPlan;
-import dev.cachescale.operator.fleet.membership.RolloutPlan.Dismissal;
-import dev.cachescale.operator.fleet.membership.RolloutPlan.Vacancy;
 import dev.cachescale.operator.fleet.model.FleetOverview;
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.FleetStatus;
@@ -36,6 +33,9 @@ import dev.cachescale.operator.fleet.status.OverviewBuilder;
 import dev.cachescale.operator.fleet.status.StatusReporter;
 import dev.cachescale.operator.plan.Cause;
 import dev.cachescale.operator.plan.Instance;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
+import dev.cachescale.operator.plan.rollout.RolloutPlan.Dismissal;
+import dev.cachescale.operator.plan.rollout.RolloutPlan.Vacancy;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
 import java.util.ArrayList;
@@ -254,7 +254,7 @@ final class LeaderTerm {
         backups.followSpec(observed, builder, settled);
         quotas.step(observed, builder, OptionalLong.of(capacity), shrink.held().isPresent(), settled);
         var relocation = consolidation.step(observed, builder, settled, startsFail);
-        RolloutPlan rollout = rollouts.decide(observed, builder, relocation, shrink.evicts());
+        RolloutPlan rollout = rollouts.step(observed, builder, relocation, shrink.evicts());
         if (builder.formed()) {
             moveScheduler.step(observed, builder, rollout, backups.done(), quotas.trimming());
             if (quotas.trimming() && builder.progress().backups()) {
@@ -295,7 +295,7 @@ final class LeaderTerm {
         for (Vacancy vacancy : rollout.vacancies()) {
             provisioner
                     .start(
-                            vacancy.pool(),
+                            observed.spec().pool(vacancy.pool()).orElseThrow(),
                             consolidation.place(observed, builder, vacancy, starting),
                             vacancy.why(),
                             observed.now())

@@ -1,6 +1,5 @@
 package dev.cachescale.operator.fleet.capacity;
 
-import dev.cachescale.operator.fleet.membership.RolloutPlan;
 import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.observe.NodeSession;
 import dev.cachescale.operator.fleet.observe.ObservedState;
@@ -10,8 +9,8 @@ import dev.cachescale.operator.fleet.port.Platform;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
 import dev.cachescale.protocol.Member;
-import java.util.Arrays;
 import java.util.LongSummaryStatistics;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +60,7 @@ public final class DisruptionBudget {
                 .filter(member -> observed.sessions().silence(member) < NodeSession.UNREACHABLE_AFTER)
                 .mapToLong(member -> storage.room(rates.capacity(observed, member)))
                 .summaryStatistics();
-        long stored = Arrays.stream(rates.sizes(builder.partitions())).sum();
+        long stored = rates.storedBytes(builder.partitions());
         double mark = Boolean.TRUE.equals(allowed) ? REFUSE_ABOVE : ALLOW_BELOW;
         return rooms.getCount() > (storage.backups() ? 2 : 1) && stored <= mark * (rooms.getSum() - rooms.getMax());
     }

@@ -69,8 +69,7 @@ public final class Quotas {
     }
 
     /** Null for a node that holds no data. */
-    @Nullable
-    public Quota of(String id) {
+    public @Nullable Quota of(String id) {
         return quotas.get(id);
     }
 
@@ -102,7 +101,7 @@ public final class Quotas {
         if (observed.spec().paused()) {
             capacity = Math.max(capacity, present);
         }
-        long stored = Arrays.stream(rates.sizes(builder.partitions())).sum();
+        long stored = rates.storedBytes(builder.partitions());
         // The backups may be rebuilt before the replacement has come, while the heirs still own more than their room.
         Set<String> promotedOwners =
                 unprotected || (storage.backups() && !settled) ? promotedOwners(builder) : Set.of();

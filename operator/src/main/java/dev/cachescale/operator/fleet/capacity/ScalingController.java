@@ -7,6 +7,7 @@ import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.port.Time;
 import dev.cachescale.operator.fleet.state.SpecProgress;
@@ -57,8 +58,7 @@ public final class ScalingController {
         return mayEvict;
     }
 
-    @Nullable
-    public Integer recommended(SpecProgress progress, FleetSpec spec) {
+    public @Nullable Integer recommended(SpecProgress progress, FleetSpec spec) {
         return spec.autoscaling() == null ? null : last == null ? progress.mainNodes() : last.recommended();
     }
 
@@ -119,7 +119,7 @@ public final class ScalingController {
     }
 
     private int decide(ObservedState observed, StateBuilder builder, ScalingPolicy policy, int nodes, boolean settled) {
-        Snapshot measured = rates.snapshot(observed, builder, Map.of(), policy.window());
+        Snapshot measured = Snapshots.of(rates, observed, builder, Map.of(), policy.window());
         Storage storage =
                 observed.spec().storage(observed.spec().main().settings().backups() > 0);
         Snapshot fleet = new Snapshot(measured.nodes(), measured.partitions(), storage, measured.window());

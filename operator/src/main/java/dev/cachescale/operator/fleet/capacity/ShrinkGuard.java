@@ -132,10 +132,7 @@ public final class ShrinkGuard {
                 && unplanned.isPresent()
                 && builder.dataMembers().stream().noneMatch(requested::stopping)) {
             begun = false;
-            refusal = new Refusal(
-                    unplanned.get(),
-                    Arrays.stream(rates.sizes(builder.partitions())).sum(),
-                    ids(builder));
+            refusal = new Refusal(unplanned.get(), rates.storedBytes(builder.partitions()), ids(builder));
         }
         if (!begun
                 && held == null

@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet.membership;
 
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Assignment;
@@ -15,7 +16,6 @@ import dev.cachescale.protocol.Route;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -82,8 +82,7 @@ public final class Failover {
         if (orphans.isEmpty()) {
             return;
         }
-        Snapshot all =
-                rates.snapshot(observed, builder, Map.of(), observed.spec().window());
+        Snapshot all = Snapshots.of(rates, observed, builder);
         var healthy = all.nodes().stream()
                 .filter(node -> {
                     Member member = builder.member(node.id());

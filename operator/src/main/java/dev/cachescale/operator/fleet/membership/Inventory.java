@@ -1,10 +1,14 @@
 package dev.cachescale.operator.fleet.membership;
 
-import dev.cachescale.operator.fleet.membership.RolloutPlan.Dismissal;
+import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.state.FleetState;
+import dev.cachescale.operator.fleet.state.SpecProgress;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Instance;
+import dev.cachescale.operator.plan.rollout.RolloutInput.Pool;
+import dev.cachescale.operator.plan.rollout.RolloutInput.PoolMember;
+import dev.cachescale.operator.plan.rollout.RolloutPlan.Dismissal;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
 import java.util.ArrayList;
@@ -16,83 +20,82 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Every instance and member, sorted by what it is to the fleet.
+ * Every instance and member, sorted into the groups that a {@link RolloutInput} has.
  *
- * @param pools those of the spec, then those that have left it
- * @param stopping members that are about to end
- * @param dismissals instances that are of no use whatever the pools' sizes
+ * @param pools those of the spec, then those that were removed from it and still have nodes
+ * @param stopping the members that are about to end
+ * @param unusable the instances that must be stopped whatever the pools' sizes
  */
-record Inventory(List<Group> pools, List<Member> stopping, List<Dismissal> dismissals) {
-
-    /**
-     * One pool's instances that count toward its size.
-     *
-     * @param outdated why each of the members that must be replaced must be
-     */
-    record Group(String name, List<Member> members, Map<String, String> outdated, List<Instance> starting) {
-        Group(String name) {
-            this(name, new ArrayList<>(), new LinkedHashMap<>(), new ArrayList<>());
-        }
-
-        /** The up-to-date members and starting instances at each of these sites. */
-        Map<String, Integer> bySite(List<String> sites, boolean withStarting) {
-            Map<String, Integer> counts = new LinkedHashMap<>();
-            sites.forEach(site -> counts.put(site, 0));
-            members.stream()
-                    .filter(member -> !outdated.containsKey(member.id()))
-                    .forEach(member -> counts.computeIfPresent(member.site(), (site, count) -> count + 1));
-            if (withStarting) {
-                starting.forEach(instance -> counts.computeIfPresent(instance.site(), (site, count) -> count + 1));
-            }
-            return counts;
-        }
-    }
+record Inventory(List<Pool> pools, List<Member> stopping, List<Dismissal> unusable) {
 
     static Inventory take(ObservedState observed, StateBuilder builder) {
-        Map<String, Group> pools = new LinkedHashMap<>();
-        observed.spec().pools().forEach(pool -> pools.put(pool.name(), new Group(pool.name())));
+        Map<String, List<PoolMember>> members = new LinkedHashMap<>();
+        observed.spec().pools().forEach(pool -> members.put(pool.name(), new ArrayList<>()));
         List<Member> stopping = new ArrayList<>();
         for (Member member : builder.dataMembers()) {
             Instance instance = observed.instances().get(member.name());
             if (instance == null || observed.stopping(member)) {
                 stopping.add(member);
             } else {
-                Group group = pools.computeIfAbsent(instance.pool(), Group::new);
-                group.members().add(member);
-                RolloutController.outdated(observed.spec(), instance)
-                        .ifPresent(why -> group.outdated().put(member.id(), why));
+                members.computeIfAbsent(instance.pool(), pool -> new ArrayList<>())
+                        .add(new PoolMember(member, instance));
             }
         }
+
+        List<Instance> starting = new ArrayList<>();
+        List<Dismissal> unusable = new ArrayList<>();
+        for (Instance instance : withoutLiveMember(observed, builder)) {
+            if (instance.ended()) {
+                unusable.add(new Dismissal(instance, "its process has ended"));
+            } else if (wasMember(observed, builder, instance)) {
+                if (Membership.forgotten(observed, builder.base(), leftAt(builder, instance))) {
+                    unusable.add(new Dismissal(instance, "it has left the fleet"));
+                }
+            } else {
+                Optional<String> outdated = observed.spec().whyOutdated(instance);
+                if (outdated.isPresent()
+                        && !Membership.instancesThatJoined(builder).contains(instance.name())) {
+                    unusable.add(new Dismissal(instance, "it has not joined, and " + outdated.get()));
+                } else {
+                    members.putIfAbsent(instance.pool(), List.of());
+                    starting.add(instance);
+                }
+            }
+        }
+
+        List<Pool> pools = new ArrayList<>();
+        members.forEach((name, its) -> pools.add(pool(observed, builder.progress(), name, its, starting)));
+        return new Inventory(pools, stopping, unusable);
+    }
+
+    private static Pool pool(
+            ObservedState observed,
+            SpecProgress progress,
+            String name,
+            List<PoolMember> members,
+            List<Instance> allStarting) {
+        Optional<FleetSpec.Pool> inSpec = observed.spec().pool(name);
+        return new Pool(
+                name,
+                inSpec.map(FleetSpec.Pool::revision),
+                inSpec.orElse(observed.spec().main()).capacity().memory(),
+                observed.wanted(progress, name),
+                progress.reached().getOrDefault(name, members.size()),
+                members,
+                allStarting.stream().filter(it -> it.pool().equals(name)).toList());
+    }
+
+    /** The instances in which no member runs, leaving out those that are being deleted already. */
+    private static List<Instance> withoutLiveMember(ObservedState observed, StateBuilder builder) {
         Set<String> occupied = new HashSet<>();
         for (Member member : builder.members()) {
             if (!observed.sessions().replaced(member.id(), member.name())) {
                 occupied.add(member.name());
             }
         }
-        List<Dismissal> dismissals = new ArrayList<>();
-        for (Instance instance : observed.instances().values()) {
-            if (instance.deleting() || (occupied.contains(instance.name()) && !instance.ended())) {
-                continue;
-            }
-            if (instance.ended()) {
-                dismissals.add(new Dismissal(instance, "its process has ended"));
-            } else if (wasMember(observed, builder, instance)) {
-                if (Membership.forgotten(observed, builder.base(), leftAt(builder, instance))) {
-                    dismissals.add(new Dismissal(instance, "it has left the fleet"));
-                }
-            } else {
-                Optional<String> outdated = RolloutController.outdated(observed.spec(), instance);
-                if (outdated.isPresent()
-                        && !Membership.instancesThatJoined(builder).contains(instance.name())) {
-                    dismissals.add(new Dismissal(instance, "it has not joined, and " + outdated.get()));
-                } else {
-                    pools.computeIfAbsent(instance.pool(), Group::new)
-                            .starting()
-                            .add(instance);
-                }
-            }
-        }
-        return new Inventory(List.copyOf(pools.values()), stopping, dismissals);
+        return observed.instances().values().stream()
+                .filter(it -> !it.deleting() && (it.ended() || !occupied.contains(it.name())))
+                .toList();
     }
 
     /** Whether an instance's node is a former member, with no new one in its place. */

@@ -6,6 +6,7 @@ import dev.cachescale.operator.fleet.observe.NodeSession;
 import dev.cachescale.operator.fleet.observe.NodeSessions;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.FleetState;
 import dev.cachescale.operator.fleet.state.FleetState.VoterRecord;
@@ -56,9 +57,7 @@ public final class Membership {
             }
         }
         if (!builder.formed()) {
-            var nodes = rates.snapshot(
-                            observed, builder, Map.of(), observed.spec().window())
-                    .nodes();
+            var nodes = Snapshots.of(rates, observed, builder).nodes();
             builder.assignFirstOwners(
                     OwnerAssigner.initial(nodes, observed.spec().partitions()));
             builder.afterStore(() -> events.info(
@@ -103,7 +102,7 @@ public final class Membership {
                     || session.silence(observed.now()) >= SECOND) {
                 continue;
             }
-            if (RolloutController.outdated(observed.spec(), instance).isEmpty()
+            if (observed.spec().whyOutdated(instance).isEmpty()
                     || instancesThatJoined(builder).contains(instance.name())) {
                 candidates.add(new Member(
                         report.nodeId(),

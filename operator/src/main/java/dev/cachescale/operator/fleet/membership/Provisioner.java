@@ -12,6 +12,7 @@ import dev.cachescale.operator.fleet.port.Platform.Placement;
 import dev.cachescale.operator.plan.Cause;
 import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.Instance;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;

@@ -1,10 +1,12 @@
 package dev.cachescale.operator.fleet.model;
 
 import dev.cachescale.operator.plan.Capacity;
+import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;
+import dev.cachescale.operator.plan.rollout.RolloutPlanner;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.operator.plan.spatial.FocusPolicy;
 import dev.cachescale.protocol.Eviction;
@@ -98,6 +100,11 @@ public record FleetSpec(
     /** How the fleet keeps its entries, with or without backups. */
     public Storage storage(boolean backups) {
         return new Storage(backups, main().settings().eviction() != Eviction.NONE);
+    }
+
+    /** Why an instance must be replaced under this spec, if it must. */
+    public Optional<String> whyOutdated(Instance instance) {
+        return RolloutPlanner.whyOutdated(instance, pool(instance.pool()).map(Pool::revision), sites);
     }
 
     public Optional<Pool> pool(String name) {

@@ -69,8 +69,7 @@ public final class NodeSession {
     }
 
     /** The latest report from this instance. */
-    @Nullable
-    public NodeReport report() {
+    public @Nullable NodeReport report() {
         return report;
     }
 
@@ -84,8 +83,7 @@ public final class NodeSession {
     }
 
     /** The settings that the node is known to have. */
-    @Nullable
-    public NodeSettings settings() {
+    public @Nullable NodeSettings settings() {
         return settings;
     }
 

@@ -84,21 +84,18 @@ public final class NodeSessions {
         return byName.values().stream().allMatch(session -> session.attempted(now));
     }
 
-    @Nullable
-    public NodeSession of(String instance) {
+    public @Nullable NodeSession of(String instance) {
         return byName.get(instance);
     }
 
     /** The latest report from an instance, whichever node made it. */
-    @Nullable
-    public NodeReport reportFrom(String instance) {
+    public @Nullable NodeReport reportFrom(String instance) {
         NodeSession session = byName.get(instance);
         return session == null ? null : session.report();
     }
 
     /** The latest report of a node, however old. */
-    @Nullable
-    public NodeReport report(String id) {
+    public @Nullable NodeReport report(String id) {
         return byId.get(id);
     }
 

@@ -7,20 +7,14 @@ import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.NodeLoad;
-import dev.cachescale.operator.plan.NodeView;
-import dev.cachescale.operator.plan.NodeView.Role;
-import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.ReadCounts;
-import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.protocol.HotKey;
 import dev.cachescale.protocol.Member;
-import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.PartitionLoad;
-import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Usage;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -150,6 +144,11 @@ public final class RateTracker {
                 .toArray();
     }
 
+    /** The bytes of all partitions, without their backups. */
+    public long storedBytes(int partitions) {
+        return Arrays.stream(sizes(partitions)).sum();
+    }
+
     /** Whether the size of every partition is known, and has an owner that keeps it up to date. */
     public boolean measuredAll(ObservedState observed, StateBuilder builder) {
         return measured.size() >= builder.partitions()
@@ -200,39 +199,6 @@ public final class RateTracker {
         CounterSeries<Usage> series = usage.get(member.id());
         long memory = series == null ? wanted.memory() : series.latest().maxMemory();
         return new Capacity(memory, wanted.network(), Math.min(wanted.cpu(), member.shards()));
-    }
-
-    /** @param roles by member id; a member without one stays */
-    public Snapshot snapshot(ObservedState observed, StateBuilder builder, Map<String, Role> roles, Duration window) {
-        List<NodeView> nodes = new ArrayList<>();
-        for (Member member : builder.dataMembers()) {
-            nodes.add(new NodeView(
-                    member.id(),
-                    member.name(),
-                    observed.poolName(member.name()),
-                    capacity(observed, member),
-                    member.host(),
-                    member.site(),
-                    roles.getOrDefault(member.id(), Role.STAYING),
-                    observed.sessions().responsive(member) ? load(member.id(), window.toNanos()) : null));
-        }
-        List<PartitionView> partitions = new ArrayList<>(builder.partitions());
-        for (int p = 0; p < builder.partitions(); p++) {
-            Move move = builder.moveOf(p);
-            Route route = move == null ? builder.route(p) : builder.route(p).after(move);
-            PartitionStats last = partition(p);
-            partitions.add(new PartitionView(route, last.bytes(), last.traffic(), last.operations()));
-        }
-        return new Snapshot(
-                nodes, partitions, observed.spec().storage(builder.progress().backups()), window);
-    }
-
-    /** As {@link #snapshot}, but with each partition where it is now: an open move can still be withdrawn. */
-    public Snapshot currentSnapshot(ObservedState observed, StateBuilder builder, Map<String, Role> roles) {
-        Snapshot fleet = snapshot(observed, builder, roles, observed.spec().window());
-        return fleet.withPartitions(IntStream.range(0, builder.partitions())
-                .mapToObj(p -> fleet.partitions().get(p).on(builder.route(p)))
-                .toList());
     }
 
     /** What clients ask of a node, which leaves out what moves cost it. Null until it has reported for long enough. */

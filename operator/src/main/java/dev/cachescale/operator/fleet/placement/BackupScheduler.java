@@ -2,12 +2,12 @@ package dev.cachescale.operator.fleet.placement;
 
 import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
 
-import dev.cachescale.operator.fleet.membership.RolloutPlan;
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.observe.NodeSession;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.FleetState;
 import dev.cachescale.operator.fleet.state.StateBuilder;
@@ -21,6 +21,7 @@ import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.backup.BackupPlan;
 import dev.cachescale.operator.plan.backup.BackupPlanner;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Route;
@@ -119,7 +120,7 @@ public final class BackupScheduler {
         boolean nodeMissing =
                 rollout.shortOfMembers() || !builder.dataMembers().stream().allMatch(observed.sessions()::responsive);
         BackupPlan plan = BackupPlanner.plan(
-                rates.snapshot(observed, builder, roles, observed.spec().window()), nodeMissing);
+                Snapshots.of(rates, observed, builder, roles, observed.spec().window()), nodeMissing);
         plannedFor = builder.base().version();
         plannedAt = observed.now();
         if (plan.held().isPresent() && held == null && !nodeMissing) {
@@ -223,8 +224,7 @@ public final class BackupScheduler {
     }
 
     private Optional<String> overfull(ObservedState observed, StateBuilder builder) {
-        Snapshot fleet =
-                rates.snapshot(observed, builder, Map.of(), observed.spec().window());
+        Snapshot fleet = Snapshots.of(rates, observed, builder);
         Map<String, Long> owned = new HashMap<>();
         for (PartitionView partition : fleet.partitions()) {
             owned.merge(partition.route().owner(), partition.bytes(), Long::sum);

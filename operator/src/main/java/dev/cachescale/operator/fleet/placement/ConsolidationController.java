@@ -2,11 +2,11 @@ package dev.cachescale.operator.fleet.placement;
 
 import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
 
-import dev.cachescale.operator.fleet.membership.RolloutPlan.Vacancy;
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.port.LoopPorts;
 import dev.cachescale.operator.fleet.port.Platform.Placement;
@@ -17,9 +17,9 @@ import dev.cachescale.operator.plan.place.ConsolidationDecision.Relocation;
 import dev.cachescale.operator.plan.place.ConsolidationPolicy;
 import dev.cachescale.operator.plan.place.ConsolidationState;
 import dev.cachescale.operator.plan.place.Consolidator;
+import dev.cachescale.operator.plan.rollout.RolloutPlan.Vacancy;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -47,8 +47,7 @@ public final class ConsolidationController {
      * @param settled whether the fleet has its nodes, and they their partitions
      * @param stuck whether a new node cannot start
      */
-    @Nullable
-    public Relocation step(ObservedState observed, StateBuilder builder, boolean settled, boolean stuck) {
+    public @Nullable Relocation step(ObservedState observed, StateBuilder builder, boolean settled, boolean stuck) {
         FleetSpec spec = observed.spec();
         if (!spec.consolidate() || spec.paused()) {
             relocation = null;
@@ -68,7 +67,7 @@ public final class ConsolidationController {
             nextAt = observed.now() + Math.min(spec.window().toNanos() / 2, 2 * SECOND);
             ConsolidationDecision decision = Consolidator.decide(
                     policy(spec),
-                    rates.snapshot(observed, builder, Map.of(), spec.window()),
+                    Snapshots.of(rates, observed, builder),
                     ports.platform().hosts(),
                     state,
                     ports.time().now());
@@ -88,10 +87,9 @@ public final class ConsolidationController {
         }
         String host = Consolidator.hostFor(
                         policy(observed.spec()),
-                        rates.snapshot(
-                                observed, builder, Map.of(), observed.spec().window()),
+                        Snapshots.of(rates, observed, builder),
                         ports.platform().hosts(),
-                        vacancy.pool().name(),
+                        vacancy.pool(),
                         vacancy.site(),
                         starting.stream()
                                 .map(Instance::host)

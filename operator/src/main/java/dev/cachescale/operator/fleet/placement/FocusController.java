@@ -51,8 +51,7 @@ public final class FocusController {
         failing = problem.isPresent();
     }
 
-    @Nullable
-    public SpatialOrder order(NodeReport last) {
+    public @Nullable SpatialOrder order(NodeReport last) {
         return last.spatial() == null ? null : steering.order(last.nodeId(), last.spatial());
     }
 

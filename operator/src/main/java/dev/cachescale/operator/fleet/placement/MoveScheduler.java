@@ -3,11 +3,11 @@ package dev.cachescale.operator.fleet.placement;
 import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
 
 import dev.cachescale.operator.fleet.membership.Provisioner;
-import dev.cachescale.operator.fleet.membership.RolloutPlan;
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.Nanos;
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.NodeView.Role;
@@ -16,6 +16,7 @@ import dev.cachescale.operator.plan.balance.BalancePlan;
 import dev.cachescale.operator.plan.balance.Balancer;
 import dev.cachescale.operator.plan.balance.PlannedMove;
 import dev.cachescale.operator.plan.balance.Trades;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
@@ -197,7 +198,7 @@ public final class MoveScheduler {
 
     private void plan(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
         FleetSpec spec = observed.spec();
-        Snapshot measured = rates.snapshot(observed, builder, rollout.roles(), spec.window());
+        Snapshot measured = Snapshots.of(rates, observed, builder, rollout.roles(), spec.window());
         Snapshot fleet = new Snapshot(
                 measured.nodes(), measured.partitions(), measured.storage(), rates.shortestSpan(spec.window()));
         BalancePlan plan = Balancer.plan(spec.rebalance(), fleet);
@@ -247,7 +248,8 @@ public final class MoveScheduler {
         long admission = builder.lastAdmission();
         boolean evicts = observed.spec().storage(false).evicts();
         Set<PlannedMove> waiting = queue.stream().anyMatch(PlannedMove::waitsForRoom)
-                ? Trades.waiting(rates.currentSnapshot(observed, builder, rollout.roles()), builder.moves(), queue)
+                ? Trades.waiting(
+                        Snapshots.beforeOpenMoves(rates, observed, builder, rollout.roles()), builder.moves(), queue)
                 : Set.of();
         if (waiting.size() == queue.size() && !builder.hasOpenMoves()) {
             // No move is left that could free the room. The next plan starts from what this one has achieved.

@@ -43,8 +43,7 @@ public final class EventRecorder {
         counts.merge(what, more, Long::sum);
     }
 
-    @Nullable
-    public Decision last() {
+    public @Nullable Decision last() {
         return decisions.peekLast();
     }
 

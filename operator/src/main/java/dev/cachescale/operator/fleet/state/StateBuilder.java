@@ -219,8 +219,7 @@ public final class StateBuilder {
         return !moves.isEmpty();
     }
 
-    @Nullable
-    public Move moveOf(int partition) {
+    public @Nullable Move moveOf(int partition) {
         return moves.get(partition);
     }
 

@@ -1,7 +1,6 @@
 package dev.cachescale.operator.fleet.status;
 
 import dev.cachescale.operator.fleet.capacity.ScalingController;
-import dev.cachescale.operator.fleet.membership.RolloutPlan;
 import dev.cachescale.operator.fleet.model.FleetSpec;
 import dev.cachescale.operator.fleet.model.FleetStatus;
 import dev.cachescale.operator.fleet.model.FleetStatus.Condition;
@@ -13,6 +12,7 @@ import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.FleetState;
 import dev.cachescale.operator.plan.Cause;
 import dev.cachescale.operator.plan.Humanize;
+import dev.cachescale.operator.plan.rollout.RolloutPlan;
 import dev.cachescale.protocol.Member;
 import java.util.List;
 import java.util.Optional;
