@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet;
 
 import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
 
+import dev.cachescale.operator.fleet.capacity.BackupSwitch;
 import dev.cachescale.operator.fleet.capacity.DisruptionBudget;
 import dev.cachescale.operator.fleet.capacity.Quotas;
 import dev.cachescale.operator.fleet.capacity.ScalingController;
@@ -75,21 +76,23 @@ final class LeaderTerm {
     private final Quotas quotas;
     private final RolloutController rollouts;
     private final MoveScheduler moveScheduler;
+    private final BackupSwitch backupSwitch;
     private final BackupScheduler backups;
-    private final DisruptionBudget evictions;
+    private final DisruptionBudget disruptionBudget;
     private final FocusController focusController;
     private final Heartbeats heartbeats;
     private final StatusReporter reporter;
     private final OverviewBuilder overviews;
     private final long startedAt;
     private long steppedAt;
-    private long decidedAt = Nanos.LONG_AGO;
-    private boolean news;
-    private boolean warm;
-    private boolean deposed;
-    private boolean staleStart;
-    private boolean settled;
-    private boolean startsFail;
+    private TermPhase phase = TermPhase.WARMING_UP;
+
+    /** When to decide again if the spec and the instances stay the same. A new report brings this forward. */
+    private long decideAt = Nanos.LONG_AGO;
+
+    /** Why new nodes did not come, as of the last status. */
+    private Optional<Cause> startStall = Optional.empty();
+
     private @Nullable ObservedState decidedOn;
     private @Nullable ObservedState shown;
     private @Nullable FleetStatus status;
@@ -108,8 +111,9 @@ final class LeaderTerm {
         quotas = new Quotas(rates, events);
         rollouts = new RolloutController(rates, provisioner);
         moveScheduler = new MoveScheduler(rates, provisioner, transfers, events, scaling::recordFillTime);
+        backupSwitch = new BackupSwitch(rates, events);
         backups = new BackupScheduler(rates, transfers, events);
-        evictions = new DisruptionBudget(rates, ports.platform(), events);
+        disruptionBudget = new DisruptionBudget(rates, ports.platform(), events);
         focusController = new FocusController(events);
         heartbeats = new Heartbeats(uid, ports, rates, focusController, quotas);
         reporter = new StatusReporter(moveScheduler, scaling, events);
@@ -121,15 +125,14 @@ final class LeaderTerm {
     /** Returns how long the loop may sleep. */
     long step(FleetSpec spec, long now) {
         ObservedState observed = observe(spec, now);
-        boolean writable = !deposed && stateStore.writable(now);
+        boolean writable = !phase.ended() && stateStore.writable(now);
         if (deposed()) {
             return 0;
         }
         long sleep;
         try {
-            if (writable && (news || now - decidedAt >= IDLE_STEP || !observed.sameSpecAndInstances(decidedOn))) {
-                news = false;
-                decidedAt = now;
+            if (writable && (now >= decideAt || !observed.sameSpecAndInstances(decidedOn))) {
+                decideAt = now + IDLE_STEP;
                 decide(observed);
             } else if (!writable && status != null) {
                 status = StatusReporter.stalled(status, stateStore.stallCause());
@@ -137,17 +140,17 @@ final class LeaderTerm {
         } finally {
             sleep = heartbeats.step(observed, stateStore.state());
         }
-        return settled && writable ? sleep : Math.min(sleep, IDLE_STEP);
+        return settled() && writable ? sleep : Math.min(sleep, IDLE_STEP);
     }
 
     /** Whether it began from an old copy of the stored state, which must therefore be rebuilt. */
     boolean staleStart() {
-        return staleStart;
+        return phase == TermPhase.STALE_START;
     }
 
     /** Whether it must end: a later leader has shown itself, or it was misled. */
     boolean deposed() {
-        return deposed || stateStore.deposed();
+        return phase.ended() || stateStore.deposed();
     }
 
     void close() {
@@ -168,6 +171,10 @@ final class LeaderTerm {
                         focusController.foci(stateStore.state().table())));
     }
 
+    private boolean settled() {
+        return phase == TermPhase.SETTLED;
+    }
+
     private ObservedState observe(FleetSpec spec, long now) {
         ObservedState observed = new ObservedState(now, spec, provisioner.observe(now), sessions);
         FleetState state = stateStore.state();
@@ -179,9 +186,8 @@ final class LeaderTerm {
         for (NodeSession session : sessions.collect(now)) {
             NodeReport report = session.report();
             if (report != null) {
-                news = true;
-                staleStart |= stateStore.provesStaleStart(report.tableVersion());
-                deposed |= staleStart || report.term() > state.term() || report.tableVersion() > state.version();
+                decideAt = now;
+                endIfContradicted(report);
                 rates.record(report, session.hasLoads(), spec, now);
                 focusController.record(report, spec);
             }
@@ -195,12 +201,24 @@ final class LeaderTerm {
         return observed;
     }
 
+    private void endIfContradicted(NodeReport report) {
+        FleetState state = stateStore.state();
+        if (stateStore.provesStaleStart(report.tableVersion())) {
+            phase = TermPhase.STALE_START;
+        } else if (!phase.ended() && (report.term() > state.term() || report.tableVersion() > state.version())) {
+            phase = TermPhase.DEPOSED;
+        }
+    }
+
     private void decide(ObservedState requested) {
         ObservedState observed = shrink.apply(requested);
         StateBuilder builder = new StateBuilder(stateStore.state());
         Set<String> out = fencing.step(observed, builder);
         transfers.step(observed, builder, out);
-        warm = warm || observed.now() - startedAt >= WARM_UP || heardAll(observed, builder);
+        if (phase == TermPhase.WARMING_UP && (observed.now() - startedAt >= WARM_UP || heardAll(observed, builder))) {
+            phase = TermPhase.CONVERGING;
+        }
+        boolean warm = phase != TermPhase.WARMING_UP;
         if (warm) {
             membership.admit(
                     observed,
@@ -211,12 +229,13 @@ final class LeaderTerm {
         RolloutPlan rollout = null;
         boolean stored;
         try {
-            if (warm && size(requested, builder)) {
+            OptionalLong capacity = warm ? planCapacity(requested, builder) : OptionalLong.empty();
+            if (capacity.isPresent()) {
                 observed = shrink.apply(requested);
-                rollout = shape(observed, builder, shrink.capacity(requested, builder));
+                rollout = planChanges(observed, builder, capacity.getAsLong());
 
             } else {
-                quotas.step(observed, builder, OptionalLong.empty(), true, settled);
+                quotas.step(observed, builder, OptionalLong.empty(), true, settled());
             }
         } finally {
             // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
@@ -240,20 +259,22 @@ final class LeaderTerm {
                 && builder.dataMembers().stream().allMatch(observed::serves);
     }
 
-    /** Decides how large the fleet is to be. Returns false if that takes another step. */
-    private boolean size(ObservedState requested, StateBuilder builder) {
+    /** Decides how large the fleet is to be. Returns its planned capacity; empty if that takes another step. */
+    private OptionalLong planCapacity(ObservedState requested, StateBuilder builder) {
         scaling.step(
                 requested,
                 builder,
-                settled,
+                settled(),
                 shrink.held().or(moveScheduler::held).isPresent());
         return shrink.step(requested, builder, scaling.mayEvict(), moveScheduler.held());
     }
 
-    private RolloutPlan shape(ObservedState observed, StateBuilder builder, long capacity) {
-        backups.followSpec(observed, builder, settled);
-        quotas.step(observed, builder, OptionalLong.of(capacity), shrink.held().isPresent(), settled);
-        var relocation = consolidation.step(observed, builder, settled, startsFail);
+    private RolloutPlan planChanges(ObservedState observed, StateBuilder builder, long capacity) {
+        if (backupSwitch.step(observed, builder, settled())) {
+            backups.replan();
+        }
+        quotas.step(observed, builder, OptionalLong.of(capacity), shrink.held().isPresent(), settled());
+        var relocation = consolidation.step(observed, builder, settled(), startStall.isPresent());
         RolloutPlan rollout = rollouts.step(observed, builder, relocation, shrink.evicts());
         if (builder.formed()) {
             moveScheduler.step(observed, builder, rollout, backups.done(), quotas.trimming());
@@ -266,25 +287,29 @@ final class LeaderTerm {
             }
             membership.dismiss(observed, builder);
         }
-        settled = builder.formed()
+        boolean done = builder.formed()
                 && rollout.pendingWork().isEmpty()
                 && !moveScheduler.hasPendingMoves()
                 && !moveScheduler.running()
                 && backups.done();
-        if (settled
-                && shrink.held().isEmpty()
-                && observed.heldNodes().isEmpty()
-                && !builder.tableChanged()
-                && builder.progress().generation() != observed.spec().generation()
-                && StatusReporter.applied(observed, stateStore.state())
-                && BackupScheduler.complete(observed.spec(), stateStore.state())) {
+        phase = done ? TermPhase.SETTLED : TermPhase.CONVERGING;
+        if (done && builder.progress().generation() != observed.spec().generation() && matchesSpec(observed, builder)) {
             builder.progress(builder.progress().withGeneration(observed.spec().generation()));
         }
         return rollout;
     }
 
+    /** Whether a settled fleet is all that the spec asks: no shrink is held, and every node has applied the result. */
+    private boolean matchesSpec(ObservedState observed, StateBuilder builder) {
+        return shrink.held().isEmpty()
+                && observed.heldNodes().isEmpty()
+                && !builder.tableChanged()
+                && StatusReporter.applied(observed, stateStore.state())
+                && BackupScheduler.complete(observed.spec(), stateStore.state());
+    }
+
     private void act(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
-        evictions.step(observed, builder, rollout);
+        disruptionBudget.step(observed, builder, rollout);
         if (observed.spec().paused()) {
             return;
         }
@@ -304,17 +329,16 @@ final class LeaderTerm {
     }
 
     private void report(ObservedState observed, RolloutPlan rollout) {
-        Optional<Cause> starts = provisioner.stallCause(observed, rollout);
-        startsFail = starts.isPresent();
+        startStall = provisioner.stallCause(observed, rollout);
         Optional<Cause> stallCause = fencing.stallCause()
-                .or(() -> starts)
+                .or(() -> startStall)
                 .or(() -> moveScheduler
                         .held()
                         .filter(why -> rollout.stopping().isEmpty())
                         .map(why -> new Cause("NoRoom", why)))
                 .or(transfers::stallCause)
                 .or(() -> rollout.starting().isEmpty() && rollout.vacancies().isEmpty()
-                        ? backups.stallCause()
+                        ? backupSwitch.held().or(backups::held).map(why -> new Cause("NoRoomForBackups", why))
                         : Optional.empty())
                 .or(() -> shrink.held().map(why -> new Cause("NoRoom", why)));
         shown = observed;

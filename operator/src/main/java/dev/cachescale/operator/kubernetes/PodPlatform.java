@@ -1,7 +1,6 @@
 package dev.cachescale.operator.kubernetes;
 
 import dev.cachescale.crds.CacheClusterSpec;
-import dev.cachescale.crds.Placement.Strategy;
 import dev.cachescale.crds.Problem;
 import dev.cachescale.operator.fleet.model.Decision;
 import dev.cachescale.operator.fleet.model.FleetSpec;
@@ -17,17 +16,12 @@ import dev.cachescale.operator.plan.Instance;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.operator.spec.NodePool;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.PodResource;
 import java.time.Duration;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The Platform made of Pods, for one fleet. */
@@ -117,44 +111,7 @@ final class PodPlatform implements Platform {
 
     @Override
     public List<HostView> hosts() {
-        CacheClusterSpec current = spec;
-        if (current.placement().strategy() != Strategy.CONSOLIDATE) {
-            return List.of();
-        }
-        List<NodePool> pools = NodePool.all(current);
-        Map<String, PodSpec> samples = new HashMap<>();
-        pools.forEach(pool -> samples.put(
-                pool.name(), pods.pod(owner.name(), pool, Placement.ANYWHERE).getSpec()));
-        // Nodes never change site, so without a topology all hosts count as one, and the fleet may gather across zones.
-        String siteLabel = current.topology() == null ? "" : pools.get(0).siteLabel();
-        return operator.informers().hosts().stream()
-                .map(host -> view(host, siteLabel, samples))
-                .sorted(Comparator.comparing(HostView::name))
-                .toList();
-    }
-
-    private HostView view(HostFacts host, String siteLabel, Map<String, PodSpec> samples) {
-        HostView.Requests all = host.allocatable();
-        long memory = 0;
-        double cpu = 0;
-        double otherCpu = 0;
-        for (Pod pod : operator.informers().podsOn(host.name())) {
-            HostView.Requests requests = HostFacts.requests(pod.getSpec());
-            memory += requests.memory();
-            cpu += requests.cpu();
-            otherCpu += owner.owns(pod) ? 0 : requests.cpu();
-        }
-        Set<String> admitted = samples.entrySet().stream()
-                .filter(sample -> host.admits(sample.getValue()))
-                .map(Map.Entry::getKey)
-                .collect(Collectors.toSet());
-        return new HostView(
-                host.name(),
-                host.site(siteLabel),
-                all.cpu(),
-                otherCpu,
-                new HostView.Requests(Math.max(0, all.memory() - memory), Math.max(0, all.cpu() - cpu)),
-                admitted);
+        return new HostViews(operator.informers(), pods).of(spec);
     }
 
     @Override

@@ -1,12 +1,9 @@
 package dev.cachescale.operator.fleet.capacity;
 
-import static dev.cachescale.operator.fleet.model.Nanos.SECOND;
-
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.StateBuilder;
-import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
@@ -38,34 +35,16 @@ import org.jspecify.annotations.Nullable;
  * </ul>
  */
 public final class Quotas {
-    /** The part of its capacity that a fleet may hold without being trimmed. The nodes' overdraft covers the excess. */
-    private static final double TOLERATED = 1.01;
-
-    /** A trim that frees nothing for this long is given up. Nodes of release 0.1.0 do not take part in one. */
-    private static final long TRIM_TIMEOUT = 4 * SECOND;
-
-    /** How long a trim that was given up is not begun again for the same goal. */
-    private static final long TRIM_RETRY = 30 * SECOND;
-
-    private record Goal(long capacity, List<String> members) {}
-
     private final RateTracker rates;
-    private final EventRecorder events;
+    private final Trim trim;
     private final Map<String, Quota> quotas = new HashMap<>();
 
-    /** The growth limit of each node that is being trimmed. They stay fixed, since nodes report at different times. */
-    private final Map<String, Long> trims = new HashMap<>();
-
+    /** Whether backups were turned on in this term, and are not all in sync yet. */
     private boolean backupsAreNew;
-    private long trimTo;
-    private long lowestStored;
-    private long loweredAt;
-    private @Nullable Goal givenUp;
-    private long givenUpAt;
 
     public Quotas(RateTracker rates, EventRecorder events) {
         this.rates = rates;
-        this.events = events;
+        this.trim = new Trim(rates, events);
     }
 
     /** Null for a node that holds no data. */
@@ -75,7 +54,7 @@ public final class Quotas {
 
     /** Whether nodes are evicting down to a smaller size. */
     public boolean trimming() {
-        return !trims.isEmpty();
+        return trim.running();
     }
 
     /**
@@ -115,18 +94,18 @@ public final class Quotas {
                 && storage.evicts()
                 && !observed.spec().paused()
                 && (!unprotected || observed.spec().shrinkEvicts() || rates.hasEvicted(builder));
-        trim(observed, builder, mayTrim, stored, capacity);
+        trim.step(builder, mayTrim, stored, capacity, observed.now());
         quotas.clear();
         for (int n = 0; n < members.size(); n++) {
             String id = members.get(n).id();
-            Long trim = trims.get(id);
+            Long trimLimit = trim.growthLimit(id);
             Optional<Long> grown = limited ? rates.grownBytes(id) : Optional.empty();
             // Each node may use all that is spare: one that owns little now may get most of the writes.
             Long growth = grown.isEmpty() ? null : grown.get() + Math.max(0, capacity - stored);
             quotas.put(
                     id,
-                    trim != null
-                            ? new Quota(memories[n], trim, true)
+                    trimLimit != null
+                            ? new Quota(memories[n], trimLimit, true)
                             : new Quota(promotedOwners.contains(id) ? memories[n] : rooms[n], growth, false));
         }
     }
@@ -138,44 +117,5 @@ public final class Quotas {
                 .filter(route -> route.promoted() != Versions.NONE)
                 .map(Route::owner)
                 .collect(Collectors.toSet());
-    }
-
-    private void trim(ObservedState observed, StateBuilder builder, boolean mayTrim, long stored, long capacity) {
-        if (!mayTrim || stored <= TOLERATED * capacity || capacity != trimTo) {
-            trims.clear();
-        }
-        if (!mayTrim || stored <= TOLERATED * capacity) {
-            return;
-        }
-        Goal goal = new Goal(
-                capacity, builder.dataMembers().stream().map(Member::id).toList());
-        if (trims.isEmpty() && (!goal.equals(givenUp) || observed.now() - givenUpAt >= TRIM_RETRY)) {
-            begin(observed, builder, stored, capacity);
-        } else if (stored < lowestStored - capacity / 1000) {
-            lowestStored = stored;
-            loweredAt = observed.now();
-        } else if (trimming() && observed.now() - loweredAt >= TRIM_TIMEOUT) {
-            trims.clear();
-            givenUp = goal;
-            givenUpAt = observed.now();
-        }
-    }
-
-    private void begin(ObservedState observed, StateBuilder builder, long stored, long capacity) {
-        Map<String, Long> owned = new HashMap<>();
-        for (int p = 0; p < builder.partitions(); p++) {
-            owned.merge(builder.route(p).owner(), rates.partition(p).bytes(), Long::sum);
-        }
-        double excess = 1 - (double) capacity / stored;
-        owned.forEach((id, bytes) ->
-                rates.grownBytes(id).ifPresent(grown -> trims.put(id, grown - (long) (excess * bytes))));
-        trimTo = capacity;
-        lowestStored = stored;
-        loweredAt = observed.now();
-        events.warn(
-                "Evicting",
-                "evicting the coldest " + Humanize.bytes(stored - capacity) + " of " + Humanize.bytes(stored)
-                        + ", since the fleet is to hold " + Humanize.bytes(capacity)
-                        + (builder.progress().backups() ? " beside the backups" : ""));
     }
 }

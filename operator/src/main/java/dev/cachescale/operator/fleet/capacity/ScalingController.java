@@ -71,7 +71,9 @@ public final class ScalingController {
     }
 
     /**
-     * @param settled whether the fleet has its nodes, and they their partitions
+     * Records the main pool's wanted size in the builder.
+     *
+     * @param settled whether the fleet has its nodes, and no move or backup is left to make
      * @param held whether the last scale-in was found not to fit
      */
     public void step(ObservedState observed, StateBuilder builder, boolean settled, boolean held) {

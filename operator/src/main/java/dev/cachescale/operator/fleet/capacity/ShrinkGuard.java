@@ -7,24 +7,18 @@ import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.StateBuilder;
-import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.Fit;
 import dev.cachescale.operator.plan.Humanize;
 import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Member;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,62 +36,20 @@ public final class ShrinkGuard {
 
     private static final String UNMEASURED = "cannot shrink yet: a node has not said how much it holds";
 
-    /**
-     * One pool as it is, and as it is to be.
-     *
-     * @param had the number of nodes that it has had, which a node that is being replaced or is lost does not change
-     * @param memories the bytes for keys on each of its members
-     * @param largest the most of those; while it has no member, of the last that it had
-     */
-    private record PoolSize(String name, int had, List<Long> memories, long largest, int wanted, long wantedMemory) {
-        boolean fewer() {
-            return wanted < had;
-        }
-
-        boolean smaller() {
-            return wanted > 0 && largest > wantedMemory;
-        }
-
-        /** Its nodes' memory once the change is done. */
-        LongStream atEnd() {
-            return LongStream.generate(() -> wantedMemory).limit(wanted);
-        }
-
-        /** Its nodes' memory while a shrink is held. */
-        LongStream kept() {
-            return LongStream.generate(() -> Math.max(largest, wantedMemory)).limit(Math.max(had, wanted));
-        }
-
-        /** Its nodes' memory if the surplus ones went now, before any is added or replaced by a larger one. */
-        LongStream atOnce() {
-            return memories.stream()
-                    .mapToLong(memory -> Math.min(memory, wantedMemory))
-                    .sorted()
-                    .limit(wanted);
-        }
-    }
-
     /** What a decision is about. Nothing limits the growth of a paused fleet, so it is judged again when it resumes. */
     private record Request(List<Long> sizes, Storage storage, boolean mayEvict, boolean paused) {}
 
-    /** A member's memory for keys, its {@code capacity.memory} and its revision. */
-    private record Model(long keyMemory, long memory, String revision) {}
-
     /** The planner's word that the leaving nodes cannot be emptied. */
-    private record Refusal(String why, long stored, List<String> members) {}
+    private record FailedPlan(String why, long stored, List<String> members) {}
 
     private final RateTracker rates;
     private final EventRecorder events;
-    /** By pool, its largest member. It outlives the member, so that a pool of one is not made smaller by a crash. */
-    private final Map<String, Model> models = new HashMap<>();
-
-    /** The size of each pool whose removal is held. Its nodes cannot be replaced, and losing them must not end the hold. */
-    private final Map<String, Integer> removedPools = new HashMap<>();
+    private final PoolHistory history;
 
     private @Nullable Request request;
     private long requestedAt;
     private boolean begun;
-    private @Nullable Refusal refusal;
+    private @Nullable FailedPlan failedPlan;
     private @Nullable String held;
     private Map<String, Integer> heldNodes = Map.of();
     private Map<String, Pool> heldPools = Map.of();
@@ -105,6 +57,7 @@ public final class ShrinkGuard {
     public ShrinkGuard(RateTracker rates, EventRecorder events) {
         this.rates = rates;
         this.events = events;
+        this.history = new PoolHistory(rates);
     }
 
     /**
@@ -112,15 +65,16 @@ public final class ShrinkGuard {
      *
      * @param requested with the spec as the user wrote it
      * @param autoscalerEvicts whether the autoscaler chose the main pool's size in the knowledge that it evicts
-     * @param unplanned why the leaving nodes cannot be emptied, if the last plan found so
+     * @param planFailure why the leaving nodes cannot be emptied, if the last plan found so
      */
-    public boolean step(
-            ObservedState requested, StateBuilder builder, boolean autoscalerEvicts, Optional<String> unplanned) {
-        List<PoolSize> pools = pools(requested, builder);
-        if (!builder.formed() || pools.stream().noneMatch(pool -> pool.fewer() || pool.smaller())) {
+    public OptionalLong step(
+            ObservedState requested, StateBuilder builder, boolean autoscalerEvicts, Optional<String> planFailure) {
+        history.update(requested, builder, held != null);
+        List<PoolSize> pools = history.sizes(requested, builder);
+        if (!builder.formed() || pools.stream().noneMatch(pool -> pool.fewerNodes() || pool.smallerNodes())) {
             reset(null);
             hold(requested, List.of(), false);
-            return true;
+            return capacity(requested, builder, pools);
         }
         Request next = request(requested, builder, pools, autoscalerEvicts);
         if (!next.equals(request)) {
@@ -129,19 +83,19 @@ public final class ShrinkGuard {
             rates.requestLoads(requested.now());
         } else if (begun
                 && !next.mayEvict()
-                && unplanned.isPresent()
+                && planFailure.isPresent()
                 && builder.dataMembers().stream().noneMatch(requested::stopping)) {
             begun = false;
-            refusal = new Refusal(unplanned.get(), rates.storedBytes(builder.partitions()), ids(builder));
+            failedPlan = new FailedPlan(planFailure.get(), rates.storedBytes(builder.partitions()), ids(builder));
         }
         if (!begun
                 && held == null
                 && !rates.loadsAreFresh(requested, builder)
                 && requested.now() - requestedAt < WAIT_FOR_SIZES) {
-            return false;
+            return OptionalLong.empty();
         }
         decide(requested, builder, pools, next);
-        return true;
+        return capacity(requested, builder, pools);
     }
 
     /** The scene as the rest of the loop is to see it. */
@@ -165,15 +119,6 @@ public final class ShrinkGuard {
         return Optional.ofNullable(held);
     }
 
-    /** The bytes that the fleet can hold once it has the nodes that it should have. */
-    public long capacity(ObservedState requested, StateBuilder builder) {
-        LongStream memories =
-                pools(requested, builder).stream().flatMapToLong(pool -> held == null ? pool.atEnd() : pool.kept());
-        return Arrays.stream(
-                        requested.spec().storage(builder.progress().backups()).rooms(memories.toArray()))
-                .sum();
-    }
-
     /** Whether a shrink is under way that evicts what does not fit. */
     public boolean evicts() {
         return begun && request != null && request.mayEvict();
@@ -182,18 +127,21 @@ public final class ShrinkGuard {
     private void reset(@Nullable Request next) {
         request = next;
         begun = false;
-        refusal = null;
+        failedPlan = null;
         held = null;
     }
 
     /** Once a shrink has begun, {@link Quotas} keeps the data from outgrowing it. */
-    private void decide(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Request wish) {
+    private void decide(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Request next) {
         long[] sizes = rates.sizes(builder.partitions());
         if (!begun) {
-            Optional<String> obstacle = wish.mayEvict()
+            Optional<String> obstacle = next.mayEvict()
                     ? Optional.empty()
                     : obstacle(
-                            requested, builder, pools, Fit.of(wish.storage(), sizes, memories(pools, PoolSize::atEnd)));
+                            requested,
+                            builder,
+                            pools,
+                            Fit.of(next.storage(), sizes, memories(pools, PoolSize::afterChange)));
             begun = obstacle.isEmpty();
             if (begun || held == null || held.equals(UNMEASURED)) {
                 // The first figures stay, so that a held shrink causes no more writes to the status.
@@ -205,10 +153,11 @@ public final class ShrinkGuard {
             hold(requested, pools, true);
             return;
         }
-        long[] atOnce = memories(pools, PoolSize::atOnce);
-        boolean roomIsComing = Arrays.stream(atOnce).sum()
-                < Arrays.stream(memories(pools, PoolSize::atEnd)).sum();
-        boolean defers = roomIsComing && !Fit.of(wish.storage(), sizes, atOnce).fits();
+        long[] ifShrunkFirst = memories(pools, PoolSize::ifShrunkFirst);
+        boolean roomIsComing = Arrays.stream(ifShrunkFirst).sum()
+                < Arrays.stream(memories(pools, PoolSize::afterChange)).sum();
+        boolean defers =
+                roomIsComing && !Fit.of(next.storage(), sizes, ifShrunkFirst).fits();
         hold(requested, defers ? pools : List.of(), false);
     }
 
@@ -222,10 +171,10 @@ public final class ShrinkGuard {
                     + Fit.remedy(fit.storage(), field));
         }
         // Undoing half of a change of capacity changes the members too, and that is no reason to try again.
-        Refusal last = refusal;
+        FailedPlan last = failedPlan;
         boolean stands = last != null
                 && fit.stored() > RETRY_AT * last.stored()
-                && (last.members().equals(ids(builder)) || pools.stream().anyMatch(PoolSize::smaller));
+                && (last.members().equals(ids(builder)) || pools.stream().anyMatch(PoolSize::smallerNodes));
         return stands && last != null ? Optional.of(last.why()) : Optional.empty();
     }
 
@@ -235,84 +184,28 @@ public final class ShrinkGuard {
         Map<String, Pool> kept = new HashMap<>();
         for (PoolSize pool : pools) {
             boolean inSpec = requested.spec().pool(pool.name()).isPresent();
-            if (pool.fewer()) {
-                nodes.put(pool.name(), inSpec ? pool.had() : pool.memories().size());
+            if (pool.fewerNodes()) {
+                nodes.put(pool.name(), inSpec ? pool.reached() : pool.memories().size());
             }
             if (memoryToo && !inSpec) {
-                removedPools.put(pool.name(), pool.had());
+                history.holdRemoval(pool);
             }
-            if (memoryToo && inSpec && pool.largest() > pool.wantedMemory()) {
+            if (memoryToo && inSpec && pool.largestMemory() > pool.wantedMemory()) {
                 kept.put(
                         pool.name(),
-                        withItsMemory(requested.spec().pool(pool.name()).orElseThrow()));
+                        pool.withPresentMemory(
+                                requested.spec().pool(pool.name()).orElseThrow()));
             }
         }
         heldNodes = nodes;
         heldPools = kept;
     }
 
-    /** The pool with the memory of its largest member, and all else as the spec has it. */
-    private Pool withItsMemory(Pool pool) {
-        Model model = Objects.requireNonNull(models.get(pool.name()));
-        Pool resized = pool.template().withMemory(model.memory());
-        if (resized.capacity().memory() >= model.keyMemory()) {
-            return resized;
-        }
-        // A spatial cache is to take more of the same memory. No new node would do, so the members stay as they are.
-        Capacity capacity = new Capacity(
-                model.keyMemory(), pool.capacity().network(), pool.capacity().cpu());
-        return new Pool(
-                pool.name(),
-                pool.nodes(),
-                capacity,
-                pool.requests(),
-                pool.settings(),
-                model.revision(),
-                pool.template());
-    }
-
-    private Optional<Model> model(ObservedState observed, Member member) {
-        String revision =
-                Objects.requireNonNull(observed.instances().get(member.name())).revision();
-        return rates.usage(member.id())
-                .map(usage ->
-                        new Model(usage.maxMemory(), Math.max(usage.capacityMemory(), usage.maxMemory()), revision));
-    }
-
-    private List<PoolSize> pools(ObservedState requested, StateBuilder builder) {
-        Set<String> names = new LinkedHashSet<>();
-        requested.spec().pools().forEach(pool -> names.add(pool.name()));
-        builder.dataMembers().forEach(member -> names.add(requested.poolName(member.name())));
-        removedPools
-                .keySet()
-                .removeIf(name -> held == null || requested.spec().pool(name).isPresent());
-        names.addAll(removedPools.keySet());
-        models.keySet().retainAll(names);
-        List<PoolSize> pools = new ArrayList<>();
-        for (String name : names) {
-            List<Long> memories = members(requested, builder, name)
-                    .map(member -> rates.capacity(requested, member).memory())
-                    .toList();
-            members(requested, builder, name)
-                    .flatMap(member -> model(requested, member).stream())
-                    .max(Comparator.comparingLong(Model::keyMemory))
-                    .ifPresent(model -> models.put(name, model));
-            Model model = models.get(name);
-            pools.add(new PoolSize(
-                    name,
-                    Math.max(
-                            removedPools.getOrDefault(name, 0),
-                            builder.progress().reached().getOrDefault(name, memories.size())),
-                    memories,
-                    model == null ? 0 : model.keyMemory(),
-                    requested.wanted(builder.progress(), name),
-                    requested
-                            .spec()
-                            .pool(name)
-                            .map(pool -> pool.capacity().memory())
-                            .orElse(0L)));
-        }
-        return pools;
+    private OptionalLong capacity(ObservedState requested, StateBuilder builder, List<PoolSize> pools) {
+        long[] memories = memories(pools, held == null ? PoolSize::afterChange : PoolSize::whileHeld);
+        return OptionalLong.of(Arrays.stream(
+                        requested.spec().storage(builder.progress().backups()).rooms(memories))
+                .sum());
     }
 
     /** The autoscaler's leave to evict covers the main pool's number of nodes, and nothing else. */
@@ -320,10 +213,10 @@ public final class ShrinkGuard {
             ObservedState requested, StateBuilder builder, List<PoolSize> pools, boolean autoscalerEvicts) {
         Storage storage = requested.spec().storage(builder.progress().backups());
         boolean onlyMain = pools.stream()
-                .noneMatch(
-                        pool -> pool.smaller() || (pool.fewer() && !pool.name().equals(Pool.MAIN)));
+                .noneMatch(pool -> pool.smallerNodes()
+                        || (pool.fewerNodes() && !pool.name().equals(Pool.MAIN)));
         return new Request(
-                Arrays.stream(memories(pools, PoolSize::atEnd)).boxed().toList(),
+                Arrays.stream(memories(pools, PoolSize::afterChange)).boxed().toList(),
                 storage,
                 storage.evicts() && (requested.spec().shrinkEvicts() || (autoscalerEvicts && onlyMain)),
                 requested.spec().paused());
@@ -332,7 +225,7 @@ public final class ShrinkGuard {
     private static String describe(List<PoolSize> pools) {
         String nodes = Humanize.count(pools.stream().mapToInt(PoolSize::wanted).sum(), "node");
         return pools.stream()
-                .filter(PoolSize::smaller)
+                .filter(PoolSize::smallerNodes)
                 .findFirst()
                 .map(pool -> nodes + (pools.size() == 1 ? " of " : ", some of ") + Humanize.bytes(pool.wantedMemory()))
                 .orElse(nodes);
@@ -340,13 +233,6 @@ public final class ShrinkGuard {
 
     private static long[] memories(List<PoolSize> pools, Function<PoolSize, LongStream> of) {
         return pools.stream().flatMapToLong(of).toArray();
-    }
-
-    /** A member whose instance is gone is in no pool that is known. */
-    private static Stream<Member> members(ObservedState observed, StateBuilder builder, String pool) {
-        return builder.dataMembers().stream()
-                .filter(member -> observed.instances().containsKey(member.name())
-                        && observed.poolName(member.name()).equals(pool));
     }
 
     private static List<String> ids(StateBuilder builder) {

@@ -12,13 +12,7 @@ import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.FleetState;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Assignment;
-import dev.cachescale.operator.plan.Cause;
-import dev.cachescale.operator.plan.Fit;
-import dev.cachescale.operator.plan.Humanize;
-import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
-import dev.cachescale.operator.plan.PartitionView;
-import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.backup.BackupPlan;
 import dev.cachescale.operator.plan.backup.BackupPlanner;
 import dev.cachescale.operator.plan.rollout.RolloutPlan;
@@ -26,7 +20,6 @@ import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Route;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +30,6 @@ import org.jspecify.annotations.Nullable;
 public final class BackupScheduler {
     private static final long RETRY = 3 * SECOND;
 
-    /** A fleet that has evicted and is still this full counts as evicting, even if nobody writes to it just now. */
-    private static final double FULL = 0.9;
-
     private final RateTracker rates;
     private final TransferReconciler transfers;
     private final EventRecorder events;
@@ -47,7 +37,7 @@ public final class BackupScheduler {
     private long plannedAt = Nanos.LONG_AGO;
     private boolean done = true;
     private boolean announced;
-    private @Nullable String refusal;
+
     private @Nullable String held;
 
     public BackupScheduler(RateTracker rates, TransferReconciler transfers, EventRecorder events) {
@@ -56,32 +46,8 @@ public final class BackupScheduler {
         this.events = events;
     }
 
-    /**
-     * Follows {@code spec.backups}. Nodes that keep half their memory for backups evict what does not fit the other
-     * half, so backups come on only once the data fits, in a fleet that is evicting anyway, or if the spec lets a shrink
-     * evict.
-     *
-     * @param settled whether the fleet has its nodes, and they their partitions
-     */
-    public void followSpec(ObservedState observed, StateBuilder builder, boolean settled) {
-        boolean wanted = observed.spec().main().settings().backups() > 0;
-        String before = refusal;
-        refusal = null;
-        if (wanted == builder.progress().backups() || observed.spec().paused()) {
-            return;
-        }
-        if (wanted && builder.formed()) {
-            if (!settled) {
-                return;
-            }
-            Optional<String> overfull = overfull(observed, builder);
-            if (overfull.isPresent()) {
-                refusal = before == null ? overfull.get() : before;
-                events.warn("Held", refusal);
-                return;
-            }
-        }
-        builder.progress(builder.progress().withBackups(wanted));
+    /** Plans again at the next step, because backups were turned on or off. */
+    public void replan() {
         done = false;
         plannedAt = Nanos.LONG_AGO;
     }
@@ -151,8 +117,9 @@ public final class BackupScheduler {
         return done;
     }
 
-    public Optional<Cause> stallCause() {
-        return Optional.ofNullable(refusal == null ? held : refusal).map(why -> new Cause("NoRoomForBackups", why));
+    /** Why some partitions get no backup, and what the user can do. */
+    public Optional<String> held() {
+        return Optional.ofNullable(held);
     }
 
     /** Whether every partition has the backup that the spec asks for. */
@@ -221,28 +188,5 @@ public final class BackupScheduler {
         NodeSession session = observed.sessions().of(member.name());
         var settings = session == null ? null : session.settings();
         return observed.hasTable(member, version) && settings != null && settings.backups() > 0;
-    }
-
-    private Optional<String> overfull(ObservedState observed, StateBuilder builder) {
-        Snapshot fleet = Snapshots.of(rates, observed, builder);
-        Map<String, Long> owned = new HashMap<>();
-        for (PartitionView partition : fleet.partitions()) {
-            owned.merge(partition.route().owner(), partition.bytes(), Long::sum);
-        }
-        boolean full =
-                fleet.storedBytes() >= FULL * Arrays.stream(fleet.rooms()).sum();
-        if (observed.spec().shrinkEvicts()
-                || fleet.nodes().stream().anyMatch(NodeView::evicting)
-                || (full && rates.hasEvicted(builder))) {
-            return Optional.empty();
-        }
-        return fleet.nodes().stream()
-                .filter(node -> owned.getOrDefault(node.id(), 0L)
-                        > observed.spec().storage(true).room(node.capacity()))
-                .findFirst()
-                .map(node -> "cannot turn backups on: they need half of each node's memory, and " + node.name()
-                        + " has " + Humanize.bytes(owned.getOrDefault(node.id(), 0L)) + " in "
-                        + Humanize.bytes((double) node.capacity().memory())
-                        + "; " + Fit.remedy(fleet.storage(), "spec.nodes"));
     }
 }

@@ -80,7 +80,11 @@ public final class ConsolidationController {
         return relocation;
     }
 
-    /** @param starting the instances that are not members yet */
+    /**
+     * Chooses the site and host of a new instance.
+     *
+     * @param starting the instances that are not members yet
+     */
     public Placement place(ObservedState observed, StateBuilder builder, Vacancy vacancy, List<Instance> starting) {
         if (!observed.spec().consolidate() || !vacancy.host().isEmpty()) {
             return new Placement(vacancy.site(), vacancy.host());

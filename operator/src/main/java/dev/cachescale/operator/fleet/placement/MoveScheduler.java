@@ -45,6 +45,15 @@ public final class MoveScheduler {
 
     private static final long RETRY_HELD = 3 * SECOND;
 
+    private enum Phase {
+        /** There is no plan, and none is wanted until the next window. */
+        IDLE,
+        /** A plan is wanted, and waits for fresh loads or for the fleet to allow it. */
+        DUE,
+        /** A plan's moves are queued or open. */
+        RUNNING
+    }
+
     /** What a plan was made for. */
     private record PlanInputs(Map<String, Role> roles, long generation, boolean paused, boolean backups) {}
 
@@ -56,10 +65,14 @@ public final class MoveScheduler {
     private final List<PlannedMove> queue = new ArrayList<>();
     private @Nullable PlanInputs plannedFor;
     private int failedMoves;
-    private boolean due;
-    private boolean running;
+    private Phase phase = Phase.IDLE;
+
+    /** Whether the moves that the present rollout plan calls for are still to be made, as opposed to a rebalance. */
     private boolean pending;
+
+    /** Whether the plan under way gives partitions to a node that had none. */
     private boolean filling;
+
     private int planned;
     private long plannedAt = Nanos.LONG_AGO;
     private @Nullable String held;
@@ -79,6 +92,8 @@ public final class MoveScheduler {
     }
 
     /**
+     * Plans if a plan is due, and opens the next batch of moves.
+     *
      * @param mayRebalance whether there is nothing more pressing than evening out the load
      * @param trimming whether nodes are evicting down to a smaller size, so that a plan had better wait for that room
      */
@@ -98,16 +113,16 @@ public final class MoveScheduler {
             replan(observed.now());
         } else if (failedMoves != transfers.failedMoves()) {
             replan(observed.now());
-        } else if (running && queue.isEmpty() && !builder.hasOpenMoves()) {
+        } else if (running() && queue.isEmpty() && !builder.hasOpenMoves()) {
             finish(observed, builder, rollout);
-        } else if (!due && !running && mayRebalance && !spec.paused()) {
+        } else if (phase == Phase.IDLE && mayRebalance && !spec.paused()) {
             long every = Math.min(spec.window().toNanos(), held == null ? Long.MAX_VALUE : RETRY_HELD);
             if (observed.now() - plannedAt >= every) {
                 replan(observed.now());
             }
         }
         failedMoves = transfers.failedMoves();
-        if (due && (!trimming || !rollout.stopping().isEmpty()) && mayPlan(observed, builder, rollout)) {
+        if (due() && (!trimming || !rollout.stopping().isEmpty()) && mayPlan(observed, builder, rollout)) {
             plan(observed, builder, rollout);
         }
         markLeavers(builder, rollout);
@@ -116,7 +131,7 @@ public final class MoveScheduler {
 
     /** Whether a plan is being carried out. */
     public boolean running() {
-        return running;
+        return phase == Phase.RUNNING;
     }
 
     /** Whether the moves that the present lineup calls for are still to be made. */
@@ -126,15 +141,15 @@ public final class MoveScheduler {
 
     /** Whether a plan is about to be made. */
     public boolean due() {
-        return due;
+        return phase == Phase.DUE;
     }
 
     public int planned(int open) {
-        return running ? Math.max(planned, queue.size() + open) : 0;
+        return running() ? Math.max(planned, queue.size() + open) : 0;
     }
 
     public int done(int open) {
-        return running ? planned(open) - queue.size() - open : 0;
+        return running() ? planned(open) - queue.size() - open : 0;
     }
 
     /** Why the leaving nodes cannot be emptied. */
@@ -144,8 +159,7 @@ public final class MoveScheduler {
 
     private void replan(long now) {
         queue.clear();
-        running = false;
-        due = true;
+        phase = Phase.DUE;
         rates.requestLoads(now);
     }
 
@@ -166,7 +180,7 @@ public final class MoveScheduler {
     }
 
     private void finish(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
-        running = false;
+        phase = Phase.IDLE;
         transfers.resetBackoff();
         if (filling) {
             onFilled.accept(Duration.ofNanos(observed.now() - plannedAt));
@@ -213,16 +227,15 @@ public final class MoveScheduler {
             events.warn("Held", plan.held().get());
         }
         held = plan.held().orElse(null);
-        due = false;
         plannedAt = observed.now();
         planned = queue.size() + builder.moves().size();
-        running = planned > 0;
+        phase = planned > 0 ? Phase.RUNNING : Phase.IDLE;
         if (!queue.isEmpty()) {
             String reason = pending ? "Moving" : "Rebalancing";
             builder.afterStore(() -> events.info(reason, plan.reason()));
             var occupied = builder.membersInUse();
             filling = queue.stream().anyMatch(move -> !occupied.contains(move.target()));
-        } else if (!running) {
+        } else if (!running()) {
             pending = false;
             transfers.resetBackoff();
         }
@@ -233,7 +246,7 @@ public final class MoveScheduler {
         rollout.roles().forEach((id, role) -> {
             if (role == Role.MUST_LEAVE || rollout.stopping().contains(id)) {
                 builder.setState(id, Member.State.LEAVING);
-            } else if (role == Role.STAYING || !due) {
+            } else if (role == Role.STAYING || !due()) {
                 builder.setState(id, role == Role.LEAVING && held == null ? Member.State.LEAVING : Member.State.ACTIVE);
             }
         });
