@@ -76,7 +76,7 @@ final class Browser implements AutoCloseable {
     }
 
     /** Saves the whole page under target/screenshots, and returns its background colour. */
-    String shoot(String name, String scheme) throws IOException {
+    String screenshot(String name, String scheme) throws IOException {
         driver.executeCdpCommand(
                 "Emulation.setEmulatedMedia",
                 Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));

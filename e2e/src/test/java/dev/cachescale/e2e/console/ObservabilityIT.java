@@ -86,14 +86,14 @@ class ObservabilityIT {
             await("the page follows the fleet")
                     .atMost(PATIENCE)
                     .until(() -> !browser.text("#tiles").equals(tiles));
-            assertThat(browser.shoot("live", "light")).isNotEqualTo(browser.shoot("live", "dark"));
+            assertThat(browser.screenshot("live", "light")).isNotEqualTo(browser.screenshot("live", "dark"));
 
             browser.open(console.uri().resolve("#world/places"));
             await().atMost(PATIENCE).until(() -> browser.count(".node") == LargeFleet.NODES);
             assertThat(browser.count("#foci circle")).isEqualTo(LargeFleet.NODES);
             assertThat(browser.text("#hot code")).isEqualTo(MARKUP);
             assertThat(browser.count("main img")).isZero();
-            assertThat(browser.shoot("large", "light")).isNotEqualTo(browser.shoot("large", "dark"));
+            assertThat(browser.screenshot("large", "light")).isNotEqualTo(browser.screenshot("large", "dark"));
 
             assertThat(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"))
                     .isEqualTo(true);

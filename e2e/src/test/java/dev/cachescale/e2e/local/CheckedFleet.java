@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
  */
 final class CheckedFleet implements AutoCloseable {
     /** Short, so that a frozen node wakes to requests that were sent after it lost its partitions. */
-    private static final Duration IMPATIENT = Duration.ofSeconds(1);
+    private static final Duration SHORT_TIMEOUT = Duration.ofSeconds(1);
 
     private static final double FULLNESS = 0.9;
 
@@ -66,7 +66,7 @@ final class CheckedFleet implements AutoCloseable {
         double fullness = refill();
         try (RacingClients racers = new RacingClients(promise, 200)) {
             racing = racers.join(fleet.plain()).join(fleet.cluster());
-            Duration timeout = promise == Promise.PLANNED_CHANGE ? fleet.plain().timeout() : IMPATIENT;
+            Duration timeout = promise == Promise.PLANNED_CHANGE ? fleet.plain().timeout() : SHORT_TIMEOUT;
             for (NodeProcess node : fleet.nodes()) {
                 racers.join(fleet.plain(node).withTimeout(timeout))
                         .join(fleet.cluster(node).withTimeout(timeout));
@@ -149,7 +149,7 @@ final class CheckedFleet implements AutoCloseable {
     /** Resizes, if nothing is under way, until the operator is cut off at that step. */
     MoveBreakpoint runUntil(MoveBreakpoint.Step step) {
         MoveBreakpoint breakpoint = new MoveBreakpoint(fleet.local().seams(), fleet.table(), step);
-        fleet.local().startOperator(breakpoint.seams());
+        fleet.local().startOperator(breakpoint.ports());
         fleet.await("a move is at the step " + step, () -> {
             if (breakpoint.reached().isEmpty()
                     && fleet.local().overview().filter(fleet::isStable).isPresent()) {

@@ -19,7 +19,10 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** No command, however slow, costs a node its membership; and those that need not be atomic let others in. */
+/**
+ * No command, however slow, costs a node its membership; and those that need not be atomic let other requests run
+ * meanwhile.
+ */
 @Tag("local")
 class LongCommandsIT {
     private static final List<String> SLOW_COMMAND = List.of("LCS", "text", "text", "LEN");
@@ -30,7 +33,7 @@ class LongCommandsIT {
     @Test
     void othersAreServedDuringASlowKeysAndASlowPipeline() throws Exception {
         try (TestFleet fleet = TestFleet.start("{nodes: 1, capacity: {memory: 128Mi, cpu: 1}}")) {
-            Target node = patient(fleet.plain(fleet.nodes().get(0)));
+            Target node = withLongTimeout(fleet.plain(fleet.nodes().get(0)));
             store(node, 5000, "a".repeat(4000));
             String pattern = "*" + "a".repeat(1000) + "7";
 
@@ -55,7 +58,7 @@ class LongCommandsIT {
                 TestFleet.start("{nodes: 3, backups: 1, partitions: 32, capacity: {memory: 128Mi, cpu: 1}}")) {
             store(fleet.plain(), 10_000, "key:");
             List<NodeProcess> nodes = fleet.nodes();
-            Target owner = patient(fleet.plain(fleet.ownerOf("text")));
+            Target owner = withLongTimeout(fleet.plain(fleet.ownerOf("text")));
             Route before = fleet.table().routes().get(fleet.partitionOf("text"));
 
             long commands = 10;
@@ -90,7 +93,10 @@ class LongCommandsIT {
         return Duration.ofNanos(System.nanoTime() - start);
     }
 
-    /** Counts in a key meanwhile. The slow connection reads that key before and after its requests. */
+    /**
+     * Another client increments a key while the slow requests run. The slow connection reads that key before and after
+     * its requests.
+     */
     private static List<Reply> whileOthersAreServed(Target node, List<List<String>> slow) throws Exception {
         List<List<String>> requests = new ArrayList<>(slow);
         requests.add(0, List.of("INCRBY", "served", "0"));
@@ -133,7 +139,7 @@ class LongCommandsIT {
         }
     }
 
-    private static Target patient(Target target) {
+    private static Target withLongTimeout(Target target) {
         return target.withTimeout(Duration.ofMinutes(3));
     }
 }

@@ -37,7 +37,7 @@ final class MoveBreakpoint {
     private final CompletableFuture<Move> reached = new CompletableFuture<>();
     private final CompletableFuture<Void> released = new CompletableFuture<>();
     private RoutingTable known;
-    private Move telling;
+    private Move halfToldMove;
 
     /** Only moves that a table newer than {@code known} opens or closes can trip it. */
     MoveBreakpoint(LoopPorts real, RoutingTable known, Step step) {
@@ -46,7 +46,7 @@ final class MoveBreakpoint {
         this.step = step;
     }
 
-    LoopPorts seams() {
+    LoopPorts ports() {
         return new LoopPorts(
                 gated(Platform.class, real.platform()),
                 gated(TableStore.class, real.store()),
@@ -69,8 +69,8 @@ final class MoveBreakpoint {
         return released.thenCompose(now -> CompletableFuture.failedFuture(new IOException("held up by the test")));
     }
 
-    private <T> T gated(Class<T> seam, T behind) {
-        return seam.cast(Proxy.newProxyInstance(seam.getClassLoader(), new Class<?>[] {seam}, (proxy, method, args) -> {
+    private <T> T gated(Class<T> port, T behind) {
+        return port.cast(Proxy.newProxyInstance(port.getClassLoader(), new Class<?>[] {port}, (proxy, method, args) -> {
             if (reached.isDone()) {
                 // Stopping the operator interrupts this.
                 released.get();
@@ -89,28 +89,29 @@ final class MoveBreakpoint {
         }
         RoutingTable table = sync.table();
         if (table != null && table.version() > known.version()) {
-            notice(table);
+            onTable(table);
         }
         if (reached.isDone()) {
             return held();
         }
-        if (telling == null) {
-            return real.nodes().sync(endpoint, sync).thenCompose(this::hear);
+        if (halfToldMove == null) {
+            return real.nodes().sync(endpoint, sync).thenCompose(this::onReport);
         }
-        Move move = telling;
+        Move move = halfToldMove;
         if (table != null && sync.nodeId().equals(step == Step.ONLY_SOURCE_TOLD ? move.source() : move.target())) {
             var unused = real.nodes().sync(endpoint, sync).thenRun(() -> reached.complete(move));
         }
         return held();
     }
 
-    private void notice(RoutingTable table) {
+    private void onTable(RoutingTable table) {
         Optional<Move> opened = table.moves().stream()
                 .filter(move -> move.epoch() > known.version())
                 .findFirst();
         switch (step) {
             case STORED -> opened.ifPresent(reached::complete);
-            case ONLY_SOURCE_TOLD, ONLY_TARGET_TOLD -> telling = telling == null ? opened.orElse(null) : telling;
+            case ONLY_SOURCE_TOLD, ONLY_TARGET_TOLD ->
+                halfToldMove = halfToldMove == null ? opened.orElse(null) : halfToldMove;
             case RECORDED ->
                 known.moves().stream()
                         .filter(move -> table.routes().get(move.partition()).epoch() == move.epoch())
@@ -121,7 +122,7 @@ final class MoveBreakpoint {
         known = table;
     }
 
-    private synchronized CompletableFuture<NodeReport> hear(NodeReport report) {
+    private synchronized CompletableFuture<NodeReport> onReport(NodeReport report) {
         if (step == Step.COPYING || step == Step.ACCEPTED) {
             moveIn(Transfer.State.valueOf(step.name()), report, known).ifPresent(reached::complete);
         }

@@ -45,14 +45,14 @@ class LimitsIT {
             }
             theLongestRequestsAreServed(port);
             checkPeak(node, memory, "the longest requests");
-            besiege(port, 200, "GET large\r\n".repeat(2000));
+            withStalledClients(port, 200, "GET large\r\n".repeat(2000));
             checkPeak(node, memory, "clients that never read");
             int largest = NodeRuntime.maxValueBytes(memory);
             String header = "*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$" + largest + "\r\n";
-            besiege(port, 200, header);
-            besiege(port, 40, header + "v".repeat(largest - 1));
+            withStalledClients(port, 200, header);
+            withStalledClients(port, 40, header + "v".repeat(largest - 1));
             checkPeak(node, memory, "values that are announced and never finished");
-            besiege(
+            withStalledClients(
                     port,
                     40,
                     "MULTI\r\n"
@@ -139,7 +139,7 @@ class LimitsIT {
     }
 
     /** Has many clients send some bytes and then do nothing, while another must still be served. */
-    private static void besiege(Target port, int clients, String bytes) throws Exception {
+    private static void withStalledClients(Target port, int clients, String bytes) throws Exception {
         List<RespClient> connections = new ArrayList<>();
         ExecutorService senders = Executors.newFixedThreadPool(40);
         try {

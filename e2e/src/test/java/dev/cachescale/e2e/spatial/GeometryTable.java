@@ -69,7 +69,7 @@ final class GeometryTable implements AutoCloseable {
     }
 
     /** What PostGIS says, as {@link #lines} has it. */
-    static List<String> truth(Connection database, Box box) throws SQLException {
+    static List<String> expectedLines(Connection database, Box box) throws SQLException {
         List<Box> parts = box.west() <= box.east()
                 ? List.of(box)
                 : List.of(

@@ -51,7 +51,7 @@ final class RandomBoxes implements AutoCloseable {
         return objects;
     }
 
-    /** A box on each connection at once, so that fetches overlap; now and then a change. */
+    /** Asks for a box on each connection at once, so that fetches overlap, and now and then changes the table. */
     void round() throws IOException, SQLException {
         List<Box> boxes = new ArrayList<>();
         for (Connection connection : connections) {
@@ -64,7 +64,7 @@ final class RandomBoxes implements AutoCloseable {
             }
         }
         for (int i = 0; i < CONNECTIONS; i++) {
-            List<String> expected = GeometryTable.truth(database, boxes.get(i));
+            List<String> expected = GeometryTable.expectedLines(database, boxes.get(i));
             assertThat(GeometryTable.lines(answer(i, boxes.get(i))))
                     .as("%s", boxes.get(i))
                     .isEqualTo(expected);

@@ -44,12 +44,12 @@ class CheckerTest {
     void racingClientsTellLossFromStalenessAndFromUnknownOutcomes(Fault fault, String kind) throws IOException {
         try (FaultyServer server = new FaultyServer();
                 RacingClients racers = new RacingClients(Promise.NO_LOSS, 3)) {
-            server.plant(fault);
+            server.inject(fault);
             for (int i = 0; i < 8; i++) {
                 racers.join(server.target());
             }
             await().atMost(Duration.ofMinutes(1)).until(() -> racers.answered() > 800);
-            server.plant(Fault.NONE);
+            server.inject(Fault.NONE);
 
             Verdict verdict = racers.finish(server.target());
 
@@ -63,10 +63,10 @@ class CheckerTest {
                 Checker checker = Checker.start(server.target(), server.target(), promise, 200)) {
             boolean slowsClients = fault.name().startsWith("CLOSES") || fault == Fault.ASKS_TO_RETRY;
             long enough = checker.soFar().requests() + (slowsClients ? 1000 : 8000);
-            server.plant(fault);
+            server.inject(fault);
             checker.rate(1_000_000);
             await().atMost(Duration.ofMinutes(1)).until(() -> checker.soFar().requests() > enough);
-            server.plant(Fault.NONE);
+            server.inject(Fault.NONE);
             return checker.finish();
         }
     }

@@ -51,7 +51,7 @@ class LoadCommandTest {
     @ParameterizedTest
     @MethodSource("traces")
     void missesEachKeyOfATraceOnceThoughConnectionsEnd(byte[] trace) throws IOException {
-        server.plant(FaultyServer.Fault.CLOSES_BEFORE_EXECUTING);
+        server.inject(FaultyServer.Fault.CLOSES_BEFORE_EXECUTING);
 
         assertThat(load("--trace", file(trace), "--connections", "1", "--json")).isZero();
 

@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 
 /** A tiny Redis server that can be made to misbehave, to show that the checks notice. */
 public final class FaultyServer implements AutoCloseable {
-    /** Each strikes at every fiftieth request that it applies to. */
+    /** A fault occurs at every fiftieth request that it applies to. */
     public enum Fault {
         NONE,
         CLOSES_BEFORE_EXECUTING,
@@ -48,7 +48,7 @@ public final class FaultyServer implements AutoCloseable {
         return Target.loopback(listener.getLocalPort());
     }
 
-    public synchronized void plant(Fault next) {
+    public synchronized void inject(Fault next) {
         fault = next;
     }
 
