@@ -1,6 +1,6 @@
 /**
- * The main class of the tools that the launcher runs. Its packages may import every other module. Runs on the main
- * thread.
+ * The main classes of the tools that the launcher runs. The sub-packages may import every other module, and none
+ * imports this one. Runs on the main thread.
  */
 @NullMarked
 package dev.cachescale.tools;

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DeletionIT {
     private static final int TRIES = 32;
 
-    /** Its pod is never placed, so it costs the machine nothing. */
+    /** This fleet's pod is never scheduled, so it costs the machine nothing. */
     private static final String PENDING = "nodes: 1, podTemplate: {spec: {nodeSelector: {host: none}}}, " + Fleet.SMALL;
 
     @ParameterizedTest

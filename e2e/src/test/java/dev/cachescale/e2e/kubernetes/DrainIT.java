@@ -19,7 +19,7 @@ class DrainIT {
 
     DrainIT(Cluster cluster) {
         this.cluster = cluster;
-        // It tolerates every taint, so only the operator keeps its replacement off the drained host.
+        // The pod tolerates every taint, so only the operator keeps its replacement off the drained host.
         this.fleet = Fleet.start(cluster, "drained", """
                 nodes: 1, %s, podTemplate: {spec: {tolerations: [{operator: Exists}], affinity: {nodeAffinity: {requiredDuringSchedulingIgnoredDuringExecution:
                   {nodeSelectorTerms: [{matchExpressions: [{key: kubernetes.io/hostname, operator: In, values: [%s, %s]}]}]}}}}}

@@ -40,7 +40,7 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
     /** A test that waits for such a pod to go fails unless its node exits by itself. */
     static final String HOUR_OF_GRACE = "podTemplate: {spec: {terminationGracePeriodSeconds: 3600}}";
 
-    /** Has the namespace, but no resource yet. */
+    /** A fleet whose namespace exists, but whose resource does not yet. */
     static Fleet named(Cluster cluster, String name) {
         String namespace = "e2e-" + name.substring(0, Math.min(20, name.length())) + "-"
                 + ThreadLocalRandom.current().nextInt(100_000);
@@ -156,7 +156,7 @@ record Fleet(Cluster cluster, String namespace, String name) implements AutoClos
                 : attempt(service().at(address, 6380).withTimeout(Duration.ofSeconds(2)), request);
     }
 
-    /** One request; a connection that fails is an answer too. */
+    /** Sends one request. A failed connection is returned as a reply, and not thrown. */
     static Reply attempt(Target target, String... request) {
         try {
             return Connection.once(target, request);

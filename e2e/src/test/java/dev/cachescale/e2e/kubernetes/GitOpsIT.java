@@ -28,7 +28,7 @@ class GitOpsIT {
     void helmWaitsForReadyAnHpaIsNotFoughtAndASettledFleetWritesNothing(Cluster cluster, @TempDir Path chart)
             throws IOException {
         try (Fleet fleet = Fleet.named(cluster, "gitops")) {
-            // Like any manifest under an HPA, it leaves the count out.
+            // Like any manifest under an HPA, this one leaves the number of nodes out.
             String manifest = "---\n" + fleet.manifest(Fleet.SMALL);
             Files.writeString(chart.resolve("Chart.yaml"), "{apiVersion: v2, name: app, version: 1.0.0}");
             Files.writeString(Files.createDirectory(chart.resolve("templates")).resolve("cache.yaml"), manifest);

@@ -17,8 +17,9 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
- * A fleet of three or four nodes under both checks. The checker runs throughout. Each trial has contenders of its own,
- * on the Service and on every node directly, so that a node that should be silent has clients who would hear it.
+ * A fleet of three or four nodes whose replies are all checked. A {@link Checker} runs throughout. A <i>trial</i> is
+ * one fault or change; each has {@link RacingClients} of its own, on the Service and on every node directly, so that
+ * they would notice a fenced node that still answers.
  *
  * <p>Each trial begins with nine tenths of the fleet's memory in use, at either size. A scale-in begins with what will
  * fill nine tenths of the nodes that stay.
@@ -111,7 +112,7 @@ final class CheckedFleet implements AutoCloseable {
         }
     }
 
-    /** Waits until the contenders have had a few hundred more replies. */
+    /** Waits until the racing clients have had a few hundred more replies. */
     void awaitTraffic() {
         long enough = racing.answered() + 400;
         fleet.await("the clients are answered", () -> racing.answered() > enough);
@@ -128,7 +129,7 @@ final class CheckedFleet implements AutoCloseable {
         });
     }
 
-    /** Reads back every key of the checker and of the filling. */
+    /** Reads back every key of the checker, and every filler key. */
     Verdict finish() {
         Verdict verdict = checker.finish();
         System.out.println("every key: " + verdict);
@@ -137,7 +138,7 @@ final class CheckedFleet implements AutoCloseable {
         return verdict;
     }
 
-    /** Asks for the other size. */
+    /** Edits the spec from three nodes to four, or back. */
     void resize() {
         nodes = nodes == 3 ? 4 : 3;
         if (filler.keys() > fillerKeysOfThreeNodes) {
@@ -146,7 +147,7 @@ final class CheckedFleet implements AutoCloseable {
         fleet.edit("nodes: " + nodes);
     }
 
-    /** Resizes, if nothing is under way, until the operator is cut off at that step. */
+    /** Resizes the fleet whenever it is stable, until the operator is cut off at that step. */
     MoveBreakpoint runUntil(MoveBreakpoint.Step step) {
         MoveBreakpoint breakpoint = new MoveBreakpoint(fleet.local().seams(), fleet.table(), step);
         fleet.local().startOperator(breakpoint.ports());

@@ -83,8 +83,8 @@ final class Faults implements AutoCloseable {
     }
 
     /**
-     * A seal is out for one round trip. The two ends take turns at being frozen, so that each message waits, until the
-     * source has sent one that the target has not read.
+     * A move stays sealed for only one round trip. To catch it there, source and target are frozen in turn, so that
+     * each message waits, until the source has sent a seal that the target has not read.
      */
     private void killWhenSealed(boolean killSource) {
         MoveBreakpoint breakpoint = checked.runUntil(MoveBreakpoint.Step.STORED);
@@ -134,7 +134,10 @@ final class Faults implements AutoCloseable {
         network.heal(owner);
     }
 
-    /** The operator still hears the node and renews its lease, so no fence need come. It lasts longer than one would take. */
+    /**
+     * The operator still hears the node and renews its lease, so the node need not be fenced. The split lasts longer
+     * than fencing would take.
+     */
     private void splitFromPeers() {
         NodeProcess owner = fleet.ownerOf(checked.anyKey());
         network.split(owner, true, true, false);

@@ -48,7 +48,7 @@ final class FillerKeys {
     /** Writes keys until so much of the fleet's memory is in use. */
     void fillTo(double share) {
         for (double used = fullness(); used < share; used = fullness()) {
-            // An entry and its backup take less than four times the value, so this step falls short.
+            // An entry and its backup take less than four times the value, so this step cannot overshoot.
             long missing = (long) ((share - used) * total(Usage::maxMemory) / (4 * padding.length()));
             resize(keys() + Math.max(missing, (long) PIPELINE * groupSize));
         }
@@ -73,7 +73,7 @@ final class FillerKeys {
         return send(0, groups, group -> command("EXISTS", group), (group, reply) -> reply.number());
     }
 
-    /** The same, but it reads every value, and fails at a wrong one. */
+    /** How many of the keys exist. Reads every value, and fails at a wrong one. */
     long intact() {
         return send(0, groups, group -> command("MGET", group), this::check);
     }

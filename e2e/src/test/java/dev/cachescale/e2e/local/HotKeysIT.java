@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Copies on real processes. How soon and how much they help is for {@code bench hot-keys} to say. */
+/** Copies on real processes. How soon and how much they help is measured by {@code bench hot-key}. */
 @Tag("local")
 class HotKeysIT {
     /** Partitions are shared by weight, so that no move evens the load out instead. */
@@ -95,7 +95,7 @@ class HotKeysIT {
             NodeProcess c = in(fleet, "c");
             NodeProcess d = in(fleet, "d");
             String key = keyOf(fleet, a);
-            // Reads of other keys at a keep this one from being a matter of load.
+            // Other keys are read at site a too, so that this key is copied for distance and not for load.
             AtomicLong serial = new AtomicLong();
             try (ReadLoad others = new ReadLoad(fleet, 400, 50)
                             .plain(List.of(a), () -> "{" + key + "}" + serial.incrementAndGet());

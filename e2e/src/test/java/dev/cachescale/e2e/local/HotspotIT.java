@@ -38,7 +38,7 @@ class HotspotIT {
         }
     }
 
-    /** By the nodes' own counters, over a fixed number of requests. */
+    /** Measured by the nodes' own counters, over a fixed number of requests. */
     private static double busiestOverMean(TestFleet fleet, Load load) {
         long[] before = sent(fleet);
         long until = load.totals().requests() + REQUESTS;

@@ -67,7 +67,9 @@ class LargeNodesIT {
         assertThat(filler.intact()).isEqualTo(size());
     }
 
-    /** Makes a change and sees it through. Returns the operator's reports of nodes that were fenced or had ended. */
+    /**
+     * Makes a change and waits until it is done. Returns the operator's reports of nodes that were fenced or had ended.
+     */
     private List<Decision> faultsIn(String name, Runnable change) {
         long writesBefore = writes.get();
         long keysBefore = size();
@@ -91,7 +93,7 @@ class LargeNodesIT {
                 .toList();
     }
 
-    /** The time depends on the size, so patience begins anew with each routing table. */
+    /** The time depends on the size, so the timeout starts again with each new routing table. */
     private void awaitStableWithoutAStall() {
         FleetOverview seen = fleet.overview();
         while (!fleet.isStable(seen)) {

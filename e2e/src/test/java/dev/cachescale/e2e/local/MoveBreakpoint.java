@@ -39,7 +39,7 @@ final class MoveBreakpoint {
     private RoutingTable known;
     private Move halfToldMove;
 
-    /** Only moves that a table newer than {@code known} opens or closes can trip it. */
+    /** Only moves that a table newer than {@code known} opens or closes count. */
     MoveBreakpoint(LoopPorts real, RoutingTable known, Step step) {
         this.real = real;
         this.known = known;
@@ -55,7 +55,7 @@ final class MoveBreakpoint {
                 real.time());
     }
 
-    /** The move that it reached at. */
+    /** The move that has reached the step, if one has. */
     Optional<Move> reached() {
         return Optional.ofNullable(reached.getNow(null));
     }
@@ -72,7 +72,7 @@ final class MoveBreakpoint {
     private <T> T gated(Class<T> port, T behind) {
         return port.cast(Proxy.newProxyInstance(port.getClassLoader(), new Class<?>[] {port}, (proxy, method, args) -> {
             if (reached.isDone()) {
-                // Stopping the operator interrupts this.
+                // Stopping the operator interrupts this wait.
                 released.get();
             }
             try {

@@ -57,7 +57,7 @@ final class Comparison {
         if (got.isError("CROSSSLOT")
                 ? mayRefuse(name)
                 : name.equals("SCAN") && got.isError("ERR Command not allowed inside")) {
-            // Redis gets a request with the same effect: none, but for that on the transaction.
+            // Redis gets a request that likewise changes no key, and that affects an open transaction in the same way.
             redis.call(name.equals("EXEC") ? "DISCARD" : "REFUSED");
         } else if (name.equals("EXEC") && flushedWhileWatching && got.type() != '-') {
             // Redis would run the transaction if the watched keys were missing before the flush.

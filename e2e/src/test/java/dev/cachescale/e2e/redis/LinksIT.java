@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Links between real processes get past whatever crosses them, and a stopped peer holds up nobody else. */
+/** Links between real processes keep working whatever is sent over them, and a stopped peer holds up nobody else. */
 @Tag("local")
 class LinksIT {
     private static final int MIB = 1 << 20;
@@ -123,7 +123,8 @@ class LinksIT {
                 } finally {
                     fleet.thaw(forwarder);
                 }
-                // Had the owner's client waited behind them, these would have been refused to let it through.
+                // If the owner's own client had queued behind these reads, they would have been refused to let it
+                // through.
                 for (RespClient reader : readers) {
                     assertThat(reader.read().text().equals(value)).isTrue();
                 }

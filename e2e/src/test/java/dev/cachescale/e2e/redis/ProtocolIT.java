@@ -98,7 +98,7 @@ class ProtocolIT {
         }
     }
 
-    /** Damage may put junk in a key's place, which is most likely another node's. */
+    /** A damaged request may have junk in a key's place, and that key most likely belongs to another node. */
     private static boolean hasOnlyTaggedKeys(List<String> request, RespClient redis) throws IOException {
         RespValue keys = redis.call(
                 Stream.concat(Stream.of("COMMAND", "GETKEYS"), request.stream()).toList());

@@ -121,7 +121,7 @@ final class RandomRequests {
         };
     }
 
-    /** Each is at least an hour from all others, in no order. */
+    /** Each time is at least an hour from all the others, and they come in no order. */
     private String time(long fromSeconds, long unitsASecond) {
         if (random.nextInt(12) == 0) {
             return pick(List.of("0", "-5", "9223372036854775807", "-9223372036854775808"));

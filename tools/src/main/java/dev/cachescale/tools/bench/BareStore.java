@@ -43,7 +43,7 @@ final class BareStore implements AutoCloseable {
         return select(key).set(scratch, Dataset.KEY_BYTES, scratch + Dataset.KEY_BYTES, valueBytes, Keyspace.NO_EXPIRY);
     }
 
-    /** Uses it as a look-aside cache, and returns the hit ratio. */
+    /** Uses the store as a look-aside cache, and returns the hit ratio. */
     double replay(Trace trace) {
         double hits = 0;
         for (int key : trace.requests) {

@@ -35,7 +35,10 @@ final class BoxBenchmark implements AutoCloseable {
     private static final int BOXES = 2000;
     private static final double SIDE = 0.5;
 
-    /** Passes over the boxes, for each node, before any is timed: the compiler needs many, and the planner settles after five. */
+    /**
+     * Passes over the boxes, for each node, before any is timed: the JIT compiler needs many, and PostgreSQL fixes its
+     * plan after five.
+     */
     private static final int WARM_UP = 100;
 
     private static final String QUERY = "SELECT id, ST_AsGeoJSON(geom), name FROM places"

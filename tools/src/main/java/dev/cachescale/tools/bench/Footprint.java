@@ -91,7 +91,7 @@ final class Footprint {
         return new LatencyProbe(target, client -> client.call("GET", "absent"), new Reply.Nil());
     }
 
-    /** @param control asks a server that does nothing else, and so shows the pauses of the machine itself */
+    /** @param control probes a server that does nothing else, and so shows the pauses of the machine itself */
     private void addPause(String during, LatencyProbe probe, LatencyProbe control) {
         double millis = probe.takeSlowestMillis();
         report.add(

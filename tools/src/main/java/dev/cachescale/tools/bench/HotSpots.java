@@ -12,7 +12,7 @@ import dev.cachescale.tools.load.KeySequence;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** The rows that set copies of hot keys against the same fleet without them. */
+/** The rows that compare a fleet with copies of hot keys to the same fleet without them. */
 final class HotSpots {
     private static final int WINDOW_SECONDS = 2;
 

@@ -66,7 +66,10 @@ final class Moves {
         atABusyTarget();
     }
 
-    /** Half the keys move as one partition, so the source serves every read throughout and the new node helps none. */
+    /**
+     * Half the keys move as one partition, so the source serves every read throughout and the new node takes none of
+     * the load.
+     */
     private void atABusySource() {
         double seconds = settings.seconds() * settings.rounds();
         int keys = (int) (BUSY_NETWORK * FLOOR_PERCENT / 100 * (seconds + 2) / 40);
@@ -170,7 +173,7 @@ final class Moves {
         return fleet.report(node).orElseThrow(() -> new IllegalStateException(node.name() + " does not answer"));
     }
 
-    /** From the first sight of an unstable fleet to the end of the last. */
+    /** Times from when the fleet is first seen unstable until it is stable for good. */
     private static Rebalance ourRebalance(int keys) throws IOException {
         try (TestFleet fleet = Machine.fleet("{nodes: 3, capacity: {memory: 2Gi}}", List.of())) {
             Target node = fleet.cluster(fleet.nodes().get(0));
@@ -223,7 +226,7 @@ final class Moves {
         }
     }
 
-    /** A probe that has found its way round the fleet. */
+    /** A probe that has already learnt the keys' owners. */
     private static LatencyProbe probe(Target target, int keys, BiFunction<RoutingClient, String, Reply> get) {
         SplittableRandom random = new SplittableRandom(1);
         Reply value = new Reply.Text(Dataset.VALUE);

@@ -12,7 +12,7 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.infra.Control;
 
 /**
- * Hands batches from one thread to another and back, through a pair of queues like a lane between two shards, and
+ * Hands batches from one thread to another and back, through a pair of queues like those that link two shards, and
  * through the JDK's locked queue for comparison. Both threads spin, so it leaves out the cost of waking a shard.
  */
 @State(Scope.Group)

@@ -20,7 +20,7 @@ final class Throughput {
     static final List<String> COMMANDS = List.of("GET", "SET");
     static final int PIPELINE = 16;
 
-    /** A rebalance in the middle of a run would be charged to it. */
+    /** A rebalance in the middle of a run would be charged to that run. */
     static final String THREE_NODES = "nodes: 3, capacity: {memory: 2Gi}, rebalance: {strategy: Weighted}";
 
     /** @param goal the least ratio to Redis */

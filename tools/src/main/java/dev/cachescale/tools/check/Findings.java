@@ -32,8 +32,8 @@ final class Findings {
             refused++;
             allowed &= error.retryable();
         } else {
-            // A Service sends connections to a node for a moment after it has gone. The last reading of every key
-            // fails if that lasts.
+            // A Service sends connections to a node for a moment after it has gone. If that lasts, the final read of
+            // every key fails.
             refused++;
             allowed = true;
         }

@@ -5,8 +5,9 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * What each key of a single writer must hold. A state is a number: its lower half is the serial of the write, from which
- * the value and the deadline follow, or {@link #ABSENT}.
+ * What each key of a single writer must hold. A key's <i>state</i> is {@link #ABSENT}, or a number from which its
+ * contents follow: the lower half is the serial number of the write that set the value, and the upper half that of the
+ * write that set the deadline, or 0.
  *
  * <p>A write whose outcome is unknown may take effect at any later time, so nothing more can be asked of its key than
  * that it holds the old state or the new one, and the new one from when that was first seen. Such a key is in doubt,

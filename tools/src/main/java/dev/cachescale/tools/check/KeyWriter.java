@@ -122,7 +122,7 @@ final class KeyWriter implements AutoCloseable {
         return new Step(List.of("PEXPIRETIME", model.name(key)), reply -> model.sawDeadline(key, reply));
     }
 
-    /** It asks for the old value too, or a loss just before would go unseen. */
+    /** The {@code SET} asks for the old value too, or a loss just before would go unseen. */
     private Step set(int key, boolean expires) {
         long state = model.fresh(expires);
         List<String> request = new ArrayList<>(List.of("SET", model.name(key), model.value(state), "GET"));

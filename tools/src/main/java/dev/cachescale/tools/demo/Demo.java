@@ -22,7 +22,10 @@ import java.util.stream.IntStream;
 
 /** The demo's script. It changes only the load; each step of the fleet is the operator's own decision. */
 final class Demo {
-    /** Small nodes and short windows, so that a light load on a laptop shows in a minute what takes an hour at work. */
+    /**
+     * Small nodes and short windows, so that a light load on a laptop shows in a minute what takes an hour in
+     * production.
+     */
     static final String SPEC = """
             nodes: 2
             capacity: {memory: 64Mi, network: 2M}

@@ -9,7 +9,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** A line for each node below what has been said. A terminal has them redrawn in place; a log gets them now and then. */
+/**
+ * A line for each node below the messages so far. On a terminal these lines are redrawn in place; in a log they are
+ * printed now and then.
+ */
 final class Screen {
     private static final int BAR = 16;
 
@@ -37,7 +40,7 @@ final class Screen {
         }
     }
 
-    /** Draws lines that stay. */
+    /** Draws lines that will not be erased. */
     void keep(FleetOverview fleet, Verdict checked) {
         draw(fleet, checked);
         drawnLines = 0;

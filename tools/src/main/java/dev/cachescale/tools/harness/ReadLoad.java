@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Readers of a {@link TestFleet}, in batches, and the nodes' counters of what became of their reads. */
+/** Clients that read from a {@link TestFleet} in batches, and the nodes' counters of how those reads were served. */
 public final class ReadLoad implements AutoCloseable {
     public static final String HOT_KEY = "hot";
 

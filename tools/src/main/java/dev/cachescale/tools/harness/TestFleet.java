@@ -261,7 +261,7 @@ public final class TestFleet implements AutoCloseable {
         return found[0];
     }
 
-    /** Waits for up to three minutes. A failure tells the fleet's story, and keeps its logs. */
+    /** Waits for up to three minutes. A failure's message has the {@link #diagnostics}. */
     public void await(String what, BooleanSupplier condition) {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         while (!condition.getAsBoolean()) {

@@ -51,7 +51,7 @@ public final class Load implements AutoCloseable {
         return load;
     }
 
-    /** Changes {@link Workload#rate}, and forgives what is overdue. */
+    /** Changes {@link Workload#rate}, and drops the backlog of overdue requests. */
     public synchronized void rate(int keysPerSecond) {
         rate = keysPerSecond;
         nextDueNanos = System.nanoTime();

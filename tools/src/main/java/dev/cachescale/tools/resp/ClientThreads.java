@@ -32,7 +32,7 @@ public final class ClientThreads {
         }
     }
 
-    /** For a step: waits that long, unless told to stop. Returns whether to go on. */
+    /** Called from a step: waits that long, unless told to stop. Returns whether to go on. */
     public boolean rest(long nanos) {
         try {
             return !stopping.await(nanos, TimeUnit.NANOSECONDS);
@@ -42,7 +42,7 @@ public final class ClientThreads {
         }
     }
 
-    /** Returns whether all have ended by themselves within the time. */
+    /** Returns whether all threads have ended by themselves within the time. */
     public boolean await(Duration time) {
         long deadline = System.nanoTime() + time.toNanos();
         try {
@@ -56,7 +56,7 @@ public final class ClientThreads {
         return threads.stream().noneMatch(Thread::isAlive);
     }
 
-    /** Lets each finish its step, then throws what the first to fail threw. */
+    /** Lets each thread finish its step, then throws the first failure, if any. */
     public void stop() {
         stopping.countDown();
         if (!await(Duration.ofMinutes(10))) {

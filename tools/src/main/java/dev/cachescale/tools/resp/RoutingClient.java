@@ -15,8 +15,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends pipelines to either port of a fleet. It goes by each request's first argument, learns owners from {@code MOVED}
- * and reconnects when it must. On the plain port, which never redirects, that comes to one connection.
+ * Sends pipelines to either port of a fleet. It takes each request's first argument as its key, learns owners from
+ * {@code MOVED} and reconnects when it must. On the plain port, which never redirects, that comes to one connection.
  *
  * <p>It resends only what was certainly not executed: a redirected request, or one for an owner that takes no
  * connection. Everything else is the caller's to judge.

@@ -1,7 +1,7 @@
 /**
  * A small Redis client for measuring and checking. Stock clients hide what a checker must see: they resend, and do not
  * tell a request that was never sent from one whose outcome is unknown. Imports {@code protocol}. Each connection and
- * router belongs to one thread.
+ * routing client belongs to one thread.
  */
 @NullMarked
 package dev.cachescale.tools.resp;

@@ -1,6 +1,6 @@
 /**
- * For the spatial cache: a PostGIS server and places for tests and benchmarks, and the paper's experiment. Imports the
- * node's cache and the operator's steering. One thread runs each.
+ * Data for the spatial cache's tests, benchmark and simulation: places, and a PostGIS server to hold them. Imports
+ * {@code harness} and the operator's local platform. One thread uses a server.
  */
 @NullMarked
 package dev.cachescale.tools.spatial;

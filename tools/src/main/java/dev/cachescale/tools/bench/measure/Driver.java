@@ -26,7 +26,7 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
         return new Driver(target, pids, keys, cluster, step);
     }
 
-    /** Warms each side up, then runs them in turn, so that a change in the machine meets them alike. */
+    /** Warms each side up, then runs them in turn, so that a change in the machine's speed affects them alike. */
     public static List<Run> compare(Settings settings, String command, int pipeline, Driver... sides) {
         List<List<Run>> runs = new ArrayList<>();
         long[] requests = new long[sides.length];

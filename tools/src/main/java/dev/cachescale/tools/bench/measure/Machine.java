@@ -71,7 +71,7 @@ public final class Machine {
         return name;
     }
 
-    /** User and system time of all their threads. */
+    /** User and system time of all the threads of these processes. */
     public static double cpuSeconds(List<Long> pids) {
         return pids.stream()
                         .map(pid -> ProcessHandle.of(pid)

@@ -11,6 +11,6 @@ record ScalingLimits(double requestsPerNode) {
     static final int TARGET_PERCENT = 80;
     static final int SCALE_DOWN_MINUTES = 5;
 
-    /** The whole minutes in which a new node is paid for and does not serve. It serves from the one after. */
+    /** The whole minutes in which a new node is paid for and does not serve. It serves from the next minute on. */
     static final int START_MINUTES = 2;
 }

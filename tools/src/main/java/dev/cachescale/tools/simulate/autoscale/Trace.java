@@ -110,7 +110,7 @@ record Trace(List<Double> requests, List<String> warnings) {
         }
     }
 
-    /** A few gaps are common in logs, and get a warning. Rows that are mostly not a minute apart are another thing. */
+    /** A few gaps are common in logs, and get a warning. Rows that are mostly not a minute apart are an error. */
     private static List<String> checkTimes(Path file, List<Row> data, int column) throws IOException {
         List<Row> jumps = new ArrayList<>();
         for (int i = 1; i < data.size(); i++) {

@@ -85,7 +85,7 @@ final class ModelFleet implements AutoCloseable {
         return nodes.get(Slots.of(key.bytes()) % nodes.size());
     }
 
-    /** As the owner has them now, the most recently useful first. */
+    /** The key's holders, as its owner has them now, the most recently useful first. */
     List<String> holders(Key key) {
         HolderList list = owner(key).lists.get(key);
         return list == null ? List.of() : list.all();

@@ -25,9 +25,9 @@ final class PathExperiment {
     private static final int MODULO_RADIUS = 2;
 
     enum Rule {
-        /** Every stop. */
+        /** Every cache on the path. */
         LRU,
-        /** Every second stop from the one that answers. */
+        /** Every second cache on the path, counted from the one that answers. */
         MODULO,
         /** The reader, if its entries last longer than those of the cache that answered, or a server did. */
         EXPIRATION_AGE,

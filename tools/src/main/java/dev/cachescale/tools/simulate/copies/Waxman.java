@@ -9,7 +9,7 @@ import java.util.SplittableRandom;
 final class Waxman {
     static final int NONE = -1;
 
-    /** For each node, those at no hops, at one, and so on. */
+    /** For each node, the nodes that are no hops away, one hop, and so on. */
     private final List<List<BitSet>> rings = new ArrayList<>();
 
     private final SplittableRandom random;
@@ -57,7 +57,7 @@ final class Waxman {
         return hops;
     }
 
-    /** With both ends, and the same each time. */
+    /** A shortest path with both its ends; always the same one. */
     List<Integer> path(int from, int to) {
         List<Integer> stops = new ArrayList<>(List.of(from));
         for (int at = from, left = hops(from, to) - 1; left >= 0; left--) {

@@ -22,7 +22,8 @@ import java.util.stream.IntStream;
 
 /**
  * The deviated workload of Lübbe and Mitschang, on the nodes' own caches and the operator's own steering. Only the
- * database, the network and time are simulated. As in the paper, room is counted in objects, and the index is free.
+ * database, the network and time are simulated. As in the paper, capacity is counted in objects, and the index takes
+ * none.
  */
 final class Experiment implements AutoCloseable {
     /** The paper's 10,000 queries a minute. */
