@@ -21,16 +21,20 @@ jobs:
         java: [17, 25]
     steps:
       - uses: actions/checkout@v4
+        # The checks of compatibility build the released commit.
+        with: {fetch-depth: 0}
       - uses: actions/setup-java@v4
         with: {distribution: temurin, java-version: "${{ matrix.java }}", cache: maven}
       - run: mvn -B -ntp verify
-      - run: shellcheck cachescale deploy/render e2e/run e2e/registry e2e/cluster/{base-images,cluster,control-plane,host}
+      - run: shellcheck cachescale deploy/render e2e/{build-release,registry,run} e2e/cluster/{base-images,cluster,control-plane,host}
 
   kubernetes:
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        # The checks of compatibility build the released commit.
+        with: {fetch-depth: 0}
       - uses: actions/setup-java@v4
         with: {distribution: temurin, java-version: 17, cache: maven}
       # Helm 4 is the first to wait for custom resources.
