@@ -14,17 +14,17 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The control loop of one fleet. Its caller makes the steps, on one thread; a step never waits for a node.
+ * The control loop of one fleet. Its caller runs the steps, on one thread; a step never waits for a node.
  *
- * <p>All that the loop knows belongs to one unbroken stretch of leadership. If that may have had a gap, because the
- * process was frozen or its lease was not renewed, the loop forgets everything and takes the fleet over like any new
- * leader.
+ * <p>All that the loop knows belongs to one {@link LeaderTerm}: an unbroken stretch of leadership. If the leadership
+ * may have had a gap, because the process was frozen or its Lease was not renewed, the loop drops the term and runs a
+ * {@link Takeover} like any new leader.
  */
 public final class FleetLoop {
     private static final Duration WHILE_NOT_LEADING = Duration.ofMillis(200);
     private static final Duration WHILE_TAKING_OVER = Duration.ofMillis(50);
 
-    /** A term is not worth claiming with less leadership than this. */
+    /** A term is claimed only while at least this much leadership is left. */
     private static final Duration ENOUGH_TO_CLAIM = Duration.ofMillis(500);
 
     private final String uid;
@@ -32,12 +32,17 @@ public final class FleetLoop {
     private final EventRecorder events;
     private final long origin;
     private long leadsUntil;
+
+    /** Whether the last term ended because it began from an old copy of the stored state. */
     private boolean staleStart;
+
     private @Nullable Takeover takeover;
     private @Nullable LeaderTerm leaderTerm;
+
+    /** The status to show while a takeover cannot finish. */
     private @Nullable FleetStatus blocked;
 
-    /** A loop for the cluster with this UID, as its nodes are given it. */
+    /** Creates the loop of the cluster with this UID, which its nodes are started with. */
     public FleetLoop(String uid, LoopPorts ports) {
         this.uid = uid;
         this.ports = ports;

@@ -41,7 +41,8 @@ public final class FleetRunner implements AutoCloseable {
      * Starts the loop.
      *
      * @param uid the cluster's UID, as its nodes are given it
-     * @param onStatus told of a changed status on the fleet's thread: of conditions at once, of counts once a second
+     * @param onStatus called on the fleet's thread when the status changes: at once for conditions, and once a second
+     *     for counts
      */
     public static FleetRunner start(
             String name, String uid, FleetSpec spec, LoopPorts ports, Consumer<FleetStatus> onStatus) {
@@ -57,7 +58,7 @@ public final class FleetRunner implements AutoCloseable {
         }
     }
 
-    /** Says that the platform has news. */
+    /** Runs the next step at once, because something on the platform has changed. */
     public void wake() {
         wakes.release();
     }
@@ -71,7 +72,7 @@ public final class FleetRunner implements AutoCloseable {
         return overview().map(FleetOverview::status);
     }
 
-    /** Stops the loop, and waits briefly for its step to end. The nodes go on. */
+    /** Stops the loop, and waits briefly for its step to end. The nodes keep serving. */
     @Override
     public void close() {
         closed = true;

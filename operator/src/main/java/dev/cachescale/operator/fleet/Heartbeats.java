@@ -24,14 +24,17 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** Calls each node when it is due: often while it lags or has a transfer open, and otherwise to renew its lease. */
+/**
+ * Sends each node its {@link Sync}: often while the node lacks something or has a transfer open, and otherwise just in
+ * time to renew its lease.
+ */
 final class Heartbeats {
     private static final long SLOW = Leases.RENEWAL.toNanos() * 9 / 10;
     private static final long FAST = 50 * MILLI;
     private static final long RETRY_SILENT = 150 * MILLI;
     private static final long WHILE_TRANSFERRING = 200 * MILLI;
 
-    /** A large fleet is called no faster than this for each node, because each call may carry the table. */
+    /** The shortest interval grows by this much for each member, because each call may carry the whole table. */
     private static final long FAST_PER_MEMBER = 3 * MILLI;
 
     private final String uid;
@@ -62,7 +65,7 @@ final class Heartbeats {
             long interval = silent || session.report() == null
                     ? Math.max(fast, session.silence(observed.now()) < 30 * SLOW ? RETRY_SILENT : SLOW)
                     : interval(session, sync, fast);
-            // Calls that are nearly due go along, so that a settled fleet is called in one round.
+            // Calls that are nearly due are sent now, so that the nodes of a settled fleet are all called together.
             if (session.dueIn(observed.now(), interval) <= interval / 8) {
                 session.call(ports.nodes(), sync, observed.now());
             }
@@ -79,6 +82,7 @@ final class Heartbeats {
         return transferring.contains(sync.nodeId()) ? Math.max(fast, WHILE_TRANSFERRING) : SLOW;
     }
 
+    /** Whether the node lacks something that it should have at once, or the loop waits for its loads. */
     private boolean urgent(NodeSession session, Sync sync) {
         NodeReport report = session.report();
         return report == null
@@ -114,7 +118,7 @@ final class Heartbeats {
                 granted ? quotas.of(id) : null);
     }
 
-    /** Whether a node that is no member may be shown so, upon which it may exit. */
+    /** Whether a former member may be sent a table that does not list it. The node may exit when it sees one. */
     private static boolean mayLearnOfRemoval(ObservedState observed, FleetState state, NodeReport report) {
         VoterRecord voterRecord = state.voterRecords().get(report.nodeId());
         return !state.table().routes().isEmpty()
@@ -122,6 +126,7 @@ final class Heartbeats {
                 && (voterRecord == null || Membership.forgotten(observed, state, voterRecord.left()));
     }
 
+    /** Caches the members of a table, and those of them that have a transfer open. */
     private void index(RoutingTable table) {
         if (table.version() == indexed.version()) {
             return;

@@ -48,18 +48,20 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One leader's term over a fleet. Each step observes, decides by editing a {@link StateBuilder}, stores the draft, and only
- * then acts: on the platform, and by calling the nodes. Whatever is remembered here may be lost at any moment, so none
- * of it is needed for safety but the waits, which a successor begins again.
+ * One leader's term over a fleet. Each step observes, decides by editing a {@link StateBuilder}, stores the result, and
+ * only then acts: on the platform, and by calling the nodes.
+ *
+ * <p>The operator can die at any moment, so safety depends on nothing that is kept only in memory here. The exception
+ * is the wait for a fenced node's lease to end, which a new leader simply starts again.
  */
 final class LeaderTerm {
-    /** After a longer gap between steps the operator was stopped, and nobody's silence counts. */
+    /** A longer gap between two steps means that the operator itself was paused, so the nodes' silences start again. */
     private static final long PAUSE = 2500 * Nanos.MILLI;
 
-    /** How long a new leader listens for every node's lease and loads before it changes the fleet's shape. */
+    /** The longest that {@link TermPhase#WARMING_UP} lasts. */
     private static final long WARM_UP = 3 * SECOND;
 
-    /** Without news, only the passing of time is left to act on, and that is looked at this often. */
+    /** How often the loop decides when nothing has changed, so that it notices deadlines. */
     private static final long IDLE_STEP = SECOND / 5;
 
     private final StateStore stateStore;
@@ -122,7 +124,7 @@ final class LeaderTerm {
         steppedAt = now;
     }
 
-    /** Returns how long the loop may sleep. */
+    /** Runs one step, and returns how many nanoseconds the loop may sleep. */
     long step(FleetSpec spec, long now) {
         ObservedState observed = observe(spec, now);
         boolean writable = !phase.ended() && stateStore.writable(now);
@@ -143,12 +145,12 @@ final class LeaderTerm {
         return settled() && writable ? sleep : Math.min(sleep, IDLE_STEP);
     }
 
-    /** Whether it began from an old copy of the stored state, which must therefore be rebuilt. */
+    /** Whether the term began from an old copy of the stored state, which must therefore be rebuilt. */
     boolean staleStart() {
         return phase == TermPhase.STALE_START;
     }
 
-    /** Whether it must end: a later leader has shown itself, or it was misled. */
+    /** Whether the term must end, because a later leader has shown itself or the term had a stale start. */
     boolean deposed() {
         return phase.ended() || stateStore.deposed();
     }
@@ -238,7 +240,7 @@ final class LeaderTerm {
                 quotas.step(observed, builder, OptionalLong.empty(), true, settled());
             }
         } finally {
-            // Recovery goes ahead even if a planner throws. Each edit leaves the draft valid.
+            // Recovery goes ahead even if a planner throws. Each edit leaves the builder valid.
             fencing.trimHistory(observed, builder);
             stored = builder.build().map(stateStore::write).orElse(true);
             if (stored) {
@@ -259,7 +261,7 @@ final class LeaderTerm {
                 && builder.dataMembers().stream().allMatch(observed::serves);
     }
 
-    /** Decides how large the fleet is to be. Returns its planned capacity; empty if that takes another step. */
+    /** Decides how large the fleet is to be, and returns the bytes that it will hold; empty while sizes are awaited. */
     private OptionalLong planCapacity(ObservedState requested, StateBuilder builder) {
         scaling.step(
                 requested,
@@ -269,6 +271,7 @@ final class LeaderTerm {
         return shrink.step(requested, builder, scaling.mayEvict(), moveScheduler.held());
     }
 
+    /** Runs the controllers that make planned changes: to quotas, members, owners and backups. */
     private RolloutPlan planChanges(ObservedState observed, StateBuilder builder, long capacity) {
         if (backupSwitch.step(observed, builder, settled())) {
             backups.replan();
@@ -308,6 +311,7 @@ final class LeaderTerm {
                 && BackupScheduler.complete(observed.spec(), stateStore.state());
     }
 
+    /** Tells the platform what follows from the state that was just stored. */
     private void act(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
         disruptionBudget.step(observed, builder, rollout);
         if (observed.spec().paused()) {
@@ -328,6 +332,7 @@ final class LeaderTerm {
         }
     }
 
+    /** Updates the status. Of several reasons to be stalled, it shows the most urgent. */
     private void report(ObservedState observed, RolloutPlan rollout) {
         startStall = provisioner.stallCause(observed, rollout);
         Optional<Cause> stallCause = fencing.stallCause()

@@ -21,13 +21,15 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * A lost state, put together from the tables of nodes that have been told a new term.
+ * Rebuilds a lost state from the tables of the nodes, which have been told a new term.
  *
- * <p>The newest table is the base, with each partition's highest epoch. The record of past voters is lost too, so a
- * silent member cannot be fenced by its lease: the rebuild waits until each has answered or has ended. One that has
- * ended may have had a later table than anyone alive, which costs two things. The backups of its partitions are dropped,
- * for that table may have dropped them. And if the living are no majority, that table may have fenced them, so only
- * those that still hold a lease are believed.
+ * <p>The newest table is the base, and each partition takes the highest epoch that any node reports. The record of past
+ * voters is lost too, so a silent member cannot be fenced by waiting out its lease: the rebuild waits until every
+ * member has answered or has ended.
+ *
+ * <p>A member that has ended may have had a later table than any living one. That has two consequences. The backups of
+ * its partitions are dropped, because the later table may have dropped them. And if the living members are no majority,
+ * the later table may have fenced them, so only those that still hold a lease are trusted.
  */
 final class StateRebuild {
     private final ObservedState observed;
@@ -56,6 +58,7 @@ final class StateRebuild {
         }
     }
 
+    /** Whether a node has heard of a later term than the rebuild's. */
     boolean superseded() {
         return superseded;
     }
@@ -64,7 +67,7 @@ final class StateRebuild {
         return base.members();
     }
 
-    /** The instances that must still be heard from. One that the table does not name matters only without a majority. */
+    /** The instances that must still answer. Without a majority, that includes those that the table does not list. */
     List<String> missing() {
         Set<String> missing = new TreeSet<>();
         for (Member member : base.members()) {

@@ -28,13 +28,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How an operator comes to lead a fleet. It first asks the nodes what they have, and only then reads the store, so
- * that a stored state which is older than a node's table gives itself away. A good state is stored again under the next
- * term. A lost one is replaced by a bare claim to a term; the nodes are told that term, after which no earlier leader
- * can change their tables, and a {@link StateRebuild} puts together what they then report.
+ * How an operator comes to lead a fleet. It asks the nodes for their terms and table versions first, and only then
+ * reads the store, so that it can tell when the stored state is older than a node's table.
+ *
+ * <p>A good state is stored again under the next term. A lost, damaged or outdated one is replaced by an empty state
+ * that only claims a term. Once the nodes have been told that term, no earlier leader can change their tables, and a
+ * {@link StateRebuild} merges the tables that they then report.
  */
 final class Takeover {
-    /** A lost state may have had a term that no node within reach has heard of. */
+    /** A rebuild skips this many terms, because the lost state may have had one that no reachable node has heard of. */
     private static final long TERMS_SKIPPED = 100;
 
     private static final long CALL_EVERY = 200 * MILLI;
@@ -47,11 +49,18 @@ final class Takeover {
     private final long begun;
     private NodeSessions sessions;
     private List<Member> knownMembers = List.of();
+
+    /** The claim under which a lost state is being rebuilt; null unless one is. */
     private @Nullable StateStore rebuilding;
+
     private long retryAt = Nanos.LONG_AGO;
     private @Nullable Cause waiting;
 
-    /** @param staleStart whether the stored state is already known to come from an old copy */
+    /**
+     * Begins a takeover.
+     *
+     * @param staleStart whether the stored state is already known to come from an old copy
+     */
     Takeover(String uid, LoopPorts ports, EventRecorder events, boolean staleStart, long now) {
         this.staleStart = staleStart;
         this.uid = uid;
@@ -61,7 +70,7 @@ final class Takeover {
         this.sessions = new NodeSessions(uid);
     }
 
-    /** Returns the ledger of a new term once it has one. */
+    /** Runs one step, and returns the store of a new term once that is claimed and its state is complete. */
     Optional<StateStore> step(FleetSpec spec, long now) {
         Map<String, Instance> instances = new LinkedHashMap<>();
         ports.platform().instances().forEach(instance -> instances.put(instance.name(), instance));

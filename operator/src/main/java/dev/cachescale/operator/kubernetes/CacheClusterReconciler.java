@@ -109,7 +109,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
         }
     }
 
-    /** Returns what stands in the way, if anything does. Throws for a failure that may pass by itself. */
+    /** Makes the fleet's objects, and returns what stalls the fleet, if anything. Throws for a transient failure. */
     private @Nullable StalledException converge(
             CacheCluster cluster, ManagedFleet fleet, Context<CacheCluster> context) {
         Owner owner = fleet.objects().owner();
@@ -146,7 +146,9 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
         }
     }
 
-    /** The cache may say that all is well; any write is based on a fresh read. */
+    /**
+     * Creates or repairs an object. The informer's copy can only show that no write is needed; a write reads afresh.
+     */
     private static <T extends HasMetadata> void ensure(
             OwnedObjects objects, Context<CacheCluster> context, Class<T> type, T wanted, UnaryOperator<T> repair) {
         if (context.getSecondaryResourcesAsStream(type)
@@ -179,7 +181,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
         patch.setMetadata(new ObjectMetaBuilder()
                 .withNamespace(cluster.getMetadata().getNamespace())
                 .withName(cluster.getMetadata().getName())
-                // Or the status of a deleted fleet could land on a new one of the same name.
+                // Without the version, the status of a deleted fleet could land on a new one of the same name.
                 .withResourceVersion(cluster.getMetadata().getResourceVersion())
                 .build());
         patch.setStatus(status);
@@ -201,7 +203,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
         });
     }
 
-    /** Whether the framework's cache has this very CacheCluster, and not as one that is being deleted. */
+    /** Whether the framework's cache has the CacheCluster with this UID, and it is not being deleted. */
     boolean listed(Owner owner) {
         return Optional.ofNullable(clusters)
                 .flatMap(cache -> cache.get(id(owner)))

@@ -55,7 +55,7 @@ final class Credentials {
         remembered = next;
     }
 
-    /** The passwords that the spec's Secret makes of the ones accepted so far. */
+    /** The passwords to accept from now on: the one in the spec's Secret, and earlier ones until their overlap ends. */
     Passwords passwords(CacheClusterSpec spec, Passwords before, Instant now) {
         Auth auth = spec.auth();
         if (!auth.enabled()) {
@@ -83,7 +83,9 @@ final class Credentials {
         value(secret, Certificate.KEY);
     }
 
-    /** Pods mount this Secret whole, so it must be one that was made for a database, and not just any that is named. */
+    /**
+     * Checks that the spatial source's Secret has a {@code uri}. Pods mount it whole, so any other Secret would leak.
+     */
     void checkDatabase(Spatial spatial) {
         value(named("spec.spatial.source.secretName", owner.databaseSecret(spatial)), "uri");
     }

@@ -14,9 +14,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /**
- * Tells the nodes of deleted fleets so, until each has answered or its pod is gone. A node that is told to stop would
- * otherwise wait all of its grace period to be emptied. Deleting its pod again with a shorter one is no help: the kubelet
- * keeps to the first.
+ * Tells the nodes of a deleted fleet that it is deleted, until each has answered or its pod is gone. A node that is
+ * told to stop would otherwise wait all of its grace period to be emptied. Deleting its pod again with a shorter grace
+ * period does not help: the kubelet keeps the first.
  */
 final class DeletionNotices {
     /** One fleet's calls, by the name of the pod. */

@@ -146,7 +146,7 @@ final class KubernetesOperator {
         return lease.deposed();
     }
 
-    /** Holds its caller until the operator has released the Lease, which takes a leader about six seconds. */
+    /** Blocks until the operator has released the Lease, which takes a leader about six seconds. */
     void stopAndWait() {
         stop.countDown();
         try {

@@ -30,14 +30,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one fleet's loop running by the newest spec that can be followed. A spec that cannot be is an {@link StalledException},
- * and the loop goes on by the last accepted one, so faults are still repaired and passwords still rotate.
+ * Keeps one fleet's loop running on the newest spec that can be followed. A spec that cannot be followed causes a
+ * {@link StalledException}, and the loop goes on with the last accepted spec, so faults are still repaired and
+ * passwords still rotate.
  */
 final class ManagedFleet implements AutoCloseable {
     /** How often the Secrets are read. */
     static final Duration REFRESH = Duration.ofSeconds(5);
 
-    /** How late a Service learns of a ready pod. */
+    /** How long a Service may take to learn of a ready pod. */
     private static final Duration SERVICE_LAG = Duration.ofSeconds(1);
 
     private record Loop(FleetRunner runner, PodPlatform platform, NodeCalls nodes, String token) {}
@@ -174,7 +175,7 @@ final class ManagedFleet implements AutoCloseable {
                 state.token());
     }
 
-    /** Whether this differs from the obstacle that was last announced. */
+    /** Whether this condition differs from the last one that was announced. It then counts as announced. */
     boolean isNews(FleetStatus.Condition stalled) {
         boolean news = !stalled.equals(announced);
         announced = stalled;
@@ -203,7 +204,7 @@ final class ManagedFleet implements AutoCloseable {
         return running != null && running.platform.fleetDeleted();
     }
 
-    /** The way to its nodes, while its loop runs. */
+    /** The client for its nodes, while its loop runs. */
     Optional<NodeCalls> nodes() {
         return Optional.ofNullable(loop).map(Loop::nodes);
     }

@@ -27,8 +27,8 @@ import org.slf4j.LoggerFactory;
 /**
  * The fleets that this operator runs, each for as long as its CacheCluster and its namespace last.
  *
- * <p>A deletion is found by comparing, not by an event, which could be missed. The nodes of a deleted fleet are told to
- * drop their data, so a cache that lacks a CacheCluster is only a reason to ask the API server.
+ * <p>A deletion is found by a periodic sweep, because a watch event could be missed. The nodes of a deleted fleet are
+ * told to drop their data, so a cache that lacks a CacheCluster is only a reason to ask the API server.
  */
 final class ManagedFleets implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ManagedFleets.class);
@@ -52,7 +52,7 @@ final class ManagedFleets implements AutoCloseable {
         return operator;
     }
 
-    /** The fleet, which is taken up if it is new; none if it is deleted. */
+    /** Returns the fleet, and begins to manage it if it is new; empty if it is deleted. */
     Optional<ManagedFleet> open(Owner owner, Runnable onChange) {
         if (!fleets.containsKey(owner) && !isDeleted(owner)) {
             deleted.remove(owner);
@@ -109,7 +109,7 @@ final class ManagedFleets implements AutoCloseable {
                 forgetIfDeleted(owner);
             }
         });
-        // These went before this operator led.
+        // These fleets were deleted before this operator became the leader.
         Set<Owner> stopping = operator.informers().podsOfAllFleets().stream()
                 .filter(Pod::isMarkedForDeletion)
                 .flatMap(pod -> Owner.controlling(pod).stream())

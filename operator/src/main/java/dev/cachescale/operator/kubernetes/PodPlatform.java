@@ -52,12 +52,12 @@ final class PodPlatform implements Platform {
         return fleetDeleted;
     }
 
-    /** Says that the loop is about to be interrupted. What fails because of that is no news to the user. */
+    /** Says that the loop is about to be interrupted. Failures that this causes are not announced. */
     void closing() {
         closing = true;
     }
 
-    /** Empty until the loop has said. */
+    /** Whether a pod may be evicted; empty until the loop has decided. */
     Optional<Boolean> evictionAllowed() {
         return Optional.ofNullable(evictionAllowed);
     }

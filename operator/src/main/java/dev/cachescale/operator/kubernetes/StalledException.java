@@ -3,7 +3,9 @@ package dev.cachescale.operator.kubernetes;
 import dev.cachescale.operator.fleet.model.FleetStatus;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 
-/** Something that only the user can put right. It shows as {@code Stalled}, so its message never holds a secret. */
+/**
+ * A problem that only the user can fix. It shows in the {@code Stalled} condition, so its message never holds a secret.
+ */
 final class StalledException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -14,7 +16,7 @@ final class StalledException extends RuntimeException {
         this.reason = reason;
     }
 
-    /** In the API server's own words, without the client's account of the request. */
+    /** A refusal in the API server's own words, without the client's description of the request. */
     static StalledException refused(KubernetesClientException refusal) {
         boolean explained = refusal.getStatus() != null && refusal.getStatus().getMessage() != null;
         return new StalledException(

@@ -32,8 +32,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One CacheCluster on this machine. The nodes, the stored table and the Service are one thing and the operator's loop is
- * another, as on Kubernetes: the loop can be stopped, and a new one started, while the rest goes on.
+ * One CacheCluster on this machine. As on Kubernetes, the nodes, the stored table and the Service do not depend on the
+ * operator's loop: the loop can be stopped, and a new one started, while the rest goes on.
  */
 public final class LocalFleet implements AutoCloseable {
     private final String name;

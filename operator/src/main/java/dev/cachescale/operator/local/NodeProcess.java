@@ -21,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * One node as a child process. Nothing is ever written to its standard input: the node exits when that pipe closes,
- * which the system sees to however this process ends.
+ * which the system does however this process ends.
  */
 public final class NodeProcess {
     private static final Duration GRACE = Duration.ofSeconds(30);

@@ -30,7 +30,7 @@ import org.yaml.snakeyaml.reader.UnicodeReader;
 
 /**
  * Reads CacheClusters as kubectl does: YAML 1.1 with anchors and merges, or JSON; UTF-8, or UTF-16 with a byte-order
- * mark; any number of documents and {@code List}s. Other kinds of resource are passed over.
+ * mark; any number of documents and {@code List}s. Other kinds of resource are skipped.
  */
 public final class ResourceFile {
     private static final int MAX_BYTES = 3 << 20;
@@ -94,7 +94,7 @@ public final class ResourceFile {
         return clusters.get(0);
     }
 
-    /** A document that is ours by its group or its kind is not passed over, so that a slip in the other is named. */
+    /** A document with our group or our kind is never skipped, so that a typo in the other field gets an error. */
     private static boolean isOfAnotherKind(JsonNode document) {
         return document.hasNonNull("kind")
                 && !document.path("kind").asText().equalsIgnoreCase(KIND)

@@ -1,7 +1,7 @@
 package dev.cachescale.operator.plan;
 
 /**
- * Why a fleet is not as it should be, as a condition gives it.
+ * Why a fleet is not as it should be: the reason and message of a status condition.
  *
  * @param reason one word in UpperCamelCase
  */

@@ -32,7 +32,7 @@ public record Fit(Storage storage, long stored, long room, boolean packs) {
         return stored <= room && packs;
     }
 
-    /** The figures of data that does not fit, for people. */
+    /** Says, for a message, by how much the data does not fit. */
     public String shortage() {
         return Humanize.bytes(stored) + " is stored and " + Humanize.bytes(room) + " would remain"
                 + (storage.backups() ? " beside the backups" : "")

@@ -4,7 +4,7 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
 
-/** Figures as reasons give them: short, and in the units of the spec. */
+/** Formats figures and failures for messages: short, and in the units of the spec. */
 public final class Humanize {
     private static final String[] BINARY_UNITS = {"B", "Ki", "Mi", "Gi", "Ti", "Pi"};
 
@@ -48,7 +48,7 @@ public final class Humanize {
                 .toPlainString();
     }
 
-    /** The innermost words of a failure, which name what happened rather than who noticed. */
+    /** A failure's message, from below any wrappers that only repeat their cause. */
     public static String failure(Throwable failure) {
         Throwable shown = failure;
         while (shown.getCause() != null

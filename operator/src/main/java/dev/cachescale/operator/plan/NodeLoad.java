@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * @param traffic bytes a second
  * @param cpu cores
  * @param evicting whether it evicted anything
- * @param reads as last reported, so counted from the node's start
+ * @param reads totals since the node's start, not rates
  */
 public record NodeLoad(
         double traffic,

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A live member of the fleet.
  *
- * @param name for people
+ * @param name its instance's name, for messages
  * @param pool empty for the main pool, the one that {@code spec.nodes} and the autoscaler size
  * @param host empty when unknown
  * @param site empty when unknown
@@ -23,6 +23,7 @@ public record NodeView(
 
     public static final String MAIN_POOL = "";
 
+    /** Whether a plan keeps the node or empties it, and how urgently. */
     public enum Role {
         STAYING,
         /** The fleet is shrinking. The node is emptied only if all of its data fits on the others. */

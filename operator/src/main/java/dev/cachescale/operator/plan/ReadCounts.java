@@ -4,7 +4,7 @@ import dev.cachescale.protocol.MissRatioCurve;
 import dev.cachescale.protocol.NodeReport;
 import org.jspecify.annotations.Nullable;
 
-/** A node's estimate of its hits at other sizes, with the hits and misses that it had really had by then. */
+/** A node's estimated hits at other memory sizes, with the hits and misses that it had counted in the same report. */
 public record ReadCounts(MissRatioCurve curve, long hits, long misses) {
     /** Null if the report has no curve. */
     public static @Nullable ReadCounts of(NodeReport report) {

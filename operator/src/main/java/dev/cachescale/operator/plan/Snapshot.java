@@ -11,7 +11,7 @@ import java.util.Map;
  *
  * @param nodes those that may hold data: no fenced or retiring ones
  * @param partitions indexed by partition. One with an open move is given as it will be after the move.
- * @param window the time that the rates were measured over, which tells how exact they are
+ * @param window the time that the rates were measured over, which bounds their sampling error
  */
 public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Storage storage, Duration window) {
     public Snapshot {
@@ -32,8 +32,8 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
     }
 
     /**
-     * The part of each node's memory that a plan should leave free if it can, so that writes do not evict on one node
-     * while the fleet has room. It is a twentieth, and less in a fleet that is over 90% full.
+     * The fraction of each node's memory that a plan should leave free if it can, so that writes do not evict on one
+     * node while the fleet has room. It is a twentieth, and less in a fleet that is over 90% full.
      */
     public double headroom() {
         double fill =
@@ -41,7 +41,7 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
         return Math.max(0, Math.min(0.05, (1 - fill) / 2));
     }
 
-    /** Each node's place in {@link #nodes}, by its id. */
+    /** Each node's index in {@link #nodes}, by its id. */
     public Map<String, Integer> indexById() {
         Map<String, Integer> index = new HashMap<>();
         for (int n = 0; n < nodes.size(); n++) {

@@ -10,12 +10,15 @@ import java.util.Arrays;
  * @param evicts false when a full node refuses writes
  */
 public record Storage(boolean backups, boolean evicts) {
-    /** The part of a node's {@link Quota#OVERDRAFT} that plans count on. The rest covers what they cannot measure. */
+    /**
+     * The fraction of its memory by which a plan may overfill a node: two thirds of {@link Quota#OVERDRAFT}. The last
+     * third covers what a plan cannot measure.
+     */
     public static final double PLANNED_OVERDRAFT = Quota.OVERDRAFT * 2 / 3;
 
     /**
-     * The bytes that each node of a fleet may own, given each one's memory. With backups that is half of it, and no
-     * more than all the others can back up beside their own halves.
+     * Each node's <em>room</em>: the bytes that its own partitions may fill, given every node's memory. With backups
+     * that is half of its memory, and no more than the other nodes can back up in their spare halves.
      */
     public long[] rooms(long[] memories) {
         long all = Arrays.stream(memories).sum();

@@ -26,7 +26,7 @@ public record Certificate(String certificate, String key) {
     public static final String CERTIFICATE = "tls.crt";
     public static final String KEY = "tls.key";
 
-    /** It is trusted by being pinned and ends with its fleet, so an expiry could only cause an outage. */
+    /** The certificate is trusted by pinning and ends with its fleet, so an expiry could only cause an outage. */
     private static final Duration LIFE = Duration.ofDays(100 * 365);
 
     /** A new one for the given DNS names and IP addresses; the first is also its subject. */

@@ -98,9 +98,9 @@ public record NodePool(
     }
 
     /**
-     * Names all that a running node cannot change. It hashes what the user asked for, not the pod that we make of it,
-     * so a new operator that builds pods differently replaces none. For the same reason, a new input may enter the hash
-     * only when it differs from its default.
+     * A hash of all that a running node cannot change. It covers what the user asked for, not the pod that we make of
+     * it, so a new operator that builds pods differently replaces none. For the same reason, a new input may enter the
+     * hash only when it differs from its default.
      */
     public String revision(String operatorImage) {
         ObjectNode inputs = SORTED.createObjectNode()

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Maps an admitted {@code spec.spatial} to what nodes are started with, and to what the loop steers by. */
+/** Maps an admitted {@code spec.spatial} to what nodes are started with, and to what the loop places foci by. */
 final class SpatialSpecs {
     private SpatialSpecs() {}
 

@@ -14,9 +14,12 @@ import dev.cachescale.protocol.Member;
 import java.util.LongSummaryStatistics;
 import org.jspecify.annotations.Nullable;
 
-/** Tells the platform whether any one node may be evicted: only while the others have room for all the data. */
+/** Tells the platform whether any one pod may be evicted: only while the other nodes have room for all the data. */
 public final class DisruptionBudget {
-    /** Two marks, so that a fleet near one does not keep changing its answer. */
+    /**
+     * The fill of the remaining nodes that allows an eviction, and the fill that forbids it again. The gap stops
+     * flapping.
+     */
     private static final double ALLOW_BELOW = 0.85;
 
     private static final double REFUSE_ABOVE = 0.95;

@@ -22,16 +22,15 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides how much each node's own partitions may hold.
+ * Decides each node's {@link Quota}: how much its own partitions may hold.
  *
- * <p>In a settled fleet that is the node's room. Three things change it:
+ * <p>In a settled fleet that is the node's {@linkplain Storage#rooms room}. Three things change it:
  *
  * <ul>
- *   <li>After a failover, and until the fleet has settled, a node that took partitions over may fill all its memory.
+ *   <li>After a failover, and until the fleet has settled, a node whose backups were promoted may fill all its memory.
  *   <li>While the fleet has more memory than it will keep, as during a replacement, it may grow only up to what it will
  *       keep. Otherwise the last moves would find no room.
- *   <li>If it holds more than that already, and may evict, every node evicts the same part of what it owns. Keys are
- *       spread by hash, so each node's coldest entries are the fleet's coldest.
+ *   <li>If it holds more than that already, and may evict, a {@link Trim} evicts the excess.
  * </ul>
  */
 public final class Quotas {
@@ -58,11 +57,11 @@ public final class Quotas {
     }
 
     /**
-     * Works the quotas out anew.
+     * Recomputes every member's quota.
      *
      * @param planned what the fleet can hold once it has the nodes that it should have; empty while that is undecided
      * @param held whether a shrink is held. The data is then trimmed only for backups that were turned on since.
-     * @param settled whether the fleet has its nodes, and they their partitions
+     * @param settled whether the fleet has its nodes, and no move or backup is left to make
      */
     public void step(
             ObservedState observed, StateBuilder builder, OptionalLong planned, boolean held, boolean settled) {
@@ -81,7 +80,7 @@ public final class Quotas {
             capacity = Math.max(capacity, present);
         }
         long stored = rates.storedBytes(builder.partitions());
-        // The backups may be rebuilt before the replacement has come, while the heirs still own more than their room.
+        // Backups may be rebuilt before the replacement joins, while promoted owners still exceed their room.
         Set<String> promotedOwners =
                 unprotected || (storage.backups() && !settled) ? promotedOwners(builder) : Set.of();
         boolean tight = planned.isPresent() && builder.formed() && (capacity < present || unprotected);
@@ -100,7 +99,7 @@ public final class Quotas {
             String id = members.get(n).id();
             Long trimLimit = trim.growthLimit(id);
             Optional<Long> grown = limited ? rates.grownBytes(id) : Optional.empty();
-            // Each node may use all that is spare: one that owns little now may get most of the writes.
+            // Each node may use all of the fleet's spare room: one that owns little now may get most of the writes.
             Long growth = grown.isEmpty() ? null : grown.get() + Math.max(0, capacity - stored);
             quotas.put(
                     id,

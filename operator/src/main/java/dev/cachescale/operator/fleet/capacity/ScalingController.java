@@ -25,7 +25,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The wanted size of the main pool: the spec's, or the autoscaler's. */
+/** Decides the wanted size of the main pool: {@code spec.nodes}, or what the {@link Autoscaler} chooses. */
 public final class ScalingController {
     private final RateTracker rates;
     private final EventRecorder events;
@@ -36,7 +36,7 @@ public final class ScalingController {
     private long decidedAt = Nanos.LONG_AGO;
     private boolean mayEvict;
 
-    /** The {@code maxNodes} of which users were told that evictions had taken the fleet there, or 0. */
+    /** The {@code maxNodes} that the last {@code AtMaxNodes} warning named; 0 once the fleet has left that size. */
     private int warnedAtMaxNodes;
 
     public ScalingController(RateTracker rates, EventRecorder events, Time time) {
@@ -144,7 +144,7 @@ public final class ScalingController {
         return decision.nodes();
     }
 
-    /** Once for each stay at the limit, however often evictions stop and start meanwhile. */
+    /** Warns once for each stay at {@code maxNodes}, however often evictions stop and start meanwhile. */
     private void warnIfAtMaxNodes(ScalingPolicy policy, ScalingDecision decision, boolean settled) {
         if (decision.nodes() != warnedAtMaxNodes || policy.sizeBy() != ScalingPolicy.SizeBy.USAGE) {
             warnedAtMaxNodes = 0;
@@ -159,7 +159,9 @@ public final class ScalingController {
         }
     }
 
-    /** The autoscaler remembers what it applies, and a paused fleet applies nothing. */
+    /**
+     * The policy for a paused fleet. Under {@code Apply}, the autoscaler would remember changes that were never made.
+     */
     private static ScalingPolicy onlyRecommending(ScalingPolicy it) {
         return new ScalingPolicy(
                 it.capacity(),

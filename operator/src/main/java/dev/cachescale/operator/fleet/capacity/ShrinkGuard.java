@@ -22,7 +22,8 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether a smaller size or capacity goes ahead, before any node is started or emptied for it.
+ * Decides whether a <em>shrink</em>, to fewer nodes or to less memory, goes ahead, before any node is started or
+ * emptied for it. A shrink is <em>held</em> while the data would not fit and the spec does not let it evict.
  *
  * <p>While a shrink is held, the rest of the loop sees a spec in which the pools keep their nodes and their memory. So
  * updates, drains and repairs go on as if the shrink had not been asked for.
@@ -31,15 +32,15 @@ public final class ShrinkGuard {
     /** How long a decision waits for fresh sizes. */
     private static final long WAIT_FOR_SIZES = 3 * SECOND;
 
-    /** A shrink for which no plan was found is tried again when the data is down to this part of what it was. */
+    /** A shrink for which no plan was found is tried again when the data is down to this fraction of what it was. */
     private static final double RETRY_AT = 0.98;
 
     private static final String UNMEASURED = "cannot shrink yet: a node has not said how much it holds";
 
-    /** What a decision is about. Nothing limits the growth of a paused fleet, so it is judged again when it resumes. */
+    /** The shrink that is being judged. Nothing limits a paused fleet's growth, so resuming makes it a new request. */
     private record Request(List<Long> sizes, Storage storage, boolean mayEvict, boolean paused) {}
 
-    /** The planner's word that the leaving nodes cannot be emptied. */
+    /** The balancer's finding that the leaving nodes cannot be emptied, with the bytes and members that it was for. */
     private record FailedPlan(String why, long stored, List<String> members) {}
 
     private final RateTracker rates;
@@ -61,11 +62,13 @@ public final class ShrinkGuard {
     }
 
     /**
-     * Returns false while it waits for the partitions' sizes, and nothing may be decided about the fleet's nodes.
+     * Judges the shrink that the spec asks for, if any.
      *
-     * @param requested with the spec as the user wrote it
-     * @param autoscalerEvicts whether the autoscaler chose the main pool's size in the knowledge that it evicts
+     * @param requested the observation with the spec as the user wrote it
+     * @param autoscalerEvicts whether the autoscaler chose the main pool's size knowing that it evicts
      * @param planFailure why the leaving nodes cannot be emptied, if the last plan found so
+     * @return the bytes that the fleet can hold once it has the nodes that it should have. Empty while the partitions'
+     *     sizes are awaited; nothing may be decided about the fleet's nodes meanwhile.
      */
     public OptionalLong step(
             ObservedState requested, StateBuilder builder, boolean autoscalerEvicts, Optional<String> planFailure) {
@@ -98,7 +101,7 @@ public final class ShrinkGuard {
         return capacity(requested, builder, pools);
     }
 
-    /** The scene as the rest of the loop is to see it. */
+    /** The observation as the rest of the loop is to see it: with the old sizes while a shrink waits. */
     public ObservedState apply(ObservedState requested) {
         if (heldNodes.isEmpty() && heldPools.isEmpty()) {
             return requested;
@@ -131,7 +134,11 @@ public final class ShrinkGuard {
         held = null;
     }
 
-    /** Once a shrink has begun, {@link Quotas} keeps the data from outgrowing it. */
+    /**
+     * Begins or holds the shrink. Once begun it is not judged again, since {@link Quotas} keeps the data from
+     * outgrowing it. If other nodes are to be added or enlarged too, surplus nodes stay until the data fits without
+     * them.
+     */
     private void decide(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Request next) {
         long[] sizes = rates.sizes(builder.partitions());
         if (!begun) {
@@ -170,7 +177,8 @@ public final class ShrinkGuard {
             return Optional.of("cannot shrink to " + describe(pools) + ": " + fit.shortage() + "; "
                     + Fit.remedy(fit.storage(), field));
         }
-        // Undoing half of a change of capacity changes the members too, and that is no reason to try again.
+        // Holding a half-done change of memory replaces members too, so in that case new members are no reason to
+        // retry.
         FailedPlan last = failedPlan;
         boolean stands = last != null
                 && fit.stored() > RETRY_AT * last.stored()
@@ -178,7 +186,9 @@ public final class ShrinkGuard {
         return stands && last != null ? Optional.of(last.why()) : Optional.empty();
     }
 
-    /** Keeps these pools at their number of nodes and, if asked, at the memory of their largest member. */
+    /**
+     * Keeps these pools at their number of nodes and, with {@code memoryToo}, at the memory of their largest member.
+     */
     private void hold(ObservedState requested, List<PoolSize> pools, boolean memoryToo) {
         Map<String, Integer> nodes = new HashMap<>();
         Map<String, Pool> kept = new HashMap<>();
@@ -208,7 +218,7 @@ public final class ShrinkGuard {
                 .sum());
     }
 
-    /** The autoscaler's leave to evict covers the main pool's number of nodes, and nothing else. */
+    /** The autoscaler's permission to evict covers fewer nodes in the main pool, and no other kind of shrink. */
     private static Request request(
             ObservedState requested, StateBuilder builder, List<PoolSize> pools, boolean autoscalerEvicts) {
         Storage storage = requested.spec().storage(builder.progress().backups());

@@ -20,7 +20,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** Removes the members that are out, and in the same table gives their partitions new owners. */
+/**
+ * Removes the members that are out (see {@link Fencing}), and in the same table gives their partitions new owners: the
+ * node of a backup that is in sync, or else a node that starts the partition empty.
+ */
 public final class Failover {
     private final RateTracker rates;
     private final EventRecorder events;
@@ -30,6 +33,10 @@ public final class Failover {
         this.events = events;
     }
 
+    /**
+     * Fails over the members that are out. A member that is an end of an open move waits until the move is closed,
+     * because until then its partition's owner is uncertain.
+     */
     public void step(ObservedState observed, StateBuilder builder, Set<String> out) {
         if (out.isEmpty() || builder.dataMembers().isEmpty()) {
             return;
@@ -71,7 +78,10 @@ public final class Failover {
         });
     }
 
-    /** A backup on a silent node is still better than none: if that node is lost too, it is fenced in its turn. */
+    /**
+     * Prefers a backup whose node answers. One on a silent node still beats none: if that node is lost, it fails over
+     * too.
+     */
     private static Optional<Backup> backupToPromote(ObservedState observed, StateBuilder builder, Route route) {
         return route.backups().stream()
                 .filter(backup -> backup.inSync() && !builder.fenced(backup.node()))

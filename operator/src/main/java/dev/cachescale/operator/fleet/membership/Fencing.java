@@ -24,19 +24,26 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /**
- * Decides which members to fence, and when a fenced one can serve no more: then it is <em>out</em>.
+ * Decides which members to fence, and when a fenced member is <em>out</em>: certain to serve no more, so that its
+ * partitions can be given away.
  *
- * <p>A node is out at once if its process has ended, or if it has acknowledged its own fence. Otherwise it may live on
- * leases from its peers, and it counts them by whichever table it last saw. So for every set of voters since the table
- * that it is known to have, too few must be left who would still grant; the others have ended, or have acknowledged the
- * fence. From that moment the longest lease is waited out. The wait is not stored: a successor waits again.
+ * <p>A <em>fence</em> is a table that marks a member as fenced. The operator gives that member no more leases, and
+ * neither does any peer that has the table. A <em>voter</em> is a member that is not fenced; a majority of voters can
+ * grant a lease without the operator.
  *
- * <p>A fence is final and, without backups, costs data. So a silent node is fenced only when the nodes that answer are
- * enough to complete the fence. That also spares a fleet whose operator is the one cut off.
+ * <p>A fenced node is out at once if its process has ended, or if it has acknowledged its own fence. Otherwise it may
+ * live on leases from its peers, whose majority it counts by whichever table it last saw. So in every set of voters
+ * since the table that it is known to have, so many must have ended or acknowledged the fence that the rest are no
+ * majority. From that moment the longest lease is waited out. The wait is not stored: a new leader waits again.
+ *
+ * <p>A fence is final and, without backups, loses data. So a silent node is fenced only when the nodes that answer are
+ * enough to deny it a majority. That also protects a fleet when it is the operator that is cut off.
  */
 public final class Fencing {
 
-    /** For a node that serves on its peers' leases. It harms nobody at first, but it cannot be managed. */
+    /**
+     * The silence allowed to a node that still gets leases from its peers. It serves correctly, but cannot be managed.
+     */
     private static final long SILENCE_IF_LEASED_BY_PEERS = 120 * SECOND;
 
     private static final long REPORT_STALL_AFTER = 15 * SECOND;
@@ -44,8 +51,13 @@ public final class Fencing {
     private final Platform platform;
     private final EventRecorder events;
     private final Time time;
+
+    /** When each fenced member was found to lack a majority, by its id. Its last lease is waited out from then. */
     private final Map<String, Long> deniedSince = new HashMap<>();
+
+    /** The names of the silent members that too few nodes answer to fence. */
     private final Set<String> unfenceable = new TreeSet<>();
+
     private final Set<String> busy = new HashSet<>();
 
     public Fencing(Platform platform, EventRecorder events, Time time) {
@@ -54,7 +66,7 @@ public final class Fencing {
         this.events = events;
     }
 
-    /** Returns the ids of the members that are out. */
+    /** Fences the members that have ended or fallen silent, and returns the ids of those that are out. */
     public Set<String> step(ObservedState observed, StateBuilder builder) {
         fenceEnded(observed, builder);
         unfenceable.clear();
@@ -72,7 +84,7 @@ public final class Fencing {
         return out;
     }
 
-    /** Forgets the voters that no member can still believe in. */
+    /** Forgets the former voters that no member can still be counting. */
     public void trimHistory(ObservedState observed, StateBuilder builder) {
         builder.members().stream()
                 .mapToLong(member -> oldestPossibleTable(observed, builder, member.id()))
@@ -108,7 +120,7 @@ public final class Fencing {
         }
     }
 
-    /** A busy node keeps its place for as long as it takes, so users are told once why its keys do not answer. */
+    /** A busy node is never fenced, however long it takes, so users are told once why its keys do not answer. */
     private void warnIfBusy(ObservedState observed, Member member) {
         if (observed.sessions().busyFor(member) < NodeSession.UNREACHABLE_AFTER) {
             busy.remove(member.id());
@@ -158,7 +170,7 @@ public final class Fencing {
             return true;
         }
         if (!deniedSince.containsKey(member.id()) && lacksMajority(observed, builder, member.id(), hasFence)) {
-            // Not the scene's time: after a pause in this step, that is older than the reports.
+            // Not the observation's time: if the operator paused in this step, that is earlier than the reports.
             deniedSince.put(member.id(), time.nanos());
         }
         Long since = deniedSince.get(member.id());
@@ -168,7 +180,11 @@ public final class Fencing {
         return since != null && time.nanos() - since >= Leases.WAIT_OUT.toNanos();
     }
 
-    /** Whether a node lacks a majority in every set of voters that it may believe in. */
+    /**
+     * Whether a node lacks a majority in every set of voters that it may be counting by.
+     *
+     * @param denies whether a voter, by its id, refuses the node a lease
+     */
     private static boolean lacksMajority(
             ObservedState observed, StateBuilder builder, String id, Predicate<String> denies) {
         long from = oldestPossibleTable(observed, builder, id);
@@ -199,6 +215,7 @@ public final class Fencing {
         return true;
     }
 
+    /** The version of the oldest table that a node may still have. */
     private static long oldestPossibleTable(ObservedState observed, StateBuilder builder, String id) {
         return Math.max(
                 Math.max(builder.oldestTableInUse(), builder.voterRecord(id).joined()),

@@ -24,9 +24,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** A node's way into the table and out of it: admitted, emptied, retired, removed. */
+/**
+ * Takes a node through the routing table: admits it, retires it once it is empty, and removes it once it has retired.
+ */
 public final class Membership {
-    /** A new fleet forms without the nodes that take this much longer than its first. */
+    /** A new fleet waits this long after its first node for the others, and then forms without them. */
     private static final long WAIT_FOR_STRAGGLERS = 15 * SECOND;
 
     private final RateTracker rates;
@@ -80,7 +82,9 @@ public final class Membership {
         }
     }
 
-    /** Whether the members that answer have stopped sending anything to a former member. */
+    /**
+     * Whether every reachable voter has the table of version {@code left}, and so sends a former member nothing more.
+     */
     public static boolean forgotten(ObservedState observed, FleetState state, long left) {
         NodeSessions sessions = observed.sessions();
         return state.table().voters().stream()
@@ -117,7 +121,10 @@ public final class Membership {
         return candidates;
     }
 
-    /** The instances that have had a member. One that restarts rejoins even if outdated: its successor may not start. */
+    /**
+     * The names of the instances that have had a member. A node that restarts in one is admitted even if the instance
+     * is outdated, because its replacement may never start.
+     */
     static Set<String> instancesThatJoined(StateBuilder builder) {
         Set<String> names = new HashSet<>();
         builder.voterRecords().values().forEach(voterRecord -> names.add(voterRecord.instance()));

@@ -22,7 +22,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** Starts and stops instances. It hides the lag of the platform's cache, and backs off when starts keep failing. */
+/**
+ * Starts and stops instances. Like a Kubernetes controller's expectations, it counts its own starts and stops before
+ * the platform's cache shows them. It backs off when starts keep failing.
+ */
 public final class Provisioner {
     private static final long CACHE_LAG = 30 * SECOND;
     private static final long PROBLEM_GRACE = 5 * SECOND;
@@ -49,7 +52,9 @@ public final class Provisioner {
         this.events = events;
     }
 
-    /** The instances by name, as they are once this loop's own starts and stops have arrived. */
+    /**
+     * The instances by name, with this loop's own starts and stops applied even if the platform does not list them yet.
+     */
     public Map<String, Instance> observe(long now) {
         Map<String, Instance> instances = new LinkedHashMap<>();
         for (Instance instance : platform.instances()) {
@@ -87,7 +92,7 @@ public final class Provisioner {
         return now - deletingSince.getOrDefault(instance.name(), now);
     }
 
-    /** Returns the instance, unless the start failed or must wait. */
+    /** Starts an instance and returns it; empty if the start failed, or must wait after an earlier failure. */
     public Optional<Instance> start(Pool pool, Placement placement, String why, long now) {
         Failures failed = failures.get(pool.name());
         if (failed != null && failed.revision().equals(pool.revision()) && now < failed.retryAt()) {
@@ -143,7 +148,7 @@ public final class Provisioner {
         }
     }
 
-    /** Why the nodes that the fleet lacks do not come. */
+    /** Why the nodes that the fleet lacks do not start or join. */
     public Optional<Cause> stallCause(ObservedState observed, RolloutPlan rollout) {
         failures.entrySet()
                 .removeIf(entry -> !rollout.awaitsInstance(entry.getKey())

@@ -28,7 +28,7 @@ public record FleetOverview(
         Totals totals,
         List<Focus> foci) {
 
-    /** Where a node is in its life, as people are told. */
+    /** A node's state, as the console shows it. */
     public enum State {
         STARTING,
         ACTIVE,
@@ -39,10 +39,10 @@ public record FleetOverview(
     }
 
     /**
-     * A member, or an instance that is not one yet or any more.
+     * A member, or an instance that has not joined yet or has left.
      *
      * @param network its capacity in bytes a second
-     * @param cores its capacity
+     * @param cores its CPU capacity
      * @param usage the totals of its latest report; null before the first
      */
     public record Node(
@@ -66,13 +66,15 @@ public record FleetOverview(
     /** An open move, between nodes' names. */
     public record Move(int partition, String source, String target, long bytesCopied) {}
 
-    /** A node's focus, under its name. Its neighbours in the triangulation are places in {@link FleetOverview#foci}. */
+    /**
+     * A node's focus, under its name. Its neighbours in the triangulation are indexes into {@link FleetOverview#foci}.
+     */
     public record Focus(String node, double x, double y, List<Integer> neighbours) {}
 
     /**
      * A key that has copies.
      *
-     * @param key a user's text
+     * @param key the key's name, which is untrusted text
      * @param owner a node's name
      * @param holders the names of the nodes that have a copy
      */

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the user wants, valid and with every default filled in.
  *
- * @param generation given back in the status
+ * @param generation the resource's generation, which the status echoes
  * @param pools the main pool first
  * @param window {@code rebalance.window}
  * @param consolidate whether {@code placement.strategy} is {@code Consolidate}
@@ -53,7 +53,7 @@ public record FleetSpec(
      * Nodes of one kind.
      *
      * @param nodes with autoscaling, only the main pool's starting size
-     * @param requests what one instance takes of a host
+     * @param requests the resources that one instance requests of its host
      * @param settings sent to running nodes when they change. The loop reads backups and eviction from the main pool's.
      * @param revision opaque; an instance of another revision is replaced
      */
@@ -69,7 +69,7 @@ public record FleetSpec(
         public static final String MAIN = NodeView.MAIN_POOL;
     }
 
-    /** What a pool was made from. */
+    /** The part of the resource that a pool was made from, so that a held shrink can remake it with more memory. */
     public interface Template {
         /** Its {@code capacity.memory}, of which a spatial cache may take a part. */
         long memory();

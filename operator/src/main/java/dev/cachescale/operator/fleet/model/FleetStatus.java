@@ -3,7 +3,7 @@ package dev.cachescale.operator.fleet.model;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a fleet's resource shows. A settled fleet's statuses are equal.
+ * What a fleet's resource shows. It does not change while the fleet is settled, so it causes no writes.
  *
  * @param observedGeneration the {@link FleetSpec#generation} that the conditions describe
  * @param nodes the instances that exist, starting and leaving ones included
@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param mainNodes the ready nodes of the main pool: what {@code /scale} counts
  * @param recommendedNodes the autoscaler's size for the main pool; null without autoscaling
  * @param movesDone of the plan under way; zero when there is none
- * @param movesPlanned likewise
- * @param lastDecision null when this operator has made none yet; keep the one that is shown
+ * @param movesPlanned all moves of that plan; zero when there is none
+ * @param lastDecision null when this operator has made none yet; the resource then keeps the one that it shows
  */
 public record FleetStatus(
         long observedGeneration,

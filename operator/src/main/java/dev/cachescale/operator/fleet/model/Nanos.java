@@ -1,11 +1,11 @@
 package dev.cachescale.operator.fleet.model;
 
-/** Spans on the loop's clock, which counts nanoseconds from the loop's start. */
+/** Durations on the loop's clock, which counts nanoseconds from the loop's start. */
 public final class Nanos {
     public static final long MILLI = 1_000_000;
     public static final long SECOND = 1000 * MILLI;
 
-    /** A time before every other, from which spans can still be measured. */
+    /** A time before every other, which can still be subtracted from the present without overflow. */
     public static final long LONG_AGO = Long.MIN_VALUE / 4;
 
     private Nanos() {}

@@ -5,7 +5,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
 
-/** Readings of counters on one node's clock, thinned to a few for each window, from which rates are taken. */
+/**
+ * Samples of one node's counters, timed by that node's clock, from which rates are computed. It keeps a few for each
+ * window.
+ */
 final class CounterSeries<T> {
     private static final int SAMPLES_PER_WINDOW = 8;
 
@@ -39,7 +42,7 @@ final class CounterSeries<T> {
         return latest.clock() - start(window).clock();
     }
 
-    /** A counter's growth a second. */
+    /** A counter's increase per second. */
     double rate(long window, ToLongFunction<T> counter) {
         Sample<T> start = start(window);
         long growth = counter.applyAsLong(latest.reading()) - counter.applyAsLong(start.reading());

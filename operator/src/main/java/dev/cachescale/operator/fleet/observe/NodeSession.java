@@ -18,12 +18,15 @@ import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The calls to one instance. A slow call is joined by another, so that neither a lost call nor a slow node looks like
- * silence. The first answer cancels the rest: each report is therefore younger than the one before it, and a new node
- * id in it proves that the earlier process has ended.
+ * The operator's calls to one instance, and its latest report. The <em>silence</em> of a node is the time since the
+ * first call that it has not answered.
+ *
+ * <p>While a call is slow another is sent beside it, so that neither a lost call nor a slow node looks like silence.
+ * The first answer cancels the rest. Each report is therefore newer than the one before, and a new node id in a report
+ * proves that the earlier process has ended.
  */
 public final class NodeSession {
-    /** A silence that is more than a lost call. */
+    /** A node is absent after a silence of this length, which one lost call cannot explain. */
     public static final long ABSENT_AFTER = 2 * SECOND;
 
     /** A node that has been silent for this long no longer counts as serving, and may be fenced. */
@@ -73,7 +76,7 @@ public final class NodeSession {
         return report;
     }
 
-    /** Whether the call that {@link #report} answers was meant for its node, and asked for loads. */
+    /** Whether {@link #report} has partition loads: the node accepted a call that asked for them, and was not busy. */
     public boolean hasLoads() {
         return report != null
                 && !report.busy()
@@ -87,6 +90,7 @@ public final class NodeSession {
         return settings;
     }
 
+    /** Whether this node has ever reported that it holds a lease. */
     boolean wasLeased() {
         return wasLeased;
     }
@@ -95,7 +99,7 @@ public final class NodeSession {
         return heardAt;
     }
 
-    /** When it was last heard after an {@link #ABSENT_AFTER}, or after being busy for as long. */
+    /** When the node last came back from being silent or busy for {@link #ABSENT_AFTER} or longer. */
     long returnedAt() {
         return returnedAt;
     }
@@ -105,7 +109,7 @@ public final class NodeSession {
         return unanswered ? now - unansweredSince : 0;
     }
 
-    /** For how long its reports have said that a shard is inside a long command. */
+    /** How long the node's reports have said that a shard is inside a long command. */
     public long busyFor(long now) {
         return report != null && report.busy() ? now - busySince : 0;
     }
@@ -120,7 +124,7 @@ public final class NodeSession {
         return report != null || !error.isEmpty() || silence(now) >= SECOND;
     }
 
-    /** Starts the silence anew: the operator was not listening. */
+    /** Counts the silence from now, because the operator was paused and could not have heard an answer. */
     public void restartSilence(long now) {
         unansweredSince = now;
     }
@@ -143,7 +147,7 @@ public final class NodeSession {
         calls.add(new Call(sync, now, nodes.sync(endpoint, sync)));
     }
 
-    /** Takes in what has come back, and says whether there is a new report. */
+    /** Processes the calls that have finished, and returns whether there is a new report. */
     public boolean collect(long now) {
         for (int i = calls.size() - 1; i >= 0; i--) {
             Call call = calls.get(i);
@@ -198,6 +202,7 @@ public final class NodeSession {
         return true;
     }
 
+    /** Whether the node applied the call. It ignores one that names another node or an older term. */
     private static boolean appliedBy(Sync sync, NodeReport report) {
         return sync.nodeId().equals(report.nodeId()) && sync.term() == report.term();
     }

@@ -16,9 +16,9 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What a leader has heard from the nodes, all of it since it read the stored state. */
+/** A {@link NodeSession} for each instance. Every report here was received after this leader read the stored state. */
 public final class NodeSessions {
-    /** Reports come about once a second, and keep naming a node for as long as it asks for leases. */
+    /** How long a report counts as evidence that a peer asked for a lease. Reports come about once a second. */
     private static final long PEER_REPORT_TTL = 2 * SECOND;
 
     private final String uid;
@@ -31,7 +31,7 @@ public final class NodeSessions {
         this.uid = uid;
     }
 
-    /** Keeps a contact for each running instance, and for each member whose instance is missing: it may still run. */
+    /** Keeps a session for each running instance, and for each member whose instance is missing: it may still run. */
     public void track(Collection<Instance> instances, List<Member> members) {
         Map<String, Endpoint> wanted = new LinkedHashMap<>();
         members.forEach(member -> wanted.put(member.name(), member.endpoint()));
@@ -50,7 +50,7 @@ public final class NodeSessions {
                 .setEndpoint(endpoint));
     }
 
-    /** Takes in the answers, and returns the contacts that have a new report. */
+    /** Processes the calls that have finished, and returns the sessions that have a new report. */
     public List<NodeSession> collect(long time) {
         now = time;
         List<NodeSession> fresh = new ArrayList<>();
@@ -99,13 +99,13 @@ public final class NodeSessions {
         return byId.get(id);
     }
 
-    /** The newest table that a node is known to have. */
+    /** The version of the newest table that a node is known to have. */
     public long acknowledgedVersion(String id) {
         NodeReport report = byId.get(id);
         return report == null ? Versions.NONE : report.tableVersion();
     }
 
-    /** Whether another node has answered from the instance that this one ran in. */
+    /** Whether another node has answered from this node's instance, which proves that this one has ended. */
     public boolean replaced(String id, String instance) {
         NodeReport report = reportFrom(instance);
         return report != null && !report.nodeId().equals(id);
@@ -121,23 +121,26 @@ public final class NodeSessions {
         return session == null ? 0 : session.busyFor(now);
     }
 
-    /** Whether a member answers now, with all its shards. One that is busy is not silent, but can take no orders. */
+    /** Whether a member answers now, with all its shards. A busy member is not silent, but cannot apply a table. */
     public boolean responsive(Member member) {
         return heardWithin(member, 3 * SECOND) && silence(member) < SECOND && busyFor(member) < SECOND;
     }
 
-    /** For how long a member has not been absent. */
+    /** The time since a member last came back from an absence. */
     public long presentFor(Member member) {
         NodeSession session = byName.get(member.name());
         return session == null ? 0 : now - session.returnedAt();
     }
 
-    /** Whether {@code witness} has answered well after {@code silent} stopped: then it is not the operator that is cut off. */
+    /**
+     * Whether {@code witness} has answered at least a second after {@code silent} stopped answering. That shows that
+     * the operator's own network was working then.
+     */
     public boolean answeredAfter(Member witness, Member silent) {
         return responsive(witness) && heardWithin(witness, silence(silent) - SECOND);
     }
 
-    /** Whether a member has lately asked enough of its peers to hold a lease without the operator. */
+    /** Whether a member has lately asked enough of its peers to get a lease from their majority. */
     public boolean leasedByPeers(Member member, int voters) {
         long peers = heardByPeerAt.getOrDefault(member.id(), Map.of()).values().stream()
                 .filter(time -> now - time < PEER_REPORT_TTL)

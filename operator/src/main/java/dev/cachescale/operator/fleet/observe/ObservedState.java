@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one step observed.
  *
- * @param now on the loop's clock
+ * @param now in nanoseconds on the loop's clock
  * @param instances by name
- * @param heldNodes by pool, the number of nodes that it keeps because a shrink has to wait
+ * @param heldNodes the number of nodes that each pool keeps while its shrink has to wait, by the pool's name
  */
 public record ObservedState(
         long now,
@@ -33,7 +33,7 @@ public record ObservedState(
         return heldNodes.getOrDefault(
                 pool, spec.pool(pool).map(progress::wanted).orElse(0));
     }
-    /** Whether neither the spec nor the platform has changed since an earlier scene. */
+    /** Whether neither the spec nor the platform has changed since an earlier observation. */
     public boolean sameSpecAndInstances(@Nullable ObservedState earlier) {
         return earlier != null && spec.equals(earlier.spec) && instances.equals(earlier.instances);
     }
@@ -44,7 +44,7 @@ public record ObservedState(
         return found == null ? FleetSpec.Pool.MAIN : found.pool();
     }
 
-    /** An instance's pool; the main one if that has left the spec. */
+    /** An instance's pool; the main pool if its own was removed from the spec. */
     public FleetSpec.Pool pool(String instance) {
         return spec.pool(poolName(instance)).orElse(spec.main());
     }
@@ -54,19 +54,19 @@ public record ObservedState(
         return pool(instance).settings().withBackups(state.progress().backups() ? 1 : 0);
     }
 
-    /** Whether the process that a node was is known to have ended. */
+    /** Whether a node's process is known to have ended. */
     public boolean ended(Platform platform, String id, String instance, String host) {
         Instance found = instances.get(instance);
         return sessions.replaced(id, instance)
                 || (found == null ? platform.confirmsEnded(instance, host) : found.ended());
     }
 
-    /** Whether a member answers, and has a table no older than this. */
+    /** Whether a member is responsive, and has a table of at least this version. */
     public boolean hasTable(Member member, long version) {
         return sessions.responsive(member) && sessions.acknowledgedVersion(member.id()) >= version;
     }
 
-    /** Whether a member has begun to serve and, for all that is known, still does. */
+    /** Whether a member has had a table and a lease, and has neither restarted nor become unreachable since. */
     public boolean serves(Member member) {
         NodeSession session = sessions.of(member.name());
         return session != null
@@ -76,7 +76,7 @@ public record ObservedState(
                 && session.silence(now) < NodeSession.UNREACHABLE_AFTER;
     }
 
-    /** Whether a member is about to end whatever the loop does. */
+    /** Whether a member is about to end whatever the loop does: its instance is gone, or was told to stop. */
     public boolean stopping(Member member) {
         Instance instance = instances.get(member.name());
         var report = sessions.report(member.id());

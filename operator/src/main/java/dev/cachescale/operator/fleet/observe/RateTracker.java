@@ -24,15 +24,25 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the nodes' counters into rates, and those into the snapshots that plans start from. */
+/**
+ * Turns the counters in the nodes' reports into rates and sizes, for each node and each partition.
+ *
+ * <p>A node's <em>loads</em> are the sizes and counters of its partitions. They make a report large, so a node sends
+ * them only when asked, and this class also knows when they are due.
+ */
 public final class RateTracker {
-    /** The window of the rates that people watch. */
+    /** The window of the rates that the console shows. */
     public static final long DISPLAY_WINDOW = 3 * SECOND / 2;
 
-    /** Sizes decide whether an eviction is allowed, so they are never older than this. */
+    /** The longest interval between two requests for loads. The disruption budget depends on recent sizes. */
     private static final long LOADS_AT_LEAST_EVERY = 5 * SECOND;
 
-    /** A partition's rates outlive a change of owner, until the new one has measured for long enough. */
+    /**
+     * A partition's size and rates. The rates outlive a change of owner, until the new owner has measured for long
+     * enough.
+     *
+     * @param span the nanoseconds that the rates were measured over
+     */
     public record PartitionStats(long bytes, long keys, double traffic, double operations, long span) {
         static final PartitionStats NOTHING = new PartitionStats(0, 0, 0, 0, 0);
     }
@@ -149,7 +159,7 @@ public final class RateTracker {
         return Arrays.stream(sizes(partitions)).sum();
     }
 
-    /** Whether the size of every partition is known, and has an owner that keeps it up to date. */
+    /** Whether every partition's size is known, and comes from an owner that still reports. */
     public boolean measuredAll(ObservedState observed, StateBuilder builder) {
         return measured.size() >= builder.partitions()
                 && !builder.anyIn(Member.State.FENCED)
@@ -180,7 +190,7 @@ public final class RateTracker {
         return measured.getOrDefault(partition, PartitionStats.NOTHING);
     }
 
-    /** The shortest time that a partition's rates rest on, which is less than the window at first. */
+    /** The shortest time that any partition's rates were measured over. At first it is less than the window. */
     public Duration shortestSpan(Duration window) {
         return Duration.ofNanos(measured.values().stream()
                 .filter(partition -> partition.operations() > 0)
@@ -193,7 +203,7 @@ public final class RateTracker {
         return series == null ? 0 : series.rate(window, counter);
     }
 
-    /** A node that is being replaced keeps the memory and shards that it started with. */
+    /** A member's real capacity. It keeps the memory and shards that it started with, whatever the spec now says. */
     public Capacity capacity(ObservedState observed, Member member) {
         Capacity wanted = observed.pool(member.name()).capacity();
         CounterSeries<Usage> series = usage.get(member.id());
@@ -201,7 +211,7 @@ public final class RateTracker {
         return new Capacity(memory, wanted.network(), Math.min(wanted.cpu(), member.shards()));
     }
 
-    /** What clients ask of a node, which leaves out what moves cost it. Null until it has reported for long enough. */
+    /** The load that clients put on a node, without the cost of moves. Null until it has reported for long enough. */
     @Nullable
     NodeLoad load(String id, long window) {
         CounterSeries<Usage> series = usage.get(id);

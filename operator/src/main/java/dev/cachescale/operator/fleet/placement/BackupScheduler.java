@@ -26,7 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Turns backups on and off, and builds and drops them between plans of moves. */
+/** Builds and drops backups as the {@link BackupPlanner} plans them, in the pauses between plans of moves. */
 public final class BackupScheduler {
     private static final long RETRY = 3 * SECOND;
 
@@ -52,7 +52,7 @@ public final class BackupScheduler {
         plannedAt = Nanos.LONG_AGO;
     }
 
-    /** Called while no move is open or planned. */
+    /** Plans if a plan is due, and begins its next batch. Call it only while no move is open or planned. */
     public void step(ObservedState observed, StateBuilder builder, RolloutPlan rollout) {
         int unprotected = 0;
         int building = 0;
@@ -161,8 +161,8 @@ public final class BackupScheduler {
     }
 
     /**
-     * Leaves out the new backups that their nodes' own reports have no room for. The sizes of a silent node's partitions
-     * are out of date, so a plan may see room where their backups have grown.
+     * Leaves out the new backups for which their nodes report too little free memory. The sizes of a silent node's
+     * partitions are out of date, so the plan may count on room that their backups have grown into.
      */
     private BackupPlan withinFreeMemory(StateBuilder builder, BackupPlan plan) {
         Map<String, Long> free = new HashMap<>();

@@ -23,7 +23,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** {@code placement: Consolidate}: which host a new node should run on, and which node should change host. */
+/** Carries out {@code placement: Consolidate}: chooses the host of each new node, and the node that changes host. */
 public final class ConsolidationController {
     private static final int BUSY_PERCENT = 70;
     private static final int WINDOWS_BEFORE_GATHERING = 10;
@@ -44,7 +44,7 @@ public final class ConsolidationController {
     /**
      * Returns the relocation that is under way.
      *
-     * @param settled whether the fleet has its nodes, and they their partitions
+     * @param settled whether the fleet has its nodes, and no move or backup is left to make
      * @param stuck whether a new node cannot start
      */
     public @Nullable Relocation step(ObservedState observed, StateBuilder builder, boolean settled, boolean stuck) {

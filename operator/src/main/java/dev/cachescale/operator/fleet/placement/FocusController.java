@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The loop's part in the spatial cache. Foci ride on the calls to nodes, and nothing of them is stored. */
+/** Runs the {@link FocusPlanner} for the spatial cache. Foci travel with the heartbeats, and none of them is stored. */
 public final class FocusController {
     private final EventRecorder events;
     private FocusPlanner steering = new FocusPlanner();
@@ -30,7 +30,9 @@ public final class FocusController {
         }
     }
 
-    /** Needs a report of every node that answers, so that a new leader finds all the foci where they are. */
+    /**
+     * Moves the foci. Every node that answers must have reported first, so that a new leader finds the foci in place.
+     */
     public void step(ObservedState observed, RoutingTable table) {
         FocusPolicy policy = observed.spec().spatial();
         if (policy == null) {

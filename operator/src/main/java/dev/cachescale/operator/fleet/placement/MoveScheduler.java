@@ -33,14 +33,15 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks for a plan of moves when the lineup has changed, and otherwise once a window, and opens its moves in batches. The
- * plan is not stored: after a failure, a change or a new leader, the next plan starts from where the partitions are.
+ * Asks the {@link Balancer} for a plan when the members' roles have changed, and otherwise once a window, and opens the
+ * plan's moves in batches. The plan is not stored: after a failure, a change or a new leader, the next plan starts from
+ * where the partitions are.
  */
 public final class MoveScheduler {
     /** How many transfers one node may have open, as their sender. */
     static final int BATCH = 128;
 
-    /** Moving to one new node while its siblings start would move much of the data twice. */
+    /** Moving to one new node while other new nodes still start would move much of the data twice. */
     private static final long WAIT_FOR_SIBLINGS = 15 * SECOND;
 
     private static final long RETRY_HELD = 3 * SECOND;
@@ -54,7 +55,7 @@ public final class MoveScheduler {
         RUNNING
     }
 
-    /** What a plan was made for. */
+    /** What a plan was made for. A change to any of it makes the plan obsolete. */
     private record PlanInputs(Map<String, Role> roles, long generation, boolean paused, boolean backups) {}
 
     private final RateTracker rates;
@@ -77,7 +78,11 @@ public final class MoveScheduler {
     private long plannedAt = Nanos.LONG_AGO;
     private @Nullable String held;
 
-    /** @param onFilled told how long it took to give new nodes their partitions */
+    /**
+     * Creates an idle scheduler.
+     *
+     * @param onFilled called with the time that it took to give new nodes their partitions
+     */
     public MoveScheduler(
             RateTracker rates,
             Provisioner provisioner,
@@ -94,8 +99,9 @@ public final class MoveScheduler {
     /**
      * Plans if a plan is due, and opens the next batch of moves.
      *
-     * @param mayRebalance whether there is nothing more pressing than evening out the load
-     * @param trimming whether nodes are evicting down to a smaller size, so that a plan had better wait for that room
+     * @param mayRebalance whether nothing is more urgent than evening out the load
+     * @param trimming whether nodes are evicting down to a smaller size, in which case a plan waits for the room that
+     *     this frees
      */
     public void step(
             ObservedState observed, StateBuilder builder, RolloutPlan rollout, boolean mayRebalance, boolean trimming) {
@@ -134,7 +140,7 @@ public final class MoveScheduler {
         return phase == Phase.RUNNING;
     }
 
-    /** Whether the moves that the present lineup calls for are still to be made. */
+    /** Whether the moves that the present rollout plan calls for are still to be made. */
     public boolean hasPendingMoves() {
         return pending;
     }
@@ -289,7 +295,7 @@ public final class MoveScheduler {
                 builder.dropBackups(p, backup -> !backup.inSync());
             }
             if (builder.route(p).backups().stream().allMatch(Backup::inSync)) {
-                // What stays on a full node grows into the room that its moves free, so the last ones never fit.
+                // On a full node, writes refill the room that its first moves free, so its last moves would never fit.
                 boolean mayEvict = move.mayEvict() || (evicts && rollout.roles().get(move.source()) == Role.MUST_LEAVE);
                 builder.openMove(new Move(p, move.source(), move.target(), builder.version(), mayEvict, false));
                 open.merge(move.source(), 1, Integer::sum);

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What each member last said of its transfers, and when each of them last got further. */
+/** What each member last reported of its transfers, which are moves and backups, and when each last made progress. */
 final class TransferProgress {
     static final long DEADLINE = 30 * Nanos.SECOND;
 
@@ -21,7 +21,11 @@ final class TransferProgress {
 
     private record Observation(Transfer transfer, long changedAt) {}
 
-    /** @param progressedAt for each receiver, when data last went there from this node */
+    /**
+     * One node's latest report.
+     *
+     * @param progressedAt when this node last sent data to each receiver, by the receiver's id
+     */
     private record NodeProgress(long reportClock, Map<Key, Observation> transfers, Map<String, Long> progressedAt) {}
 
     private final Map<String, NodeProgress> byNode = new HashMap<>();
@@ -47,9 +51,9 @@ final class TransferProgress {
     }
 
     /**
-     * Whether a transfer has stood still past the deadline. A sender copies one partition after another to each
-     * receiver, so one that has not begun is stalled only if nothing flows between the two. Its state does not tell: a
-     * 0.1.0 node reports up to seven that wait their turn as copying.
+     * Whether a transfer has made no progress within the deadline. A sender copies one partition after another to each
+     * receiver, so a transfer that has not begun is stalled only if nothing at all flows between the two. Its state
+     * cannot tell: a 0.1.0 node reports up to seven waiting transfers as copying.
      */
     boolean stalled(String sender, String receiver, int partition, long id, long now) {
         NodeProgress reported = byNode.get(sender);
@@ -63,7 +67,7 @@ final class TransferProgress {
         return now - Math.max(observation.changedAt(), progressedAt) >= DEADLINE;
     }
 
-    /** What either end says went wrong, ready to end a sentence; empty if neither does. */
+    /** The error that either end reports, after a colon so that it can end a message; empty if there is none. */
     String error(int partition, long id, String sender, String receiver) {
         for (String node : new String[] {receiver, sender}) {
             Transfer transfer = of(node, partition, id);

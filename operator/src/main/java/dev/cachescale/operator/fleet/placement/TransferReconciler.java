@@ -22,20 +22,24 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Records in the table what became of open moves and of backups.
+ * Records in the table what became of the open <em>transfers</em>: moves, and backups that are being built or have
+ * failed.
  *
- * <p>The nodes decide a move; the loop can only ask them to give it up, by withdrawing it, and then hear the outcome.
- * If the target is out and the source has sealed, nobody can say whether the target served, so the move counts as done
- * and the target's partition fails over.
+ * <p>The two nodes decide a move's outcome. The loop can only ask them to give it up, by <em>withdrawing</em> it, and
+ * then hear what happened. If the target is out and the source has sealed, nobody can say whether the target has
+ * served. The move then counts as done, and the partition fails over with the target's others.
  *
- * <p>Dropping a backup is always safe, and urgent, because the owner's replies wait for it. But it must not be the last
- * copy that is dropped. So a backup goes only while its owner answers, and never under an open move, in which the owner
- * is uncertain: the move is withdrawn first.
+ * <p>Dropping a failed backup is urgent, because the owner's replies wait for it. But the backup may hold the only
+ * instance of the data that is left. So a backup that is in sync is dropped only while its owner answers, and no backup
+ * is dropped under an open move, during which the owner is uncertain: the move is withdrawn first.
  */
 public final class TransferReconciler {
     private static final long LINK_RECOVERY = 6 * SECOND;
 
-    /** Outcomes are gathered for this long, because each table is a write and a push to every node. */
+    /**
+     * Successes are collected for this long before they are recorded, because each new table costs a write and a push
+     * to every node.
+     */
     private static final long BATCH_OUTCOMES_FOR = 750 * MILLI;
 
     private final EventRecorder events;
@@ -86,17 +90,17 @@ public final class TransferReconciler {
         }
     }
 
-    /** How many transfers have ended badly. A plan that was made at another count no longer fits. */
+    /** How many moves have failed in this term. A plan that was made at a lower count is obsolete. */
     int failedMoves() {
         return failedMoves;
     }
 
-    /** Whether the pause after a failure is over. */
+    /** Whether new transfers may open, which they may not during the back-off after a failure. */
     boolean mayOpen(long now) {
         return now >= retryAt;
     }
 
-    /** Says that all planned transfers have ended well, or are no longer wanted. */
+    /** Ends the back-off, because all planned transfers have succeeded or are no longer wanted. */
     void resetBackoff() {
         failures = 0;
         overdue = false;
@@ -139,14 +143,14 @@ public final class TransferReconciler {
         return true;
     }
 
-    /** Until it has the target's fence, a sealed source may still get a refusal and serve again. */
+    /** Whether the source has sealed and has the target's fence. Before that, it may get a refusal and serve again. */
     private boolean sealedForGood(ObservedState observed, StateBuilder builder, Move move) {
         return reports(move.source(), move, State.SEALED)
                 && observed.sessions().acknowledgedVersion(move.source())
                         >= builder.voterRecord(move.target()).left();
     }
 
-    /** Returns whether the backup needs no more waiting for. */
+    /** Marks a backup as in sync or drops it, as the reports say. Returns false while it is still being built. */
     private boolean resolveBackup(
             ObservedState observed, StateBuilder builder, int p, Backup backup, List<Runnable> successes) {
         String owner = builder.route(p).owner();
@@ -180,7 +184,10 @@ public final class TransferReconciler {
         return true;
     }
 
-    /** An owner that is just back from a silence blames its backups until its links have dialled again, and may go again. */
+    /**
+     * Whether the owner can be trusted with the only instance of the data. An owner that is just back from a silence
+     * reports its backups as failed until its links have reconnected, and may fall silent again.
+     */
     private static boolean mayDropSyncedBackup(
             ObservedState observed, StateBuilder builder, String ownerId, Backup backup) {
         Member owner = builder.member(ownerId);
@@ -204,6 +211,7 @@ public final class TransferReconciler {
         return builder.fenced(id) || observed.sessions().silence(builder.member(id)) >= NodeSession.ABSENT_AFTER;
     }
 
+    /** Whether a backup's node is fenced, or is absent while the owner still answers. */
     private static boolean lost(ObservedState observed, StateBuilder builder, String holderId, String ownerId) {
         if (!absent(observed, builder, holderId)) {
             return false;
@@ -221,7 +229,9 @@ public final class TransferReconciler {
                 what + " made no progress for " + TransferProgress.DEADLINE / SECOND + "s" + error);
     }
 
-    /** A batch tends to fail together, and counts once. */
+    /**
+     * Starts a back-off and reports the failure. A batch tends to fail together, so failures during one are ignored.
+     */
     private void failed(ObservedState observed, StateBuilder builder, String reason, String message) {
         if (mayOpen(observed.now())) {
             retryAt = observed.now() + Nanos.backOff(++failures);

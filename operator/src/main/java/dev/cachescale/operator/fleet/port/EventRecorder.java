@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What the loop has done: its latest decisions, which the platform shows, and its totals. */
+/** Records the loop's decisions, which the platform shows as Events, and counts its totals for the metrics. */
 public final class EventRecorder {
     private static final int KEPT = 100;
 
@@ -60,6 +60,7 @@ public final class EventRecorder {
                 counts.getOrDefault(Count.TABLE_WRITES, 0L));
     }
 
+    /** Drops a decision that repeats the last one, so that a lasting problem is announced once. */
     private void add(Decision decision) {
         Decision last = last();
         if (last != null && last.message().equals(decision.message())) {

@@ -1,4 +1,7 @@
 package dev.cachescale.operator.fleet.port;
 
-/** All that one fleet's loop can reach. */
+/**
+ * Everything outside that one fleet's loop can reach. Kubernetes, local processes and simulations each supply their
+ * own.
+ */
 public record LoopPorts(Platform platform, TableStore store, NodeCalls nodes, Leadership leadership, Time time) {}

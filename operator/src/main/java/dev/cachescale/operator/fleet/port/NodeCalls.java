@@ -5,7 +5,7 @@ import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
 import java.util.concurrent.CompletableFuture;
 
-/** The way to a fleet's nodes. */
+/** Sends control calls to a fleet's nodes. */
 @FunctionalInterface
 public interface NodeCalls {
     /** Returns at once. The loop cancels a call that it has waited for too long; the node may still get it. */

@@ -40,7 +40,10 @@ public interface Platform {
     /** Tells an instance to stop, as SIGTERM does, and removes it once it has ended. Idempotent. */
     void stop(String instance);
 
-    /** Whether the other nodes have room for any one node's data. Called at first, and then when the answer changes. */
+    /**
+     * Says whether one pod may be evicted, which it may if the other nodes have room for its data. Called once at
+     * first, and then whenever the answer changes.
+     */
     void allowEviction(boolean allowed);
 
     /** Shows a decision to the user. Never throws. */

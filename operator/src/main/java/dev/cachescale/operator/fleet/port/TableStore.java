@@ -4,11 +4,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One object that is changed by compare-and-swap. Its bytes are opaque and binary. A method that cannot tell its
- * outcome throws, and the loop reads again.
+ * One object that is changed by compare-and-swap. Its bytes are opaque and binary. A method throws if it cannot tell
+ * whether it succeeded, and the loop reads again.
  */
 public interface TableStore {
-    /** The object. Its stamp differs for each write, and when it was deleted and made again. */
+    /** The object's content and its stamp. The stamp changes with each write, and when the object is made again. */
     @SuppressWarnings("ArrayRecordComponent")
     record Stored(String stamp, byte[] bytes) {}
 

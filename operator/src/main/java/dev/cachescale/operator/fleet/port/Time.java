@@ -19,6 +19,6 @@ public interface Time {
     /** Monotonic. Every deadline and wait is measured with it. */
     long nanos();
 
-    /** For schedules and for people. */
+    /** The wall clock, for schedules and for the times that users see. */
     Instant now();
 }

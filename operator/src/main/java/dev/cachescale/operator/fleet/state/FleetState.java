@@ -8,13 +8,13 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * All that is stored of a fleet: the routing table, and what a successor needs beside it.
+ * All that is stored of a fleet: the routing table, and what a new leader needs beside it.
  *
  * @param voterRecords by node id: every member, and each former one that a member may still count as a voter or whose
  *     instance still exists
- * @param oldestTableInUse no member believes in a table older than this
+ * @param oldestTableInUse no member can still be counting its voters by an older table than this
  * @param votersKnownFrom the voters of tables older than this are unknown, because the state was rebuilt
- * @param rebuilding whether this only claims a term, under which the nodes are asked for their tables
+ * @param rebuilding whether this is an empty state that only claims a term, while the nodes are asked for their tables
  */
 public record FleetState(
         RoutingTable table,
@@ -29,9 +29,10 @@ public record FleetState(
     }
 
     /**
-     * The tables in which a node is a voter.
+     * The range of table versions in which a node is a voter: one of those whose majority can grant a lease.
      *
-     * @param left the first in which it is none; {@link #VOTING} until then
+     * @param joined the first version in which it is one
+     * @param left the first version in which it is none; {@link #VOTING} until then
      * @param ended whether its process is known to have ended
      */
     public record VoterRecord(String instance, String host, long joined, long left, boolean ended) {

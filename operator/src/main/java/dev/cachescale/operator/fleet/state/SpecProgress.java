@@ -9,11 +9,11 @@ import java.util.TreeMap;
  * How far a fleet has followed its spec. It is stored, so that a new leader neither resizes the fleet nor calls it
  * unready.
  *
- * @param generation the last that the fleet matched; -1 before the first
+ * @param generation the last generation of the spec that the fleet matched; -1 before the first
  * @param specNodes {@code spec.nodes} as last seen
  * @param mainNodes the wanted size of the main pool; zero until it is known
- * @param reached by pool, the size that it has had. A pool that is to be smaller is shrinking, and may not evict for
- *     it; any other surplus node has been replaced.
+ * @param reached the size that each pool has had, by its name. It tells a scale-in, which must not evict, from a
+ *     replacement: both leave a pool with a member too many.
  * @param backups whether the nodes keep room for backups
  */
 public record SpecProgress(

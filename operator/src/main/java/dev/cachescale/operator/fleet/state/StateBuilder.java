@@ -19,7 +19,9 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The next state while one step edits it. Nothing in it has happened until it is stored. */
+/**
+ * The next {@link FleetState}, while one step edits it. No edit counts, and no node hears of it, until it is stored.
+ */
 public final class StateBuilder {
     private final FleetState base;
     private final Map<String, Member> members = new LinkedHashMap<>();
@@ -42,15 +44,17 @@ public final class StateBuilder {
         progress = base.progress();
     }
 
-    /** The version of the table if it changes, which names all that it begins. */
+    /** The version that the table will have if it changes. It is also the epoch or id of whatever this step begins. */
     public long version() {
         return base.version() + 1;
     }
 
+    /** The stored state that the edits start from. */
     public FleetState base() {
         return base;
     }
 
+    /** Whether the partitions have been given their first owners. */
     public boolean formed() {
         return !routes.isEmpty();
     }
@@ -59,7 +63,7 @@ public final class StateBuilder {
         return tableChanged;
     }
 
-    /** Empty if nothing needs storing. */
+    /** The edited state; empty if nothing needs storing. */
     public Optional<FleetState> build() {
         if (!tableChanged && !changed) {
             return Optional.empty();
@@ -69,7 +73,7 @@ public final class StateBuilder {
                 new FleetState(table, voterRecords, oldestTableInUse, base.votersKnownFrom(), false, progress));
     }
 
-    /** Defers what may be said or done only once this draft is stored. */
+    /** Defers an event or another effect until this state is stored. It never runs if the write fails. */
     public void afterStore(Runnable effect) {
         effects.add(effect);
     }
@@ -82,7 +86,7 @@ public final class StateBuilder {
         return new ArrayList<>(members.values());
     }
 
-    /** The members that may hold data. */
+    /** The members that may hold data: those that are neither fenced nor retiring. */
     public List<Member> dataMembers() {
         List<Member> dataMembers = members();
         dataMembers.removeIf(
@@ -159,7 +163,10 @@ public final class StateBuilder {
         return oldestTableInUse;
     }
 
-    /** Raises the floor and forgets the tenures below it. Only passing a change of voters is worth a write of its own. */
+    /**
+     * Advances {@link FleetState#oldestTableInUse}, and forgets the former voters from before it whose instances are
+     * gone. The change is worth a write of its own only if it passes a change of voters.
+     */
     public void advanceOldestTableInUse(long next, Predicate<String> instanceExists) {
         for (VoterRecord voterRecord : voterRecords.values()) {
             changed |= (oldestTableInUse < voterRecord.joined() && voterRecord.joined() <= next)

@@ -28,7 +28,7 @@ import java.util.zip.InflaterInputStream;
 /**
  * The stored form of a {@link FleetState}: a format byte, a byte that says whether the body is deflated, the body's
  * CRC-32, and the body. The body has the fields in the order of {@link #write}, as {@link DataOutputStream} writes
- * them, with a count before each list. Routes and moves name a node by its place among the members.
+ * them, with a count before each list. Routes and moves name a node by its index among the members.
  */
 final class StateCodec {
     private static final int FORMAT = 1;

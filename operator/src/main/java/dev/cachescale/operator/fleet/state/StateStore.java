@@ -14,13 +14,13 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One leader's hold on the stored state. {@link #state} is always a state that was certainly stored, so it is the only
- * one that nodes are told.
+ * One leader's access to the stored state. {@link #state} always returns a state that was certainly stored, and it is
+ * the only one that nodes are told.
  *
- * <p>After a write that was refused or has no known outcome, the ledger reads before it writes again. It finds a later
- * term, and is deposed; or its own write, and adopts it; or nothing of use, because the object was deleted, damaged or
- * restored from an old copy. Then it writes what it remembers. That is sound because a ledger lives only as long as its
- * operator has led without a gap, so nobody else can have told the nodes anything.
+ * <p>After a write that was refused or has no known outcome, the store reads before it writes again. If it finds a
+ * later term, this leader is deposed. If it finds its own write, it adopts that. Otherwise the object was deleted,
+ * damaged or restored from an old copy, and the store writes what it remembers. That is safe because it lives only
+ * while its operator leads without a gap, so no other leader can have told the nodes anything.
  */
 public final class StateStore {
     private static final long CHECK_EVERY = 2 * SECOND;
@@ -30,7 +30,10 @@ public final class StateStore {
     private final long inheritedVersion;
     private FleetState state;
     private String stamp;
+
+    /** Whether {@link #stamp} is known to be that of the stored object. */
     private boolean confirmed = true;
+
     private boolean deposed;
     private long checkedAt = Nanos.LONG_AGO;
     private int failures;
@@ -45,9 +48,10 @@ public final class StateStore {
     }
 
     /**
-     * Stores the first state of a term over what was read. Empty if someone else wrote in between.
+     * Stores the first state of a term, in place of the object that was read with this stamp. Empty if someone else
+     * wrote in between.
      *
-     * @param inheritedVersion no earlier term had a later version than this
+     * @param inheritedVersion the latest version that any earlier term should have had
      */
     public static Optional<StateStore> claim(
             TableStore store, EventRecorder events, @Nullable String stamp, FleetState state, long inheritedVersion) {
@@ -85,7 +89,7 @@ public final class StateStore {
                 : Optional.of(new Cause("TableNotStored", "cannot store the routing table: " + failure));
     }
 
-    /** Settles any doubt about what is stored, and says whether a write may follow. */
+    /** Reads the object again if its content is in doubt, and returns whether a write may follow. */
     public boolean writable(long now) {
         if (now - checkedAt >= (confirmed ? CHECK_EVERY : Math.min(failures, 4) * SECOND / 2)) {
             checkedAt = now;
@@ -101,6 +105,7 @@ public final class StateStore {
         return confirmed && !deposed;
     }
 
+    /** Returns whether the state is known to have been stored. */
     public boolean write(FleetState next) {
         confirmed = false;
         try {

@@ -26,7 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Draws up what the console shows of a fleet: its nodes, partitions, moves and hot keys. */
+/** Builds what the console shows of a fleet: its nodes, partitions, moves and hot keys. */
 public final class OverviewBuilder {
     private static final int HOT_KEYS_SHOWN = 32;
 

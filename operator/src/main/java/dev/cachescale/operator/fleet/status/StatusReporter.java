@@ -18,8 +18,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Describes a fleet to people and to kstatus. It is ready once it serves and has matched this generation of its spec,
- * and for as long as it then keeps its nodes and backups: rebalancing, autoscaling and drains do not change that.
+ * Computes a fleet's status, with the conditions that kstatus reads. A fleet is ready once it serves and has matched
+ * this generation of its spec, and stays ready while it keeps its nodes and backups. Rebalancing, autoscaling and
+ * drains do not make it unready.
  */
 public final class StatusReporter {
     private static final Condition NOT_STALLED = new Condition(false, "NoObstacle", "");

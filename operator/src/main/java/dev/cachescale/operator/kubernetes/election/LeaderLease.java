@@ -29,7 +29,7 @@ public final class LeaderLease implements Leadership {
     /** The holder's share of the length; the rest allows for clocks that run at different speeds. */
     private static final Duration HELD = Duration.ofMillis(13_500);
 
-    /** The Lease object. */
+    /** Where the Lease object is kept. */
     interface Store {
         Optional<Lease> read();
 
@@ -77,7 +77,7 @@ public final class LeaderLease implements Leadership {
             lastRead = spec;
             seenAt = time.nanos();
         }
-        // A Lease that was deleted still binds whoever saw it.
+        // A deleted Lease must still be waited out by a replica that has seen it.
         seen = spec == null ? seen : spec;
         boolean anothers =
                 seen != null && seen.getHolderIdentity() != null && !identity.equals(seen.getHolderIdentity());

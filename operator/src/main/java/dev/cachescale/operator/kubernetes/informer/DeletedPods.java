@@ -44,7 +44,7 @@ public final class DeletedPods {
         this.nanos = nanos;
     }
 
-    /** Notes a pod's last state. That of a pod whose deletion the watch missed may be out of date. */
+    /** Records a deleted pod's last state, which may be out of date if the watch missed the deletion. */
     synchronized void record(Pod pod, boolean mayBeOutOfDate) {
         long now = nanos.getAsLong();
         deletedPods.values().removeIf(old -> now - old.goneAt > REMEMBERED.toNanos());

@@ -19,7 +19,9 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What the fleets' loops read many times a second: their pods and tables, the hosts, and the namespaces. */
+/**
+ * Informers for what the fleets' loops read many times a second: their pods and tables, the hosts, and the namespaces.
+ */
 public final class Informers implements AutoCloseable {
     private final KubernetesClient client;
     private final Set<String> watched;
@@ -65,7 +67,7 @@ public final class Informers implements AutoCloseable {
         return sources;
     }
 
-    /** Starts to watch, and names each fleet whose pods have changed. */
+    /** Starts to watch, and calls back with each fleet whose pods have changed. */
     public void start(Consumer<Owner> onChange) {
         pods.listen(new ResourceEventHandler<>() {
             @Override
@@ -113,7 +115,7 @@ public final class Informers implements AutoCloseable {
                         .toList();
     }
 
-    /** Started only once a fleet consolidates, since it is by far the largest cache. */
+    /** The informer of all pods. It starts only once a fleet consolidates, since it is by far the largest. */
     private synchronized @Nullable ResourceInformer<Pod> everyPod() {
         if (everyPod == null && readAllPods) {
             everyPod = new ResourceInformer<>(

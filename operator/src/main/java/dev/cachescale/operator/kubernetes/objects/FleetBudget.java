@@ -12,7 +12,7 @@ public final class FleetBudget {
      * Allows one eviction, or none. It counts pods itself, because Kubernetes would measure {@code maxUnavailable}
      * against {@code spec.nodes}, which knows of neither autoscaling nor extra pools.
      *
-     * @param pods all that exist: one that is still being emptied must hold the next eviction back
+     * @param pods all that exist: a pod that is still being emptied must block the next eviction
      */
     public static PodDisruptionBudget of(Owner owner, int pods, boolean evictionAllowed) {
         return new PodDisruptionBudgetBuilder()

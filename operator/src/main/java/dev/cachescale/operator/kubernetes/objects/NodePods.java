@@ -77,8 +77,8 @@ public record NodePods(Owner owner, String operatorImage) {
 
     private List<TopologySpreadConstraint> spreading(NodePool pool, Platform.Placement placement) {
         if (!placement.host().isEmpty() || pool.spec().placement().strategy() == Placement.Strategy.CONSOLIDATE) {
-            // All hosts are alike under this one. With none, the scheduler's default spreading would outvote our
-            // choice.
+            // All hosts have the same value for this key, so the constraint does nothing. Without any constraint, the
+            // scheduler's default spreading would override our choice of host.
             return List.of(spreadOver("kubernetes.io/os", pool));
         }
         return List.of(HOSTNAME, pool.siteLabel()).stream()
@@ -214,7 +214,10 @@ public record NodePods(Owner owner, String operatorImage) {
         variable(node, variable, path);
     }
 
-    /** Whole, so that the URI can name a certificate beside it; as files, so that a new password needs no new pod. */
+    /**
+     * Mounts the whole Secret, so that the URI can name a certificate in it, and as files, so that a new password needs
+     * no new pod.
+     */
     private static void mountDatabaseSecret(PodSpecBuilder spec, ContainerBuilder node, String secret) {
         String path = "/etc/cachescale/spatial";
         spec.addNewVolume()

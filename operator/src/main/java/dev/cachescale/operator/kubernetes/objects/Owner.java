@@ -70,7 +70,10 @@ public record Owner(String namespace, String name, String uid) {
         return List.of(name, service, service + ".svc", service + ".svc.cluster.local");
     }
 
-    /** Has the UID too, so that the pods of an earlier fleet of this name never join its Service. */
+    /**
+     * Selects the fleet's pods. It includes the UID, so that pods of an earlier fleet of this name never join the
+     * Service.
+     */
     public Map<String, String> selector() {
         return Map.of(CLUSTER, name, UID, uid);
     }

@@ -59,7 +59,7 @@ public record PodFacts(Pod pod) {
         return "Failed".equals(status().getPhase()) || "Succeeded".equals(status().getPhase());
     }
 
-    /** None while a sidecar has yet to start: the Service would not use this pod, so it must not be given data. */
+    /** Null while a sidecar has yet to start: the Service would not use this pod, so it must not be given data. */
     public @Nullable Endpoint endpoint() {
         String address = status().getPodIP();
         boolean sidecarsRan = status().getContainerStatuses().stream()
@@ -107,7 +107,10 @@ public record PodFacts(Pod pod) {
         return Optional.ofNullable(container.getLastState()).map(state -> state.getTerminated());
     }
 
-    /** Leaves the container's own words out, since they could hold anything; the runtime's are kept. */
+    /**
+     * Describes an exit. It includes a message from the runtime, but not one from the container, which could hold a
+     * secret.
+     */
     private static String exit(ContainerStateTerminated end) {
         return "exit code " + end.getExitCode() + " ("
                 + explain(end.getReason(), "StartError".equals(end.getReason()) ? end.getMessage() : null) + ")";

@@ -10,9 +10,9 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * What a podTemplate may ask for. The operator makes pods with its own rights, so whoever can write a CacheCluster could
- * borrow them. Fields are let through by name rather than kept out by name: whatever Kubernetes adds later is refused
- * until it has been judged.
+ * What a podTemplate may ask for. The operator makes pods with its own rights, so whoever can write a CacheCluster
+ * could borrow them. Fields are checked against an allow-list, so whatever Kubernetes adds later is refused until it is
+ * added here.
  */
 public record TemplatePolicy(Set<Right> allowed) {
     /** What the chart can allow. */

@@ -18,20 +18,23 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What each node holds in backups and has room for, as {@link BackupPlanner} places them.
+ * Tracks what each node holds and has room for, while the {@link BackupPlanner} places backups.
  *
- * <p>A cache fills up, and a backup grows with its partition wherever it is. So backups are placed by the size that
- * they will have in a full fleet, and each node is given no more of that than its <em>budget</em>: the memory that its
- * own partitions may not fill. Another site or host counts only among the nodes that are within their budget.
+ * <p>A cache fills up, and a backup grows with its partition wherever it is. So backups are placed by their <em>full
+ * size</em>, the one that they will have in a full fleet. A node's <em>budget</em> is the memory that its own
+ * partitions may not fill, and the full sizes of its backups should stay within it. Among the nodes that are within
+ * their budget, one in another site or on another host than the owner is preferred.
  */
 final class BackupCapacity {
-    /** A node takes backups up to this part of its budget. */
+    /** A node accepts backups up to this multiple of its budget. */
     private static final double ACCEPT_UP_TO = 1.03;
 
-    /** It sheds them above this part, which its overdraft still covers when its own partitions are full. */
+    /**
+     * A node gives backups away above this multiple, which its overdraft still covers when its own partitions are full.
+     */
     private static final double SHED_ABOVE = 1.055;
 
-    /** A backup changes node for evenness only if that narrows the gap between the two by this part of a budget. */
+    /** A backup changes node for evenness only if that narrows the gap between the two by this fraction of a budget. */
     private static final double UNEVEN = 0.04;
 
     private final Map<String, Holder> byId = new HashMap<>();
@@ -58,7 +61,7 @@ final class BackupCapacity {
         /** The bytes that planned relocations will free, less those of the backups that wait for them. */
         long freed;
 
-        /** Whether its free room is kept for a backup that waits. */
+        /** Whether its free room is reserved for a backup that waits for others to be relocated. */
         boolean closed;
 
         Holder(NodeView node, int host, int site, long room) {
@@ -69,7 +72,7 @@ final class BackupCapacity {
             budget = node.capacity().memory() - room;
         }
 
-        /** 2 in different sites, 1 on different hosts, else 0. */
+        /** How far apart two nodes are: 2 in different sites, 1 on different hosts, else 0. */
         int separation(Holder other) {
             return site != other.site ? 2 : host != other.host ? 1 : 0;
         }
@@ -92,7 +95,11 @@ final class BackupCapacity {
         }
     }
 
-    /** @param nodeMissing whether backups are placed only until a node comes, and so must not fill the others up */
+    /**
+     * Counts what the fleet's nodes hold.
+     *
+     * @param nodeMissing whether a node is still to come. Backups placed meanwhile leave the others some headroom.
+     */
     BackupCapacity(Snapshot fleet, boolean nodeMissing) {
         headroom = nodeMissing ? fleet.headroom() : 0;
         Map<String, Integer> numbers = new HashMap<>();
@@ -134,7 +141,7 @@ final class BackupCapacity {
         return byId.containsKey(node);
     }
 
-    /** Whether the node's backups must go. Those of a scale-in wait for its partitions, since it may yet be held. */
+    /** Whether the node's backups must go. In a scale-in, which may yet be held, they go only after its partitions. */
     boolean vacating(String node) {
         Holder holder = holder(node);
         return !holder.node.staying() && (holder.node.role() != Role.LEAVING || holder.partitions == 0);
@@ -155,7 +162,10 @@ final class BackupCapacity {
         return take(partition, roomiest(partition).findFirst().orElse(null));
     }
 
-    /** Chooses and reserves a node that is farther from the owner, or clearly emptier, than that of its one backup. */
+    /**
+     * Chooses and reserves a node that is farther from the owner, or clearly emptier, than the node of the partition's
+     * only backup.
+     */
     Optional<String> betterPlace(PartitionView partition) {
         Holder owner = owner(partition);
         Holder present = present(partition);
@@ -173,7 +183,10 @@ final class BackupCapacity {
         return farther || emptier ? relocate(partition, best) : Optional.empty();
     }
 
-    /** If the node of its one backup is over its budget, chooses and reserves one that is not, however near the owner. */
+    /**
+     * If the node of the partition's only backup is over its budget, chooses and reserves one that is not, however near
+     * the owner.
+     */
     Optional<String> placeWithinBudget(PartitionView partition) {
         double size = fullSize(partition);
         Holder best = present(partition).fill(-size / 2) > SHED_ABOVE ? best(partition) : null;
@@ -253,7 +266,7 @@ final class BackupCapacity {
                 && partition.route().backupOn(id).isEmpty();
     }
 
-    /** Its bytes, and an even part of the room that its owner has yet to fill. */
+    /** The partition's size in a full fleet: its bytes, plus an equal share of its owner's unused room. */
     private double fullSize(PartitionView partition) {
         Holder owner = byId.get(partition.route().owner());
         return partition.bytes()

@@ -19,17 +19,17 @@ import java.util.stream.IntStream;
 
 /**
  * Plans each partition's backup: on another node than its owner, in another site or else on another host where one has
- * room, and spread by memory. A backup that is in sync is never dropped before its successor is, unless backups are
- * turned off or the fleet shrinks to one node.
+ * room, and spread by memory. A backup that is in sync is never dropped before its replacement is in sync, unless
+ * backups are turned off or the fleet shrinks to one node.
  *
  * <p>In a full fleet the only free room may be on a partition's own owner. Other backups are then moved there, to make
  * way for its backup elsewhere. Only if that fails too does a node evict for a backup.
  */
 public final class BackupPlanner {
-    /** While a node is missing, backups are rebuilt only if the data fills no more of the others' room than this. */
+    /** While a node is missing, backups are rebuilt only if the data fills at most this fraction of the room. */
     private static final double ROOMY = 0.95;
 
-    /** Nodes evict for backups only if the data fills no more of their room than this. Any more is trimmed first. */
+    /** Nodes evict for backups only if the data is at most this multiple of their room. More is trimmed first. */
     private static final double TIGHT = 1.1;
 
     /** Bounds on the search for backups that can make way: nodes tried for each partition, and partitions given up. */
@@ -42,7 +42,7 @@ public final class BackupPlanner {
     private final List<Assignment> missing = new ArrayList<>();
     private final List<Assignment> relocated = new ArrayList<>();
     private final List<Assignment> drop = new ArrayList<>();
-    /** The partitions that have their one backup; those that need a new one; and those of the latter that get none. */
+    /** The partitions with exactly one backup in sync; those that need a new one; and those for which none has room. */
     private final List<Integer> complete = new ArrayList<>();
 
     private final List<Integer> needBackup = new ArrayList<>();
@@ -72,7 +72,8 @@ public final class BackupPlanner {
     }
 
     private BackupPlan plan() {
-        // In bit-reversed order owners take turns. One owner after another would leave the last with no even choice.
+        // Bit-reversed order interleaves the owners. Taken one after another, the last owner would get only uneven
+        // choices.
         List<Integer> order = IntStream.range(0, fleet.partitions().size())
                 .filter(p -> capacity.live(fleet.partitions().get(p).route().owner()))
                 .boxed()
@@ -98,7 +99,7 @@ public final class BackupPlanner {
         return new BackupPlan(add, drop, reason(), held());
     }
 
-    /** Large partitions go first, and the others wait while way is made for one: they would take up its room. */
+    /** Places large partitions first. While room is being cleared for one, the others wait, or they would take it. */
     private void placeNewBackups() {
         long large = 2 * fleet.storedBytes() / fleet.partitions().size();
         needBackup.sort(Comparator.comparingLong(
@@ -126,7 +127,10 @@ public final class BackupPlanner {
         }
     }
 
-    /** Drops the backups that a partition has no use for, and notes if it wants a new one. True if it has just its one. */
+    /**
+     * Drops a partition's useless backups, and notes whether it needs a new one. Returns whether it has exactly one, in
+     * sync.
+     */
     private boolean review(int index) {
         PartitionView partition = fleet.partitions().get(index);
         String owner = partition.route().owner();
@@ -173,7 +177,9 @@ public final class BackupPlanner {
         }
     }
 
-    /** Relocates settled backups, so that a later plan finds room for this partition's. False if that cannot be done. */
+    /**
+     * Relocates finished backups, so that a later plan finds room for this partition's. False if that cannot be done.
+     */
     private boolean makeWayFor(PartitionView partition) {
         if (completeByNode.isEmpty()) {
             for (int index : complete) {

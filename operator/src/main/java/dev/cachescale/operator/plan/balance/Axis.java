@@ -3,15 +3,16 @@ package dev.cachescale.operator.plan.balance;
 import java.util.Arrays;
 
 /**
- * One resource that a plan evens out, in units of the mean node's fair amount.
+ * One resource that a plan evens out, such as memory or traffic. A node's <em>fair amount</em> is its share of the
+ * total demand, by capacity; all figures are in units of the mean node's fair amount.
  *
- * <p>No plan can split a partition. One that exceeds any node's fair amount is therefore counted as a little less than
- * that: its owner looks nearly full, not hopeless, so it keeps its cold partitions, and the other nodes are compared on
- * what is left.
+ * <p>No plan can split a partition. An <em>oversized</em> one, which exceeds any node's fair amount, is therefore
+ * counted as a little less than that amount. Its owner then looks nearly full rather than hopelessly overloaded, so it
+ * keeps its cold partitions, and the other nodes are compared on the remaining demand.
  *
  * <p>A node's <em>ratio</em> is its use over its fair amount. Its <em>score</em> is that ratio drawn toward 1 by the
  * axis's weight, so that one tolerance serves axes that matter less or are measured less exactly. Its <em>cost</em> is
- * the 32nd power of the score: the sum of costs is smooth enough to descend, and is ruled by the busiest nodes.
+ * the 32nd power of the score: the sum of costs is smooth enough for a local search, and the busiest nodes dominate it.
  */
 final class Axis {
     private static final int LEVELLING_ROUNDS = 24;
@@ -46,7 +47,9 @@ final class Axis {
         this.weight = weight;
     }
 
-    /** The largest node's fair amount. It stays above half the plain mean, where the remainder stops mattering. */
+    /**
+     * The largest node's fair amount once oversized demands are capped at it. It is at least half the uncapped amount.
+     */
     private static double level(double[] demands, double largestShare) {
         double mean = Arrays.stream(demands).sum() * largestShare;
         double level = mean;
@@ -60,7 +63,9 @@ final class Axis {
         return level;
     }
 
-    /** What a giant's owner can take on top: a little of the giant's size, and all that it lacks to be the busiest. */
+    /**
+     * What the owner of an oversized partition may take besides: a little of its excess, plus its gap to the hottest.
+     */
     private static double leeway(double oversized, double hottest, double level) {
         return OVERSIZED_LEEWAY * (oversized - level) + hottest - oversized;
     }

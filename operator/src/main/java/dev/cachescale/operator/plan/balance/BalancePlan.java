@@ -7,7 +7,7 @@ import java.util.Optional;
  * The moves that a fleet needs. They fit in any order, apart from those that {@link PlannedMove#waitsForRoom}, but only
  * all of them together balance it.
  *
- * @param moves at most one for a partition; sources take turns, so any stretch of the list is a good batch
+ * @param moves at most one for a partition; the sources alternate, so any run of the list is a good batch
  * @param reason why these moves, or why none
  * @param held why leaving nodes cannot be emptied, and what the user can do
  */

@@ -16,9 +16,9 @@ import java.util.stream.Collectors;
 /**
  * Plans the moves that empty leaving nodes, give joining nodes their share and relieve busy ones.
  *
- * <p>Both strategies run the same steps on a {@link FleetModel}, and differ only in their {@link Goal}. Leaving nodes are
- * emptied first. Then, only if some node is outside the tolerance, the {@link GreedyPass} fills those that have joined
- * and the {@link LocalSearch} evens out the rest. That second part is kept only if it clearly helps.
+ * <p>Both strategies run the same steps on a {@link FleetModel}, and differ only in their {@link Goal}. Leaving nodes
+ * are emptied first. Then, only if some node is outside the tolerance, the {@link GreedyPass} fills those that have
+ * joined and the {@link LocalSearch} evens out the rest. That second part is kept only if it clearly helps.
  */
 public final class Balancer {
     private static final int NAMES_SHOWN = 3;
@@ -89,7 +89,10 @@ public final class Balancer {
         return false;
     }
 
-    /** Giants first usually moves the fewest bytes. If it sends many between old nodes, the plain pass gets a try. */
+    /**
+     * Fills underloaded nodes. Placing oversized partitions first usually moves the fewest bytes; if that sends many
+     * bytes between old nodes, the plain pass is tried too, and the cheaper result is kept.
+     */
     private static void fillJoiners(FleetModel model, int[] start) {
         GreedyPass pass = new GreedyPass(model);
         boolean placedOversized = pass.placeOversized();

@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** Empties the leaving nodes. Heavy partitions are placed first, one by one; the rest follow in runs. */
+/**
+ * Empties the leaving nodes. Heavy partitions are placed first, one by one; the rest follow in runs of neighbouring
+ * slots.
+ */
 final class Drain {
     private static final int NOWHERE = -1;
 
@@ -83,7 +86,7 @@ final class Drain {
         return all;
     }
 
-    /** What must leave has the first claim on room, so that a scale-in never makes it evict. */
+    /** Partitions of nodes that must leave get room first, so that a scale-in beside them never makes them evict. */
     private List<Integer> inOrder(IntToDoubleFunction size) {
         return leaving.stream()
                 .sorted(Comparator.<Integer, Boolean>comparing(p -> !mustLeave(p))
@@ -104,7 +107,7 @@ final class Drain {
         return best == NOWHERE && forced && mustLeave(partition) ? lastResort(partition) : best;
     }
 
-    /** The node of its backup, which has the data already; or else one that evicts for it. */
+    /** The node of the partition's backup, which has the data already; or else a node that evicts to take it. */
     private int lastResort(int partition) {
         boolean evicts = model.fleet().storage().evicts();
         return IntStream.of(model.staying())

@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
  * the plan is the difference between the end and the start. Nodes and partitions are indexes into the snapshot.
  */
 final class FleetModel {
-    /** Heavier than this many mean partitions, on some axis, is heavy. */
+    /** A partition is heavy if its demand on some axis exceeds this many times the mean partition's. */
     private static final double HEAVY = 2;
 
     private final Snapshot fleet;
@@ -35,7 +35,7 @@ final class FleetModel {
     private final double[] cost;
     private final double heavySize;
 
-    /** Every partition's owner is among the snapshot's nodes, and at least one node stays. */
+    /** Requires that every partition's owner is among the snapshot's nodes, and that at least one node stays. */
     FleetModel(BalancePolicy policy, Snapshot fleet, boolean fullNodesTrade) {
         int nodes = fleet.nodes().size();
         Map<String, Integer> index = fleet.indexById();
@@ -178,7 +178,7 @@ final class FleetModel {
         return true;
     }
 
-    /** Whether a rebalance may send the partition there, if it also sees to how full the node ends up. */
+    /** Whether the partition can be moved to the node, leaving aside how full the node ends up. */
     boolean reaches(int partition, int node) {
         if (node == origin[partition]) {
             return true;
@@ -188,7 +188,7 @@ final class FleetModel {
         return (traded || memory.fits(partition, node)) && !building(partition, node);
     }
 
-    /** Whether a rebalance may leave the partition there. */
+    /** Whether the partition can be moved to the node, and the node would not end up too full. */
     boolean admits(int partition, int node) {
         return !memory.tooFull(node, memory.bytes(partition)) && reaches(partition, node);
     }
@@ -249,7 +249,7 @@ final class FleetModel {
         }
     }
 
-    /** The difference from the start, with the sources taking turns. */
+    /** The moves that lead from the start to the present model, with the sources alternating. */
     List<PlannedMove> moves() {
         List<List<PlannedMove>> turns = new ArrayList<>();
         int[] turn = new int[owned.length];
@@ -271,7 +271,10 @@ final class FleetModel {
         return turns.stream().flatMap(List::stream).toList();
     }
 
-    /** Clients go on filling a cache that evicts, so room that the plan saw there may be gone when the move opens. */
+    /**
+     * Whether the target may evict for the move. Clients keep filling a cache, so room that the plan saw may be gone
+     * when the move opens.
+     */
     private boolean mayEvict(int partition) {
         NodeView source = node(origin[partition]);
         return fleet.storage().evicts()

@@ -13,7 +13,8 @@ import java.util.function.ToDoubleFunction;
 /**
  * What "balanced" means for one snapshot: the axes that are worth evening out, and how much each counts.
  *
- * @param axes first the one that every partition has some of; then network and CPU, unless the fleet is idle
+ * @param axes first memory or the count of partitions, on which every partition has some demand; then network and CPU,
+ *     unless the fleet is idle
  * @param idle whether there is too little traffic to judge by
  */
 record Goal(List<Axis> axes, double tolerance, boolean idle) {

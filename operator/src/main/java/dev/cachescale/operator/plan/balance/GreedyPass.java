@@ -11,9 +11,9 @@ import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * The paper's hotspot rebalance, which fills the nodes that have joined. A node's load is its memory use times its
- * network use. The most loaded node gives a partition to a lightly loaded one: a hot one while it has more than its
- * share of those, or else an ordinary one, until it would fall below the fleet's load.
+ * The hotspot rebalance of its paper (see {@code docs/papers.md}). It fills the nodes that have joined. A node's load
+ * is its memory use times its network use. The most loaded node gives a partition to a lightly loaded one: a hot one
+ * while it has more than its share of those, or else an ordinary one, until it would fall below the fleet's load.
  *
  * <p>Data flows one way only, so few bytes move. Ordinary partitions leave from the end of a donor's range, and go to
  * one target until that has its share, which keeps slots in runs.
@@ -58,8 +58,8 @@ final class GreedyPass {
     }
 
     /**
-     * A partition that nearly fills a node leaves room for few others. Moving it to an empty node costs one move, where
-     * clearing its present owner would cost many. Returns whether any moved.
+     * Moves each partition that nearly fills a node to an empty node. That costs one move, where clearing the other
+     * partitions off its present owner would cost many. Returns whether any moved.
      */
     boolean placeOversized() {
         List<Integer> oversized = IntStream.range(0, model.partitions())
@@ -153,7 +153,7 @@ final class GreedyPass {
             return target != NOWHERE;
         }
 
-        /** The product alone would let a node that is hot give away all of its memory, which must then come back. */
+        /** By the product alone, a hot node would give away all of its data, which would then have to come back. */
         private boolean canSpare(int partition) {
             double load = 1;
             for (Axis axis : factors) {

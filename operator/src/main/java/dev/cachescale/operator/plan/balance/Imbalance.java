@@ -4,13 +4,13 @@ import dev.cachescale.operator.plan.Humanize;
 import java.util.Comparator;
 
 /**
- * How far a layout is from its goal, for judging whether to start a rebalance and whether its result is worth the moves.
+ * How far a model is from its goal, for judging whether to start a rebalance and whether its result is worth the moves.
  *
  * @param overloaded whether a node is above its share by more than the tolerance
  * @param underloaded whether a node is far below its share on every axis, as one that has just joined is
  * @param excess the root of the summed squares of what nodes have too much
- * @param shortfall likewise, of what they have too little
- * @param cause the worst case, for people
+ * @param shortfall the same measure of what nodes have too little
+ * @param cause the worst node and axis, for a message
  */
 record Imbalance(boolean overloaded, boolean underloaded, double excess, double shortfall, double cost, String cause) {
     private static final double MOST_SHORTFALL = 0.5;
@@ -39,8 +39,8 @@ record Imbalance(boolean overloaded, boolean underloaded, double excess, double 
     }
 
     /**
-     * The part of its share below which a node is starved. An idle fleet does not show why a node has less: it may own
-     * a partition that fills it when load returns, and the more nodes there are, the likelier that is.
+     * The fraction of its share below which a node is underloaded. It is lower in an idle fleet, where a node may have
+     * few partitions because one of them is hot under load; the more nodes there are, the likelier that is.
      */
     private static double enough(FleetModel model) {
         return model.goal().idle()
@@ -60,7 +60,10 @@ record Imbalance(boolean overloaded, boolean underloaded, double excess, double 
         return !overloaded && !underloaded;
     }
 
-    /** Demanding a clear gain is what keeps a fleet that cannot be balanced from shuffling partitions for ever. */
+    /**
+     * Whether a rebalance is worth its moves. Without a clear gain, a fleet that cannot be balanced would move for
+     * ever.
+     */
     boolean clearlyImprovedBy(Imbalance after, double tolerance) {
         double clearGain = tolerance / 4;
         return after.cost < cost

@@ -9,8 +9,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lowers the layout's cost by local search. The paper's product hides a node that is low on one axis and high on
- * another; a sum of high powers does not.
+ * Lowers the model's cost by local search. The product of loads that the {@link GreedyPass} uses hides a node that is
+ * low on one axis and high on another; a sum of high powers does not.
  *
  * <p>The busiest node makes the single move that lowers the cost most. When no single move helps, because its
  * partitions are too heavy for anyone or every other node is full, it tries an exchange: one partition is forced onto a
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * tolerance, so that a little noise does not start it again, and its work is bounded, so that a plan is never late.
  */
 final class LocalSearch {
-    /** In evaluations of one partition on one node, or looks at one node. */
+    /** The most work for one search, counted in evaluations of one partition on one node, or looks at one node. */
     private static final long WORK_LIMIT = 10_000_000;
 
     private static final int ROUNDS = 3;
@@ -32,7 +32,7 @@ final class LocalSearch {
     private static final double FEWER_BYTES = 4;
     private static final double ADJOINING = 1.1;
 
-    /** A gain below this part of the donor's cost is rounding error. */
+    /** A gain below this fraction of the donor's cost is rounding error. */
     private static final double NO_GAIN = 1e-7;
 
     private final FleetModel model;
@@ -53,7 +53,7 @@ final class LocalSearch {
         descend(true);
     }
 
-    /** Whether the search took so little work that another one costs no time to speak of. */
+    /** Whether the search took so little work that a second one is affordable. */
     boolean wasQuick() {
         return work < WORK_LIMIT / 5;
     }
@@ -100,7 +100,7 @@ final class LocalSearch {
         return model.score(busiest) > (wanting ? 1 - closeEnough : 1 + closeEnough) ? busiest : -1;
     }
 
-    /** With {@code forced}, the least bad move when none gains. */
+    /** The donor's most useful move. If none gains: null, or with {@code forced} the least harmful one. */
     private @Nullable Step bestStep(int donor, IntPredicate allowed, boolean forced) {
         int[] owned = model.ownedBy(donor);
         int[] targets = targets(donor);
@@ -125,7 +125,7 @@ final class LocalSearch {
             int target = -1;
             double lowest = Double.POSITIVE_INFINITY;
             double gain = 0;
-            // Targets are compared by burden, which the gain would round away beside a donor that is far too busy.
+            // Targets are compared by added cost. Beside a very busy donor's saving, their gains would round to equal.
             for (int node : targets) {
                 double costAdded = model.costAdded(partition, node);
                 if (costSaved - costAdded > least
@@ -158,7 +158,10 @@ final class LocalSearch {
         return model.gives(target) ? preference / FEWER_BYTES : preference;
     }
 
-    /** Every other node of a small fleet. Of a large one, the lightest on each axis and in each of several slices. */
+    /**
+     * The nodes to try as targets: all others in a small fleet; in a large one, the lightest on each axis and in each
+     * of several slices of the fleet.
+     */
     private int[] targets(int donor) {
         int[] nodes = model.staying();
         if (nodes.length <= TARGETS) {

@@ -9,9 +9,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * Whether a partition fits on a node. Moves run side by side and finish in any order, so what arrives must fit beside
- * all that the node held at the start: room that another move will free is not counted on. The exception is
- * a rebalance of full nodes, whose moves {@link Trades} puts in order.
+ * Tracks whether a partition fits in a node's memory. Moves run side by side and finish in any order, so what arrives
+ * must fit beside all that the node held at the start: room that another move will free is not counted on.
+ *
+ * <p>The exception is a <em>trade</em>, in which full nodes exchange partitions. {@link Trades} puts those moves in
+ * order.
  */
 final class MemoryConstraint {
     /** How full rebalancing may make a node while the fleet as a whole is emptier. */
@@ -20,7 +22,7 @@ final class MemoryConstraint {
     /** A node that is this full can take a partition only by trading. */
     private static final double FULL = 0.98;
 
-    /** The part of its room by which a full node may end up over it after a trade. Its overdraft covers that. */
+    /** The fraction by which a full node may exceed its room after a trade. Its overdraft covers that. */
     private static final double SLACK = 0.01;
 
     private final Snapshot fleet;
@@ -33,12 +35,15 @@ final class MemoryConstraint {
     private final long[] copying;
     private final boolean[] trades;
     private final double ceiling;
-    /** Without backups, the ceiling on what a node owns leaves it room already. */
+    /**
+     * The fraction of each node's memory to leave free. Zero without backups, where {@link #ceiling} already leaves
+     * some.
+     */
     private final double headroom;
 
     private boolean overdrawn;
 
-    /** With {@code crowd}, a node that is full trades even if it has not been evicting. */
+    /** With {@code fullNodesTrade}, a node that is full trades even if it has not been evicting. */
     MemoryConstraint(Snapshot fleet, int[] owners, double tolerance, boolean fullNodesTrade) {
         int nodes = fleet.nodes().size();
         this.fleet = fleet;
@@ -78,7 +83,7 @@ final class MemoryConstraint {
         overdrawn = on;
     }
 
-    /** What the node can still take in, when it gets no partition that it backs up. */
+    /** The bytes that the node can still take in, of partitions that it does not already back up. */
     long free(int node) {
         long keptFree = (long) (headroom * fleet.nodes().get(node).capacity().memory());
         return Math.min(freeToOwn(node), freeAtStart[node] - copying[node] + (overdrawn ? overdraft(node) : -keptFree));

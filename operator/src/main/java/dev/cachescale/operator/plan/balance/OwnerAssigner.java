@@ -18,7 +18,10 @@ import java.util.PriorityQueue;
 public final class OwnerAssigner {
     private OwnerAssigner() {}
 
-    /** The owner of each partition of a new fleet: one run for each node, as long as its weight. */
+    /**
+     * The owner of each partition of a new fleet: each node gets one run of partitions, whose length follows its
+     * weight.
+     */
     public static List<String> initial(List<NodeView> nodes, int partitions) {
         if (nodes.isEmpty()) {
             throw new IllegalArgumentException("cannot assign " + partitions + " partitions: there is no node");
@@ -73,7 +76,10 @@ public final class OwnerAssigner {
                 .findFirst();
     }
 
-    /** Each partition goes to whoever is furthest below its weight; the result lists each node's gains in one run. */
+    /**
+     * Each partition goes to the node that is furthest below its weighted share; the result lists each node's gains in
+     * one run.
+     */
     private static List<String> distribute(List<NodeView> nodes, double[] weights, int[] owned, int partitions) {
         int[] gained = new int[nodes.size()];
         PriorityQueue<Integer> neediest =

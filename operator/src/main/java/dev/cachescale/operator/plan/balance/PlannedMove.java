@@ -5,7 +5,8 @@ import dev.cachescale.protocol.Move;
 /**
  * A {@link Move} that is not open yet.
  *
- * @param waitsForRoom whether it is part of a trade between full nodes, and so fits only in its turn: see {@link Trades}
+ * @param waitsForRoom whether it is part of a trade between full nodes, and so fits only after other moves have
+ *     finished: see {@link Trades}
  */
 public record PlannedMove(
         int partition, String source, String target, long bytes, boolean mayEvict, boolean waitsForRoom) {

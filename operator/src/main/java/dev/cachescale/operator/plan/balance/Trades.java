@@ -22,7 +22,7 @@ public final class Trades {
      *
      * @param fleet with the partitions where they are now
      * @param open the moves that are under way
-     * @param queued the moves that are not
+     * @param queued the plan's moves that are not open yet
      */
     public static Set<PlannedMove> waiting(Snapshot fleet, List<Move> open, List<PlannedMove> queued) {
         Map<String, Long> held = fleet.bytesByNode();

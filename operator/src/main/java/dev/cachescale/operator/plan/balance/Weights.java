@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * The paper's weight, memory times network, as each staying node's share of the partitions. The product overrates a
- * big node, so a share is cut to what the node's memory can hold, and the rest goes to the others.
+ * Each staying node's share of the partitions, by its weight: memory capacity times network capacity. The product
+ * overrates a big node, so a share is cut to what the node's memory can hold, and the rest goes to the others.
  */
 final class Weights {
     /** How full a node may get by its weight while others have room. */
@@ -20,7 +20,7 @@ final class Weights {
         return (double) node.capacity().memory() * node.capacity().network();
     }
 
-    /** By node; they add up to 1. */
+    /** Each node's share, in the snapshot's order. The shares add up to 1. */
     static double[] shares(Snapshot fleet) {
         List<NodeView> nodes = fleet.nodes();
         // Weight for each byte of memory is the network capacity, so the fastest nodes reach their limit first.

@@ -20,8 +20,9 @@ import org.jspecify.annotations.Nullable;
  * Gathers nodes on few hosts while load is low, and spreads them as hosts get busy.
  *
  * <p>A host is emptied only if all of its nodes fit on other hosts that are in use anyway, and leave those under half
- * the busy mark; the gap between the two marks and the delays keep nodes from going back and forth. Nodes never change
- * site. With backups, a fleet in one site keeps at least two hosts, and none with more than the rest can back up.
+ * the busy threshold. The gap between the two thresholds, and the delays, keep nodes from going back and forth. Nodes
+ * never change site. With backups, a fleet in one site keeps at least two hosts, and no host has more than the others
+ * can back up.
  */
 public final class Consolidator {
     private static final HostView.Requests NOTHING = new HostView.Requests(0, 0);
@@ -144,7 +145,10 @@ public final class Consolidator {
                 .findFirst();
     }
 
-    /** Prefers a host that is in use and stays well under the mark; a node that is busy alone stays where it is. */
+    /**
+     * Prefers a host that is in use and stays well under the threshold. A node that is alone on a busy host stays
+     * there.
+     */
     private Optional<Proposal> relieve(Host from) {
         if (from.nodes().size() < 2) {
             return Optional.empty();
@@ -162,7 +166,7 @@ public final class Consolidator {
                 .findFirst();
     }
 
-    /** Less busy than the source is, by a margin that noise does not cross. */
+    /** Whether the destination would be less busy than the source, by a margin that noise does not cross. */
     private static boolean clearlyBetter(Host after, Host from) {
         return after.pressure() < 0.85 * from.pressure();
     }

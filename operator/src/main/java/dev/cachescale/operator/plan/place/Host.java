@@ -37,7 +37,7 @@ record Host(HostView view, List<NodeView> nodes, HostView.Requests free) {
         return nodes.stream().mapToLong(node -> node.capacity().memory()).sum();
     }
 
-    /** Whether the scheduler would start a pod of the pool here. */
+    /** Whether the Kubernetes scheduler would start a pod of the pool here. */
     boolean takes(String pool, HostView.Requests pod) {
         return view.pools().contains(pool) && pod.memory() <= free.memory() && pod.cpu() <= free.cpu();
     }

@@ -8,7 +8,7 @@ import java.util.Set;
  * @param cpu allocatable cores
  * @param otherCpu the cores that pods outside this fleet request
  * @param free what no pod has requested yet
- * @param pools those whose pods may start here, by cordons, taints and their podTemplate
+ * @param pools the pools whose pods may start here, given cordons, taints and their podTemplate
  */
 public record HostView(String name, String site, double cpu, double otherCpu, Requests free, Set<String> pools) {
     public HostView {

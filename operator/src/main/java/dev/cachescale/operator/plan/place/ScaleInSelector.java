@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** Which nodes go when a pool shrinks. */
+/** Chooses the nodes that leave when a pool shrinks. */
 public final class ScaleInSelector {
     private ScaleInSelector() {}
 

@@ -15,9 +15,9 @@ import java.util.Optional;
  *
  * <p>Growing late overloads the fleet, while shrinking late only costs a little, so the two ask for different evidence.
  * The fleet grows as soon as the {@link Forecast} says that it will be short by the time a new node is useful, even on
- * partial reports or in the middle of a change. It shrinks only to a size that would have done throughout the delay,
- * with every node reporting, and when nothing else is under way. Demand is the fleet's total: one busy node among idle
- * ones is a matter for the balancer.
+ * partial reports or in the middle of a change. It shrinks only to a size that would have been enough throughout the
+ * delay, with every node reporting, and when nothing else is under way. Demand is the fleet's total: one busy node
+ * among idle ones is a matter for the balancer.
  */
 public final class Autoscaler {
     private final ScalingPolicy policy;
@@ -36,7 +36,8 @@ public final class Autoscaler {
     }
 
     /**
-     * Call it at least once a window. A reason for staying holds no live figure, so it changes only when its cause does.
+     * Decides once. Call it at least once a window. A reason for staying contains no live figure, so its text changes
+     * only when its cause does.
      *
      * @param nodes the size that the main pool has, or is on its way to
      * @param settled whether no node is starting or leaving, and no partition is moving
@@ -107,7 +108,7 @@ public final class Autoscaler {
                 && fleet.nodes().stream().anyMatch(NodeView::evicting);
     }
 
-    /** Advice that stands keeps its first wording, so that it is not news every window. */
+    /** A recommendation that still holds keeps its first wording, so that it does not cause an Event every window. */
     private static ScalingDecision recommend(Change change, ScalingState state) {
         Change old = state.recommendation();
         boolean stands =

@@ -6,9 +6,10 @@ import java.util.List;
 /**
  * Where demand is heading, from its last samples.
  *
- * <p>A fitted line takes noise and steps for trends, and buys nodes for load that never comes. So a rise counts only as
- * far as it exceeds its standard error, and only if it shows in two of the last three stretches, which a single step
- * does not. A fall is never extrapolated: nodes are given back for load that has gone, not for load that may go.
+ * <p>A plain fitted line mistakes noise and steps for trends, and adds nodes for load that never comes. So a rise
+ * counts only as far as it exceeds its standard error, and only if it shows in two of the last three stretches, which a
+ * single step does not. A fall is never extrapolated: nodes are given back for load that has gone, not for load that
+ * may go.
  *
  * @param level demand now, smoothed as far as noise explains its changes
  * @param slope its rise in each window
@@ -28,7 +29,7 @@ record Forecast(double level, double slope, double noise, double usual) {
     /** The median size of a second difference of normal noise, in standard deviations: 0.6745 times the root of 6. */
     private static final double MEDIAN_SECOND_DIFFERENCE = 1.652;
 
-    /** Noise in less than this part of one node says nothing about noise under load. */
+    /** Noise in a demand of less than this fraction of one node says nothing about noise under load. */
     private static final double NEGLIGIBLE = 0.25;
 
     private static final double MOST_NOISE = 0.25;
@@ -86,7 +87,7 @@ record Forecast(double level, double slope, double noise, double usual) {
         return sum / spread - deviation / Math.sqrt(spread);
     }
 
-    /** The middle rise of the last three stretches, with the benefit of the doubt that noise leaves. */
+    /** The median rise of the last three stretches, plus one standard deviation of noise, for each window. */
     private static double sustainedSlope(double[] x, int span, double deviation) {
         int stretch = Math.max(1, span / (2 * STRETCHES));
         double[] rises = new double[STRETCHES];

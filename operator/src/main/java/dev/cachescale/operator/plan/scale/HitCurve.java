@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
 
 /**
  * The fleet's hit ratio at each size, merged from the nodes' curves. Keys are hashed, so a node that owns a tenth of
- * the partitions stands for a tenth of any fleet's memory. Each window's reads are added, and older ones fade.
+ * the partitions stands for a tenth of any fleet's memory. Each window's reads are added, and older ones decay.
  *
  * @param last each node's counters at the last sample
  * @param sizes the bytes for entries with 1, 2, and so on up to {@code maxNodes} nodes in the main pool
@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits, Totals totals, double recentReads) {
     static final HitCurve NONE = new HitCurve(Map.of(), List.of(), List.of(), Totals.NONE, 0);
 
-    /** What a window's reads count for one window later. */
+    /** The weight that a window's reads keep one window later. */
     private static final double DECAY = 0.8;
 
     private static final double FEWEST_READS = 1000;
@@ -58,7 +58,7 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
         }
     }
 
-    /** @param share of the fleet's partitions */
+    /** One node's curve over the last window, and its share of the fleet's partitions. */
     private record Window(NodeCurve curve, double share) {}
 
     HitCurve with(ScalingPolicy policy, Snapshot fleet) {
@@ -77,7 +77,7 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
         List<Window> windows = windowsUntil(now, fleet.partitions().size());
         double samples =
                 windows.stream().mapToDouble(node -> node.curve().samples).sum();
-        // Where samples are scarce they fade more slowly, so that twice the fewest build up.
+        // Where samples are scarce they decay more slowly, so that they build up to twice the minimum.
         double decay = Math.max(DECAY, 1 - samples / (2 * FEWEST_SAMPLES));
         double[] sums = hits.stream().mapToDouble(old -> old * decay).toArray();
         Totals next = totals.times(decay);
@@ -112,7 +112,10 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
         return recentReads >= FEWEST_READS && totals.samples() >= FEWEST_SAMPLES;
     }
 
-    /** Whether the nodes' curves predict the hits that were measured. Only then may data be given up on their word. */
+    /**
+     * Whether the nodes' curves predict the hits that were measured. Only then may data be evicted on the strength of
+     * the curves.
+     */
     boolean confirmed() {
         return known() && Math.abs(totals.measuredHits() - totals.predictedHits()) <= LARGEST_ERROR * totals.reads();
     }
@@ -131,8 +134,8 @@ record HitCurve(Map<String, Counters> last, List<Long> sizes, List<Double> hits,
     }
 
     /**
-     * The size from {@code fewest} up that has the most hits after each node has paid {@code price} in hit ratio. This
-     * looks past a flat stretch to a cliff, as a loop over a fixed set of keys makes.
+     * The size, from {@code fewest} up, with the highest hit ratio after subtracting {@code price} for each added node.
+     * This looks past a flat stretch of the curve to a sudden rise, such as a loop over a fixed set of keys causes.
      */
     private int bestSize(int fewest, double hitRatioThere, double price) {
         int best = fewest;

@@ -8,11 +8,11 @@ import dev.cachescale.protocol.MissRatioCurve;
  *
  * <p>A sampler knows only the keys that were used since it started. After an update, a move or a failover, a node
  * therefore serves hits that its curve counts as misses; it also does where its eviction policy beats the LRU that the
- * curve models. Nothing says which entries those hits need. So with less memory they are taken to go in proportion to the
- * data that goes, and more memory is not credited with gaining them a second time.
+ * curve models. Nothing says which entries those hits need. So with less memory they are assumed to be lost in
+ * proportion to the data that is dropped, and more memory is not credited with gaining them a second time.
  */
 final class NodeCurve {
-    /** The densest that a node samples, for one that does not say. */
+    /** The fewest reads that one sample stands for. It is assumed of a node that reports no sample weight. */
     private static final double LEAST_SAMPLE_WEIGHT = 4;
 
     final double reads;

@@ -3,8 +3,8 @@ package dev.cachescale.operator.plan.scale;
 import dev.cachescale.operator.plan.Humanize;
 
 /**
- * The nodes of the main pool that one resource calls for. The marks for growing and for shrinking lie apart, by the
- * tolerance and by the noise, so that load which stays put crosses neither.
+ * The nodes of the main pool that one resource calls for. The thresholds for growing and for shrinking lie apart, by
+ * the tolerance and by the noise, so that a steady load crosses neither.
  *
  * @param sustained the demand that every sample has reached for as long as a scale-in would wait
  * @param horizon the windows until a node that is asked for now is useful
@@ -18,12 +18,12 @@ record ResourceNeed(
     /** The standard deviations of noise that must fit below full capacity. */
     private static final double SAFE = 3;
 
-    /** And those that must fit before a node is given back. */
+    /** The standard deviations of noise that must fit before a node is removed. */
     private static final double AMPLE = 4;
 
     /**
-     * Whether so many nodes will be too few by the time another is useful. The tolerance is for passing peaks: demand
-     * that lasts gets half of it, or a fleet could sit just under the mark with no room for the next rise.
+     * Whether so many nodes will be too few by the time another is useful. The tolerance is for brief peaks. Sustained
+     * demand gets half of it, or a fleet could sit just under the threshold with no room for the next rise.
      */
     boolean exceeds(int nodes) {
         double capacity = nodes + fixed;

@@ -7,7 +7,7 @@ import java.util.List;
  *
  * @param nodes the size to run; under {@code mode: Recommend}, always the present one
  * @param recommended the size that it would run under {@code mode: Apply}
- * @param mayEvict whether a scale-in goes ahead although the data does not fit, because that data buys too few hits
+ * @param mayEvict whether a scale-in goes ahead although the data does not fit, because that data earns too few hits
  * @param filledByUsage whether {@code sizeBy: Usage} holds the fleet at {@code maxNodes} because it evicts
  * @param curve the estimated hit ratio at each size; empty until nodes have reported enough reads
  * @param state to pass to the next call

@@ -46,7 +46,9 @@ public final class ScalingState {
         this.recommendation = recommendation;
     }
 
-    /** A little early counts too, for a caller that comes once a window. */
+    /**
+     * Whether a sample is due. It is a tenth of a window early, so that a caller that comes once a window skips none.
+     */
     boolean wantsSample(ScalingPolicy policy, Snapshot fleet, Instant now) {
         return sampled == null
                 || !continues(policy, fleet, now)

@@ -12,8 +12,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The size that the three resources call for together. Under {@code sizeBy: HitRatio} memory is still sized by use,
- * but never beyond the size at which a node stops buying hits.
+ * The size that the three resources call for together. Under {@code sizeBy: HitRatio} memory is still sized by use, but
+ * never beyond the size at which one more node adds too few hits.
  */
 final class SizeEstimate {
     private static final int FEWEST_SUSTAINED_SAMPLES = 3;
@@ -24,7 +24,7 @@ final class SizeEstimate {
     private final boolean byHits;
     private final int nodes;
 
-    /** With {@code tooFew} when it is not a rise but the swings of a steady load that call for more nodes. */
+    /** A size to grow to. It has {@code tooFew} if the swings of a steady load call for it, rather than a rise. */
     record Growth(int nodes, String cause, @Nullable TooFew tooFew) {}
 
     SizeEstimate(ScalingPolicy policy, Snapshot fleet, int nodes, Timings timings, ScalingState state) {
@@ -34,7 +34,7 @@ final class SizeEstimate {
         this.policy = policy;
         this.nodes = nodes;
         this.curve = state.curve();
-        // A fleet that may not evict needs room for everything, whatever it is worth.
+        // A fleet that may not evict needs room for everything, however few hits it earns.
         this.byHits = policy.sizeBy() == SizeBy.HIT_RATIO && fleet.storage().evicts();
         this.needs = Arrays.stream(Resource.values())
                 .map(resource -> new ResourceNeed(
@@ -81,7 +81,9 @@ final class SizeEstimate {
         return new Growth(Math.min(size, worthwhile), worthwhile > nodes ? hitsAt(worthwhile) : "", null);
     }
 
-    /** A node that is there is kept for half the gain that it takes to add one. */
+    /**
+     * The size below which the fleet must not shrink. Keeping a node takes half the gain in hits that adding one does.
+     */
     double toKeep() {
         return needs.stream()
                 .mapToDouble(need -> cappedByHits(need)
@@ -98,12 +100,12 @@ final class SizeEstimate {
                         && need.usual() > tooFew.load() * (1 - ResourceNeed.TOLERANCE));
     }
 
-    /** Whether only the low worth of the data allows so few nodes. */
+    /** Whether so few nodes cannot hold the data, and are enough only because that data earns few hits. */
     boolean givesUpData(int size) {
         return byHits && curve.confirmed() && whole(memory().toKeep()) > size;
     }
 
-    /** Whether the nodes' curves are too far from the measured hit ratio to give up data by. */
+    /** Whether the nodes' curves are too far from the measured hit ratio to justify evicting data. */
     boolean curveContradicted() {
         return byHits && curve.known() && !curve.confirmed();
     }
@@ -113,7 +115,7 @@ final class SizeEstimate {
         return !byHits && memory().exceeds(nodes);
     }
 
-    /** Whether memory is short, and more of it would not pay. */
+    /** Whether memory is short, and more of it would add too few hits. */
     boolean fullButEnough() {
         return byHits && memory().exceeds(nodes);
     }

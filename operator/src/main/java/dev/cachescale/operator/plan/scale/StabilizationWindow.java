@@ -7,9 +7,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The evidence for a scale-in: the most nodes that were needed lately. A scale-in that has to be undone soon doubles
- * the time that counts as lately, and one that holds halves it again, so load that comes and goes is ridden out. A size
- * that the swings of a steady load outgrew is not tried again until that load has fallen.
+ * The evidence for a scale-in: the most nodes that were needed during the last delay, as in the
+ * HorizontalPodAutoscaler's stabilization window.
+ *
+ * <p>Two rules stop flapping. A scale-in that has to be undone soon doubles the delay, and one that lasts halves it
+ * again. And a size that proved too small for the swings of a steady load is not tried again until that load has
+ * fallen.
  *
  * @param peaks oldest first, and each higher than all that follow it
  * @param delayFactor the multiple of {@code scaleDownDelay} in force
@@ -22,14 +25,14 @@ record StabilizationWindow(
         @Nullable TooFew tooFew) {
     static final StabilizationWindow NONE = new StabilizationWindow(List.of(), 1, null, null);
 
-    /** The need at a time of which nothing is known. */
+    /** The need to record when reports are missing. It rules out a scale-in for one delay. */
     static final double UNKNOWN = Double.POSITIVE_INFINITY;
 
     private static final int MAX_DELAY_FACTOR = 8;
 
     record Peak(Instant at, double nodes) {}
 
-    /** So many nodes were too few for the swings of this usual load. */
+    /** A number of nodes that proved too few for the swings of a resource's load, with that load's usual level. */
     record TooFew(int nodes, Resource resource, double load) {}
 
     StabilizationWindow with(double nodes, Instant now, Duration scaleDownDelay) {

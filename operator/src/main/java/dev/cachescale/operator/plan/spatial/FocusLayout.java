@@ -12,18 +12,21 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Foci, and how a demand falls among them. Its steps lead to better layouts for the same demand.
+ * Foci, and how a demand is divided among them. A <em>focus</em> is the point around which one node caches; its
+ * <em>region</em> is the demand that is nearer to it than to any other focus. Each step returns a better layout for the
+ * same demand.
  *
- * <p>The paper moves foci by k-means alone. That centres each focus in its region, but it settles with foci only as
- * dense as the square root of the demand, and cannot carry one across an empty sea. So a focus with little demand may
- * also jump into the heaviest region and take half of it; and k-means may not undo what that gained. Any move makes a
- * node fetch again, so steps that gain little are not taken.
+ * <p>The spatial cache's paper (see {@code docs/papers.md}) moves foci by k-means alone. That centres each focus in its
+ * region, but it converges with foci only as dense as the square root of the demand, and cannot carry a focus across an
+ * area without demand. So a focus with little demand may also <em>jump</em> into the heaviest region and take half of
+ * it, and k-means may not undo what a jump gained. Any move makes a node fetch again, so steps that gain little are not
+ * taken.
  */
 final class FocusLayout {
     /** Up to this {@link #unevenness} counts as even. */
     private static final double EVEN = 1.1;
 
-    /** A focus stays if its region's centroid is within this part of the region's radius. */
+    /** A focus stays if its region's centroid is within this fraction of the region's radius. */
     private static final double DEAD_BAND = 0.15;
 
     /** A region gives half to a jumping focus only if it is this many times as heavy as that one's. */
@@ -40,7 +43,7 @@ final class FocusLayout {
     private final Box bounds;
     private final List<Region> regions;
 
-    /** There must be a focus, and some demand. */
+    /** Requires at least one focus, and some demand. */
     FocusLayout(List<Point> points, List<WeightedPoint> demand, Box bounds) {
         this.points = points.stream().map(bounds::clamp).toList();
         this.demand = demand;
@@ -74,7 +77,7 @@ final class FocusLayout {
         return centred.unevenness() <= Math.max(layout.unevenness(), EVEN) ? centred : layout;
     }
 
-    /** With more foci at the end, each of which takes half of the heaviest region. */
+    /** The layout with more foci appended, each of which takes half of the heaviest region. */
     FocusLayout grown(int more, Density anticipated) {
         List<Point> next = new ArrayList<>(points);
         List<Region> parts = new ArrayList<>(regions);

@@ -17,11 +17,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One fleet's foci, from one period to the next.
+ * Places one fleet's foci, and moves them from one period to the next.
  *
  * <p>Nothing here is stored. Each node reports its own focus, so a new leader carries on where the last one stopped.
- * While a node cannot read the database, foci move only for nodes that come and go: a moved focus would send queries to
- * a node that cannot fetch what they need.
+ * While a node cannot read the database, foci move only when nodes join or leave: a moved focus would send queries to a
+ * node that cannot fetch what they need.
  */
 public final class FocusPlanner {
     public static final Duration PERIOD = Duration.ofSeconds(5);
@@ -43,10 +43,10 @@ public final class FocusPlanner {
     private long stepDue;
     private boolean atRest;
 
-    /** Whether the foci were drawn from a stand-in for the data's density, and are drawn again once that is known. */
+    /** Whether the foci were drawn from a guess at the data's density, and are drawn again once that is known. */
     private boolean provisional;
 
-    /** Takes each report once. */
+    /** Records a node's report. Pass each report once, since its sample of queries is added to the demand. */
     public void record(String node, SpatialReport report) {
         reports.put(node, report);
         measured.add(report.sample(), report.sampledFrom());

@@ -13,7 +13,7 @@ final class MeasuredDemand {
     private static final int MOST_PERIODS = 12;
     private static final int MOST_POINTS = 40_000;
 
-    /** With fewer points than this for each focus, the measure gets only a part of its weight. */
+    /** With fewer points than this for each focus, the measured demand gets less than its full weight. */
     private static final int TRUSTED_POINTS = 16;
 
     /** The newest first. */

@@ -26,12 +26,12 @@ import org.locationtech.jts.triangulate.quadedge.Vertex;
  * a line of them, which have no triangle of their own.
  */
 public final class Triangulation {
-    /** Foci that are nearer to each other than this part of the bounds count as one, and share their links. */
+    /** Foci that are nearer to each other than this fraction of the bounds count as one, and share their links. */
     private static final double TOLERANCE = 1e-9;
 
     private Triangulation() {}
 
-    /** The two lists are in step. */
+    /** Links the foci. {@code nodes} and {@code points} have the same order. */
     public static Foci of(List<String> nodes, List<Point> points, Box bounds) {
         List<Set<Integer>> links = IntStream.range(0, points.size())
                 .<Set<Integer>>mapToObj(i -> new TreeSet<>())
@@ -39,7 +39,7 @@ public final class Triangulation {
         try {
             triangulate(points, bounds, links);
         } catch (LocateFailureException e) {
-            // Rounding can defeat JTS. Linking all to all is slower to walk, and as right.
+            // Rounding can defeat JTS. Linking all to all is slower to walk, but just as correct.
             links.forEach(each -> IntStream.range(0, points.size()).forEach(each::add));
         }
         List<Foci.Focus> foci = new ArrayList<>();
