@@ -29,6 +29,9 @@ public final class ScriptedNode implements AutoCloseable {
     static final String HELD = "held ";
 
     public final List<String> received = new CopyOnWriteArrayList<>();
+    /** The {@code CACHESCALE} commands, which {@link #received} leaves out. */
+    final List<String> ownCommands = new CopyOnWriteArrayList<>();
+
     final AtomicInteger hungUpOn = new AtomicInteger();
 
     /** While set, it takes connections and commands and answers none. */
@@ -99,6 +102,9 @@ public final class ScriptedNode implements AutoCloseable {
     }
 
     private String reply(List<String> words) {
+        if (words.get(0).equals("CACHESCALE")) {
+            ownCommands.add(String.join(" ", words));
+        }
         return switch (words.get(0).equals("CACHESCALE") ? words.get(1) : words.get(0)) {
             case "HELLO" -> "%1\r\n+version\r\n+7.0.0\r\n";
             case "CLIENT", "ATTACH" -> "+OK\r\n";

@@ -22,8 +22,8 @@ class CompatibilityTest {
             """)
     void onlyChangesThatHurtExistingResourcesAreBreaks(String place, String key, String value, String expected)
             throws IOException {
-        JsonNode released =
-                CrdGeneration.YAML.readTree(Path.of("released" + Admission.CRD).toFile());
+        JsonNode released = CrdGeneration.YAML.readTree(
+                Path.of("../released/0.1.0" + Admission.CRD).toFile());
         JsonNode changed = released.deepCopy();
         var object = changed.withObject("/spec/versions/0/schema/openAPIV3Schema/properties/spec" + place);
         if (value == null) {

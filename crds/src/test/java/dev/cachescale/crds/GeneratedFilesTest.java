@@ -10,6 +10,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Keeps what is generated from the model current. With {@code -Dregenerate} it writes the files anew. */
@@ -41,10 +42,11 @@ class GeneratedFilesTest {
         assertThat(crd.toString().length()).isLessThan(256 * 1024 / 2);
     }
 
-    @Test
-    void theCrdAcceptsAllThatTheReleasedOneDid() throws IOException {
-        JsonNode released =
-                CrdGeneration.YAML.readTree(Path.of("released" + Admission.CRD).toFile());
+    @ParameterizedTest
+    @CsvFileSource(files = "../released/releases.csv")
+    void theCrdAcceptsAllThatAReleasedOneDid(String release) throws IOException {
+        JsonNode released = CrdGeneration.YAML.readTree(
+                Path.of("../released/" + release + Admission.CRD).toFile());
         assertThat(Compatibility.breaks(released, crd)).isEmpty();
     }
 
