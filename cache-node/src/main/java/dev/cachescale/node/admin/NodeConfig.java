@@ -1,8 +1,8 @@
 package dev.cachescale.node.admin;
 
+import dev.cachescale.node.context.Identity;
 import dev.cachescale.node.feature.spatial.SpatialSetup;
 import dev.cachescale.node.feature.spatial.postgis.PostgisSource;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.NodeEnvironment;
 import dev.cachescale.protocol.Slots;

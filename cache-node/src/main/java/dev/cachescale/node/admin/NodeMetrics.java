@@ -1,10 +1,9 @@
 package dev.cachescale.node.admin;
 
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.feature.hotkeys.CopyStatistic;
-import dev.cachescale.node.feature.spatial.SpatialNode;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.shard.Node;
+import dev.cachescale.node.spi.Metric;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -77,58 +76,16 @@ final class NodeMetrics implements Supplier<String> {
         counter(meters, "moved.bytes", "Copied in or out for moves and new backups", total(c -> c.moveBytes));
         counter(meters, "dropped.connections", "Clients dropped at a limit", total(c -> c.connectionsDropped));
         counter(meters, "rejected.connections", "Clients over the limit", stat(NodeView.Stats::connectionsRejected));
-        for (CopyStatistic statistic : CopyStatistic.values()) {
-            String name = statistic.label().replace('_', '.');
-            if (statistic == CopyStatistic.COPIES) {
-                gauge(meters, name, statistic.help(), total(statistic::of));
-            } else {
-                counter(meters, name, statistic.help(), total(statistic::of));
+        for (Metric metric : node.featureMetrics()) {
+            ToDoubleFunction<Node> value = unused -> (double) metric.value().getAsLong();
+            switch (metric.kind()) {
+                case GAUGE -> gauge(meters, metric.name(), metric.help(), value);
+                case COUNTER -> counter(meters, metric.name(), metric.help(), value);
             }
         }
-        SpatialNode spatial = node.spatial();
-        if (spatial != null) {
-            registerSpatial(meters, spatial);
-        }
+
         counter(meters, "shard.cpu.seconds", "CPU time of the shards' threads", n -> n.total(c -> c.cpuNanos) / 1e9);
         new JvmMemoryMetrics().bindTo(meters);
-    }
-
-    private void registerSpatial(MeterRegistry meters, SpatialNode spatial) {
-        gauge(
-                meters,
-                "spatial.used.bytes",
-                "Cached objects and their index",
-                n -> spatial.totals().usedMemory());
-        gauge(
-                meters,
-                "spatial.capacity.bytes",
-                "The spatial share of memory",
-                n -> spatial.totals().maxMemory());
-        counter(
-                meters,
-                "spatial.queries",
-                "Box queries that the node ran",
-                n -> spatial.totals().queries());
-        counter(
-                meters,
-                "spatial.covered.queries",
-                "Those that needed no fetch",
-                n -> spatial.totals().coveredQueries());
-        counter(
-                meters,
-                "spatial.fetches",
-                "Statements sent to the database",
-                n -> spatial.totals().fetches());
-        counter(
-                meters,
-                "spatial.fetched.objects",
-                "Rows read from it",
-                n -> spatial.totals().fetchedObjects());
-        counter(
-                meters,
-                "spatial.evictions",
-                "Tiles evicted",
-                n -> spatial.totals().evictions());
     }
 
     /** Micrometer cannot publish buckets that were counted elsewhere. */

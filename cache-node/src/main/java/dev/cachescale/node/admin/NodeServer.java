@@ -1,5 +1,6 @@
 package dev.cachescale.node.admin;
 
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.net.ClientTls;
 import dev.cachescale.node.net.Dialer;
 import dev.cachescale.node.net.EventLoops;
@@ -42,7 +43,7 @@ final class NodeServer implements AutoCloseable {
                 loops.forShards(),
                 new Dialer(config.identity(), config.token(), loops, fleetTls),
                 new HttpVoters(vertx, json, fleetTls),
-                config.spatial());
+                Features.standard(config.spatial()));
     }
 
     Node node() {

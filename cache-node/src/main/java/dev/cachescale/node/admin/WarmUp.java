@@ -1,11 +1,12 @@
 package dev.cachescale.node.admin;
 
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.net.Dialer;
 import dev.cachescale.node.net.EventLoops;
 import dev.cachescale.node.net.FleetTls;
 import dev.cachescale.node.net.Listeners;
 import dev.cachescale.node.net.SystemClock;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Eviction;
@@ -96,7 +97,8 @@ final class WarmUp implements AutoCloseable {
     private Member start(String id) {
         Identity identity = new Identity(FLEET, id, id, 8 << 20, 1, 0);
         Dialer dialer = new Dialer(identity, token, loops, new FleetTls(null));
-        Node node = new Node(identity, clock, loops.forShards(), dialer, (voter, request, onAnswer) -> {});
+        Node node = new Node(
+                identity, clock, loops.forShards(), dialer, (voter, request, onAnswer) -> {}, Features.standard());
         nodes.add(node);
         node.start();
         Listeners listeners = new Listeners(node, loops);

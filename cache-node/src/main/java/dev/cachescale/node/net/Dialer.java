@@ -1,8 +1,8 @@
 package dev.cachescale.node.net;
 
+import dev.cachescale.node.context.Identity;
 import dev.cachescale.node.peer.Network;
 import dev.cachescale.node.peer.Transport;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
 import io.netty.bootstrap.Bootstrap;

@@ -5,7 +5,6 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.session.RequestContext;
-import dev.cachescale.protocol.Key;
 import org.jspecify.annotations.Nullable;
 
 /** Requests for one partition that could not be answered on the spot. Calls are pooled, and every one gets an outcome. */
@@ -52,10 +51,10 @@ public final class Call {
     /** Whether it names one key, and so has no bearing on calls for other slots. */
     public boolean oneKey;
 
-    /** The key of a read that a copy may answer. */
-    public @Nullable Key copied;
+    /** What the connection's read path noted about it. */
+    public @Nullable Object attachment;
 
-    /** Whether it was last sent to a holder, not to the owner. */
+    /** Whether it was last sent to a shard that is not the owner's, and that may decline it. */
     public boolean diverted;
 
     /** The epoch at which the sender believed its destination to be the owner. */
@@ -111,7 +110,7 @@ public final class Call {
         task = null;
         epoch = 0;
         oneKey = false;
-        copied = null;
+        attachment = null;
         diverted = false;
         postponed = false;
         refusal = "";

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /**
  * The routing check: decides whether a call runs now, waits, or goes back to its sender.
@@ -50,6 +51,8 @@ public final class Gate extends DeferredTask {
 
     /** Whether forwarded calls have taken so long that other input comes first. */
     private boolean yielding;
+
+    private Consumer<Partition> onBarrierAdvanced = partition -> {};
 
     public Gate(CommandExecutor executor, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
         this.executor = executor;
@@ -110,6 +113,16 @@ public final class Gate extends DeferredTask {
         while (!partition.held.isEmpty() && partition.held.element().position <= committed) {
             completeHeld(partition, Call.State.ANSWERED);
         }
+    }
+
+    /** Call it when a partition's {@link Partition.Watcher} holds back less than before. */
+    public void barrierAdvanced(Partition partition) {
+        release(partition);
+        onBarrierAdvanced.accept(partition);
+    }
+
+    public void onBarrierAdvanced(Consumer<Partition> listener) {
+        onBarrierAdvanced = listener;
     }
 
     /** Gives up on the answers of a partition that is taken away without a handover. */

@@ -67,8 +67,8 @@ public final class Partition implements RecordSink, KeyListener {
     private long trafficBytes;
     private long operations;
 
-    /** While this is not zero, copies that an earlier owner lent may be in use, and nothing is served. */
-    public int takeovers;
+    /** How many {@link #suspend} calls are in force. */
+    private int suspensions;
 
     /** The stream that the data came by or, for a source that trades places, will go on coming by. */
     public long replicaId;
@@ -157,6 +157,20 @@ public final class Partition implements RecordSink, KeyListener {
         attachJournal();
     }
 
+    /** Parks every request until a matching {@link #unsuspend}. */
+    public void suspend() {
+        suspensions++;
+    }
+
+    /** The caller then has the {@link Gate} retry. */
+    public void unsuspend() {
+        suspensions--;
+    }
+
+    public boolean suspended() {
+        return suspensions > 0;
+    }
+
     /** Sets room aside for a stream that is about to arrive. */
     public boolean reserve(long bytes, boolean mayEvict) {
         if (!store.reserve(bytes, mayEvict)) {
@@ -238,7 +252,7 @@ public final class Partition implements RecordSink, KeyListener {
                 return true;
             }
         }
-        return takeovers > 0 || heldBytes > Link.CONGESTED_BYTES;
+        return suspended() || heldBytes > Link.CONGESTED_BYTES;
     }
 
     @Override

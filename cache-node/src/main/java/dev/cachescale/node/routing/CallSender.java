@@ -1,6 +1,7 @@
 package dev.cachescale.node.routing;
 
 import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
@@ -9,20 +10,34 @@ import dev.cachescale.node.peer.Link;
 import dev.cachescale.protocol.Member;
 import org.jspecify.annotations.Nullable;
 
-/** Starts one call on its way to an owner: through this shard's gate, over a link, or back to the client as MOVED. */
+/** Starts a connection's calls on their way: through this shard's gate, over a link, or back to the client as MOVED. */
 final class CallSender {
-    private CallSender() {}
+    private final ShardContext shard;
+    private final ReadPath readPath;
 
-    /** False if there is no way for now; else the call is under way or has returned. */
-    static boolean start(ShardContext shard, Call call, Owners.@Nullable Owner owner, boolean clusterPort) {
+    CallSender(ShardContext shard, ReadPath readPath) {
+        this.shard = shard;
+        this.readPath = readPath;
+    }
+
+    /** False if the call must wait; otherwise it is in flight or has returned. */
+    boolean start(Call call, Owners.@Nullable Owner owner, boolean redirects) {
+        return switch (readPath.start(call, owner)) {
+            case STARTED -> true;
+            case BLOCKED -> false;
+            case TO_OWNER -> startToOwner(call, owner, redirects);
+        };
+    }
+
+    private boolean startToOwner(Call call, Owners.@Nullable Owner owner, boolean redirects) {
         if (call.task != null) {
             call.state = Call.State.IN_FLIGHT;
             call.task.start(call.answer, () -> call.complete(Call.State.ANSWERED));
             return true;
         }
         long waited = shard.scheduler().now() - call.since;
-        if (owner != null && clusterPort && !owner.local()) {
-            if (redirect(shard, call, owner)) {
+        if (owner != null && redirects && !owner.local()) {
+            if (redirect(call, owner)) {
                 return true;
             }
         } else if (owner != null) {
@@ -35,7 +50,7 @@ final class CallSender {
             Link link = shard.links().to(owner.id(), call.partition);
             if (link != null && link.reachable() && !link.congested()) {
                 shard.counters().forwarded += owner.local() ? 0 : 1;
-                shard.copies().reads().sent(call, link);
+                readPath.sent(call, link);
                 shard.forwarder().send(call, link);
                 return true;
             }
@@ -49,7 +64,7 @@ final class CallSender {
         return true;
     }
 
-    private static boolean redirect(ShardContext shard, Call call, Owners.Owner owner) {
+    private boolean redirect(Call call, Owners.Owner owner) {
         if (call.slot != MultiStepCommand.ANY_SLOT) {
             Member member = shard.partitions().table().members().get(owner.id());
             if (member == null) {

@@ -3,6 +3,7 @@ package dev.cachescale.node.routing;
 import dev.cachescale.node.command.AsyncTask;
 import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.session.RequestContext;

@@ -2,19 +2,21 @@ package dev.cachescale.node.routing;
 
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.MultiStepCommand;
-import dev.cachescale.node.feature.hotkeys.AttachedClient;
-import dev.cachescale.node.feature.hotkeys.Copy;
-import dev.cachescale.node.feature.hotkeys.CopyReads;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
+import dev.cachescale.node.partition.Forwarder;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.runtime.DeferredTask;
+import dev.cachescale.node.session.ClientRouting;
+import dev.cachescale.node.session.PushQueue;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Order across a handover rests on two rules. A route that is newer than the oldest call under way is not used until
  * all are back. And once one call comes back unexecuted, nothing more is sent until all are back; those that did not
- * run are then sent again, oldest first. {@link CopyRouter} keeps the order for reads that copies answer.
+ * run are then sent again, oldest first. A {@link ReadPath} keeps the order for the reads that it takes.
  */
 public final class Pipeline implements Call.Caller {
     /** The epoch of a call that was answered with MOVED, or skipped, on the cluster port. */
@@ -39,6 +41,13 @@ public final class Pipeline implements Call.Caller {
     private static final int QUEUED_BYTES = 4 << 20;
     private static final long SLOW_NANOS = 500_000_000;
 
+    private enum State {
+        OPEN,
+        /** A write's outcome is unknown, so no later reply can be delivered. */
+        BROKEN,
+        CLOSED
+    }
+
     private final ShardContext shard;
     private final Session session;
     private final Buffer out;
@@ -46,9 +55,9 @@ public final class Pipeline implements Call.Caller {
     private final MultiStepExecution multiStep;
     private final ArrayDeque<Call> queue = new ArrayDeque<>(1);
     private final ArrayDeque<Call> unsent = new ArrayDeque<>(1);
-    private final CopyReads reads;
-    private final AttachedClient reader;
-    private final CopyRouter readPath;
+    private final PushQueue pushes;
+    private final ReadPath readPath;
+    private final CallSender sender;
     private final LargeAnswers largeAnswers;
     private int inFlight;
     private boolean retryPending;
@@ -59,27 +68,32 @@ public final class Pipeline implements Call.Caller {
     /** How many calls may be under way. It follows the size and delay of answers, so that few are asked for in vain. */
     private int window = FIRST_WINDOW;
 
-    private boolean broken;
-    private boolean closed;
+    private State state = State.OPEN;
 
-    /** Makes a pipeline that writes replies to {@code out}, and defers {@code connection} when it can advance. */
-    public Pipeline(ShardContext shard, Session session, Buffer out, DeferredTask connection) {
+    /** Makes a pipeline that writes replies to {@code out}, and defers {@code connection} whenever it can advance. */
+    public Pipeline(
+            ShardContext shard,
+            Session session,
+            Buffer out,
+            DeferredTask connection,
+            Function<CallQueue, ReadPath> readPaths) {
         this.shard = shard;
         this.session = session;
         this.out = out;
         this.connection = connection;
         this.multiStep = new MultiStepExecution(shard, this);
-        this.reads = shard.copies().reads();
-        this.reader = reads.readers().open(session, out);
-        this.readPath = new CopyRouter(shard, queue);
+        this.pushes = session.pushes();
+        this.readPath = readPaths.apply(queue::forEach);
+        this.sender = new CallSender(shard, readPath);
         this.largeAnswers = new LargeAnswers(queue, out);
+        pushes.onChange(() -> shard.scheduler().defer(connection));
     }
 
     /** Whether it can take another request now. */
     public boolean accepts() {
         return idle()
-                ? !broken
-                : !broken
+                ? !broken()
+                : !broken()
                         && !multiStep.active()
                         && unsent.isEmpty()
                         && !retryPending
@@ -91,7 +105,7 @@ public final class Pipeline implements Call.Caller {
 
     /** Whether a command is between two of its steps, as a RENAME that has taken its source. */
     public boolean midway() {
-        return multiStep.begun() && !broken;
+        return multiStep.begun() && !broken();
     }
 
     public boolean idle() {
@@ -111,12 +125,17 @@ public final class Pipeline implements Call.Caller {
     /** Whether a postponed read can be made again, now that the replies before it have left. */
     public boolean resumable() {
         Call next = unsent.peek();
-        return next != null && next.postponed && !retryPending && !broken && largeAnswers.due(next);
+        return next != null && next.postponed && !retryPending && !broken() && largeAnswers.due(next);
     }
 
     /** Whether a write's outcome is unknown. The only true thing to tell the client then is to close its connection. */
     public boolean broken() {
-        return broken;
+        return state != State.OPEN;
+    }
+
+    /** The bytes of replies and pushes that wait behind a call in flight. */
+    public long queuedBytes() {
+        return queuedBytes;
     }
 
     /** The memory of its queued calls. */
@@ -131,41 +150,46 @@ public final class Pipeline implements Call.Caller {
     /** Takes the next request, which was {@code length} bytes long. */
     public void request(Args args, int length) {
         shard.counters().commands++;
-        reads.readers().update(reader);
-        CommandDispatcher dispatcher = shard.dispatcher();
+        ClientRouting clientRouting = session.clientRouting();
+        if (clientRouting != null) {
+            clientRouting.beforeRequest();
+        }
+        queuePushes();
+        // The reply goes straight to the output, unless it must queue behind a call.
         Call call = queue.isEmpty() ? null : shard.calls().take(this);
         Buffer replies = call == null ? out : call.answer;
+        CommandDispatcher dispatcher = shard.dispatcher();
         int index = dispatcher.route(session, args, shard.reply().to(replies, session.protocol()));
         if (index == CommandDispatcher.MULTI_STEP) {
             startMultiStep(call, replies);
-        } else if (index == CommandDispatcher.ANSWERED) {
+            return;
+        }
+        if (index == CommandDispatcher.ANSWERED) {
+            queueAnswered(call);
+            return;
+        }
+        Owners.Owner owner = shard.owners().of(index);
+        Keyspace found = readPath.find(args, index, owner);
+        if (clientRouting != null) {
+            clientRouting.routed(found != null || (owner != null && owner.local()));
+            queuePushes();
+        }
+        if (found != null && readPath.answer(found, args, index)) {
+            queueAnswered(call);
+            return;
+        }
+        Partition partition = openHere(index, owner);
+        if (partition == null) {
+            forward(describe(call, index), args);
+            return;
+        }
+        int mark = replies.length();
+        dispatcher.run(session.context(), partition.data(), args, shard.reply());
+        partition.count(length + replies.length() - mark);
+        if (partition.fullyCommitted()) {
             queueAnswered(call);
         } else {
-            Owners.Owner owner = shard.owners().of(index);
-            Copy copy = reads.see(reader, args, index);
-            Keyspace copied = reads.open(copy, owner);
-            if (reader.attached()) {
-                reads.advise(reader, copy, copied != null || (owner != null && owner.local()));
-            }
-            if (copied != null && readPath.clear(index, dispatcher.slot())) {
-                dispatcher.run(session.context(), copied, args, shard.reply());
-                shard.counters().copyReads++;
-                queueAnswered(call);
-                return;
-            }
-            Partition partition = openHere(index, owner);
-            if (partition == null) {
-                forward(describe(call, index), args, copy);
-                return;
-            }
-            int mark = replies.length();
-            dispatcher.run(session.context(), partition.data(), args, shard.reply());
-            partition.count(length + replies.length() - mark);
-            if (partition.fullyCommitted()) {
-                queueAnswered(call);
-            } else {
-                hold(partition, call, mark);
-            }
+            hold(partition, call, mark);
         }
     }
 
@@ -178,7 +202,8 @@ public final class Pipeline implements Call.Caller {
 
     /** Sends what can be sent, and moves the replies that are due to the output. */
     public void advance() {
-        while (!broken) {
+        while (!broken()) {
+            queuePushes();
             send();
             deliver();
             if (!queue.isEmpty() || !multiStep.active() || multiStep.waitsForCalls()) {
@@ -192,7 +217,7 @@ public final class Pipeline implements Call.Caller {
     public void returned(Call call) {
         inFlight--;
         readPath.returned(call);
-        if (closed) {
+        if (state == State.CLOSED) {
             shard.calls().release(call);
             return;
         }
@@ -210,12 +235,12 @@ public final class Pipeline implements Call.Caller {
 
     @Override
     public boolean wantsAnswer(Call call, int bytes) {
-        return !closed && largeAnswers.wanted(call, bytes, queuedBytes, multiStep.active());
+        return state != State.CLOSED && largeAnswers.wanted(call, bytes, queuedBytes, multiStep.active());
     }
 
     @Override
     public void answerDropped(Call call) {
-        if (closed || call.writes) {
+        if (state == State.CLOSED || call.writes) {
             call.complete(Call.State.UNKNOWN);
         } else if (!multiStep.active() && largeAnswers.canPostpone(call)) {
             call.postponed = true;
@@ -229,9 +254,7 @@ public final class Pipeline implements Call.Caller {
 
     /** Calls under way are released when they return. */
     public void close() {
-        closed = true;
-        reads.readers().close(reader);
-        broken = true;
+        state = State.CLOSED;
         // The first calls of an errand's round may have left the queue, to wait for the rest.
         for (int i = 0; i < multiStep.round().size() - queue.size(); i++) {
             shard.calls().release(multiStep.round().get(i));
@@ -264,9 +287,9 @@ public final class Pipeline implements Call.Caller {
         return call;
     }
 
-    private void forward(Call call, Args args, @Nullable Copy copy) {
-        call.oneKey = reads.oneKey(args);
-        call.copied = copy == null ? null : copy.key();
+    private void forward(Call call, Args args) {
+        call.oneKey = shard.dispatcher().hasOneKey(args);
+        readPath.queued(call);
         args.writeTo(call.request);
         requestBytes += call.request.length();
         queue.add(call);
@@ -285,6 +308,16 @@ public final class Pipeline implements Call.Caller {
         }
         queue.add(call);
         shard.gate().commit(partition, call);
+    }
+
+    /** Puts the waiting pushes behind all replies so far. A multi-step command has yet to make its own. */
+    private void queuePushes() {
+        if (pushes.isEmpty() || multiStep.active()) {
+            return;
+        }
+        Call carrier = queue.isEmpty() ? null : shard.calls().take(this);
+        pushes.drainTo(carrier == null ? out : carrier.answer);
+        queueAnswered(carrier);
     }
 
     private void queueAnswered(@Nullable Call call) {
@@ -314,7 +347,7 @@ public final class Pipeline implements Call.Caller {
                 unsent.addAll(multiStep.round());
             }
             case REFUSED -> noOwner(session.protocol());
-            case UNKNOWN -> broken = true;
+            case UNKNOWN -> state = State.BROKEN;
             case REPLIED -> {}
         }
     }
@@ -323,7 +356,7 @@ public final class Pipeline implements Call.Caller {
         while (true) {
             if (retryPending && inFlight == 0) {
                 retryPending = false;
-                queuedBytes -= largeAnswers.undo() + readPath.undo();
+                queuedBytes -= largeAnswers.undo() + readPath.beforeRetry();
                 requeue();
             }
             Call call = unsent.peek();
@@ -363,8 +396,9 @@ public final class Pipeline implements Call.Caller {
             return false;
         }
         inFlight++;
-        boolean redirects = session.clusterPort() && (!reader.attached() || call.slot == MultiStepCommand.ANY_SLOT);
-        if (readPath.start(call, owner, redirects)) {
+        boolean redirects =
+                session.clusterPort() && (session.clientRouting() == null || call.slot == MultiStepCommand.ANY_SLOT);
+        if (sender.start(call, owner, redirects)) {
             return true;
         }
         inFlight--;
@@ -372,7 +406,7 @@ public final class Pipeline implements Call.Caller {
     }
 
     private void deliver() {
-        while (!broken && !queue.isEmpty()) {
+        while (!broken() && !queue.isEmpty()) {
             Call call = queue.element();
             if (call.state == Call.State.UNSENT || call.state == Call.State.IN_FLIGHT) {
                 return;
@@ -386,7 +420,7 @@ public final class Pipeline implements Call.Caller {
             if (call.state == Call.State.ANSWERED) {
                 append(call.answer);
             } else if (call.state == Call.State.UNKNOWN && call.writes) {
-                broken = true;
+                state = State.BROKEN;
             } else {
                 noOwner(call.context.protocol());
             }

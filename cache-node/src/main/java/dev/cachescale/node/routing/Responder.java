@@ -1,7 +1,9 @@
 package dev.cachescale.node.routing;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.CallPool;
+import dev.cachescale.node.partition.Forwarder;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;

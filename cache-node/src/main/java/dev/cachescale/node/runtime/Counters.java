@@ -17,14 +17,6 @@ public final class Counters {
     public long expiringKeys;
     public long connectionsDropped;
     public long requestsRefused;
-    public long copies;
-    public long copyReads;
-    public long copyRecalls;
-    public long copyWaitOuts;
-    public long wrongGuesses;
-    public long farReads;
-    public long crossSiteReads;
-    public long siteHops;
     public long latencyNanos;
     public final long[] latencies = new long[LATENCY_BUCKETS];
 

@@ -4,7 +4,9 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.protocol.NodeSettings;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -18,14 +20,23 @@ public final class Session implements AutoCloseable {
         LIBRARY_VERSION
     }
 
+    /** What a feature keeps for one connection. */
+    public interface Attachment {
+        /** The connection has closed: cancel whatever waits or is registered for it. */
+        default void sessionClosed() {}
+    }
+
     private final long id;
     private final boolean clusterPort;
     private final String remoteAddress;
     private final Supplier<NodeSettings> settings;
     private final Transaction transaction;
+    private final PushQueue pushes;
+    private final List<Attachment> attachments = new ArrayList<>(1);
     private final Map<Label, String> labels = new EnumMap<>(Label.class);
 
     private RequestContext context = RequestContext.DEFAULT;
+    private @Nullable ClientRouting clientRouting;
     private boolean quitting;
     private boolean verified;
 
@@ -49,6 +60,7 @@ public final class Session implements AutoCloseable {
         this.remoteAddress = remoteAddress;
         this.settings = settings;
         transaction = new Transaction(budget, maxValueBytes);
+        pushes = new PushQueue(budget, 2L * maxValueBytes);
     }
 
     public long id() {
@@ -95,14 +107,43 @@ public final class Session implements AutoCloseable {
         return transaction.isOpen() || transaction.isWatching();
     }
 
-    /** The buffer memory that its transaction holds. */
+    /** The buffer memory that its transaction and pushes hold. */
     public long bytes() {
-        return transaction.bytes();
+        return transaction.bytes() + pushes.bytes();
     }
 
     @Override
     public void close() {
         transaction.end();
+        pushes.close();
+        attachments.forEach(Attachment::sessionClosed);
+        attachments.clear();
+    }
+
+    public PushQueue pushes() {
+        return pushes;
+    }
+
+    public void attach(Attachment attachment) {
+        attachments.add(attachment);
+    }
+
+    /** Null if nothing of that type is attached. */
+    public <T extends Attachment> @Nullable T attachment(Class<T> type) {
+        return attachments.stream()
+                .filter(type::isInstance)
+                .map(type::cast)
+                .findFirst()
+                .orElse(null);
+    }
+
+    /** Null unless the client picks nodes by itself. That needs pushes, so it is also null under RESP2. */
+    public @Nullable ClientRouting clientRouting() {
+        return clientRouting != null && protocol() == 3 ? clientRouting : null;
+    }
+
+    public void clientRouting(ClientRouting routing) {
+        clientRouting = routing;
     }
 
     public Transaction transaction() {

@@ -76,14 +76,15 @@ public final class Connection extends DeferredTask {
     Connection(Connections all, Socket socket, Session session) {
         this.all = all;
         this.scheduler = all.shard.scheduler();
-        this.budget = all.node.buffers;
+        this.budget = all.shard.buffers();
         this.socket = socket;
         this.session = session;
-        int maxValueBytes = NodeRuntime.maxValueBytes(all.node.memory());
+        int maxValueBytes = NodeRuntime.maxValueBytes(all.shard.node().memory());
         parser = new RequestParser(maxValueBytes);
         input = new Buffer(budget);
-        output = new ConnectionOutput(socket, all.traffic, budget, maxValueBytes);
-        pipeline = new Pipeline(all.shard, session, output.buffer(), this);
+        output = new ConnectionOutput(socket, all.shard.traffic(), budget, maxValueBytes);
+        pipeline =
+                new Pipeline(all.shard, session, output.buffer(), this, queue -> all.features.readPath(session, queue));
         progressAt = scheduler.now();
     }
 
@@ -93,7 +94,7 @@ public final class Connection extends DeferredTask {
             return;
         }
         scheduler.begin();
-        all.traffic.received(length);
+        all.shard.traffic().received(length);
         progressAt = scheduler.now();
         latency.inputReceived(progressAt);
         if (insideRequest()) {
@@ -152,6 +153,10 @@ public final class Connection extends DeferredTask {
         if (phase == Phase.DISCONNECTED) {
             all.wakeOnChange(this);
             disconnected();
+            return;
+        }
+        if (session.pushes().overflowed()) {
+            drop();
             return;
         }
         if (pipeline.idle() || pipeline.broken()) {
@@ -294,7 +299,7 @@ public final class Connection extends DeferredTask {
             return 0;
         }
         inputState = Input.READY;
-        if (!all.traffic.admits(this)) {
+        if (!all.shard.traffic().admits(this)) {
             return 0;
         }
         int used = 0;
@@ -364,6 +369,7 @@ public final class Connection extends DeferredTask {
     private void write() {
         if (output.write()) {
             progressAt = scheduler.now();
+            session.pushes().sentAllBut(output.unwritten() + pipeline.queuedBytes());
         }
     }
 }

@@ -1,10 +1,10 @@
 package dev.cachescale.node.shard;
 
+import dev.cachescale.node.context.NodeContext;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.routing.Lookahead;
-import dev.cachescale.node.routing.ShardContext;
-import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.Versions;
@@ -24,26 +24,26 @@ final class Connections implements AutoCloseable {
     private static final long UNREAD_NANOS = 1_000_000_000;
     private static final int WORTH_DROPPING = 4 << 10;
 
-    final NodeContext node;
     final ShardContext shard;
-    final TrafficShaper traffic;
+    final ShardFeatures features;
     final Lookahead lookahead;
     final Args args = new Args();
+    private final NodeContext node;
     private final Set<Connection> open = new LinkedHashSet<>();
     private final Set<Connection> waiting = new LinkedHashSet<>();
     private boolean lingering;
     private long lingeringSince;
     private boolean retiring;
 
-    Connections(NodeContext node, ShardContext shard, TrafficShaper traffic, Lookahead lookahead) {
+    Connections(ShardContext shard, ShardFeatures features, Lookahead lookahead) {
         this.lookahead = lookahead;
-        this.node = node;
+        this.node = shard.node();
         this.shard = shard;
-        this.traffic = traffic;
+        this.features = features;
     }
 
     Connection accept(Socket socket, boolean clusterPort, String remoteAddress) {
-        long id = node.connectionsReceived.incrementAndGet();
+        long id = node.connections().nextId();
         Connection connection = new Connection(
                 this,
                 socket,
@@ -51,12 +51,11 @@ final class Connections implements AutoCloseable {
                         id,
                         clusterPort,
                         remoteAddress,
-                        node.buffers,
+                        node.buffers(),
                         NodeRuntime.maxValueBytes(node.memory()),
                         node::settings));
         open.add(connection);
-        if (node.connections.incrementAndGet() > NodeContext.MAX_CONNECTIONS) {
-            node.connectionsRejected.incrementAndGet();
+        if (!node.connections().opened()) {
             connection.refuse("ERR max number of clients reached");
         } else if (shard.partitions().table().version() == Versions.NONE) {
             connection.refuse("LOADING this node has not joined its fleet yet");
@@ -69,7 +68,7 @@ final class Connections implements AutoCloseable {
     void remove(Connection connection) {
         open.remove(connection);
         waiting.remove(connection);
-        node.connections.decrementAndGet();
+        node.connections().closed();
     }
 
     /** Has a connection run again when a link, the table or the buffers may have changed. */
@@ -132,7 +131,7 @@ final class Connections implements AutoCloseable {
      * budget is the clients' own, so none that reads is dropped for what a slow peer holds.
      */
     private void shed() {
-        BufferBudget budget = node.buffers;
+        BufferBudget budget = node.buffers();
         if (budget.fits(budget.limit() / 2)) {
             return;
         }
@@ -140,7 +139,7 @@ final class Connections implements AutoCloseable {
                 .filter(connection -> connection.footprint() > WORTH_DROPPING)
                 .sorted(Comparator.comparingLong(Connection::footprint).reversed())
                 .toList();
-        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / node.shardCount;
+        long excess = open.stream().mapToLong(Connection::footprint).sum() - budget.limit() / 2 / node.shardCount();
         for (Connection connection : largestFirst) {
             if ((excess > 0 && budget.exceeded() && !connection.midway())
                     || (!budget.fits(budget.limit() / 2) && connection.unreadFor(UNREAD_NANOS))) {

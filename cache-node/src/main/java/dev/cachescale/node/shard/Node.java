@@ -1,24 +1,30 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.feature.spatial.SpatialNode;
-import dev.cachescale.node.feature.spatial.SpatialSetup;
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.context.NodeContext;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.lease.Voters;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Network;
+import dev.cachescale.node.peer.ShardQueues;
+import dev.cachescale.node.replication.Pacer;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Loop;
+import dev.cachescale.node.spi.Feature;
+import dev.cachescale.node.spi.FeatureFactory;
+import dev.cachescale.node.spi.FeatureReport;
+import dev.cachescale.node.spi.Metric;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
-import dev.cachescale.protocol.spatial.SpatialReport;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToLongFunction;
-import org.jspecify.annotations.Nullable;
 
 /** A whole cache node, given its clock, one loop for each shard, and its ways to peers. Any thread may call it. */
 public final class Node implements AutoCloseable {
@@ -32,15 +38,14 @@ public final class Node implements AutoCloseable {
     }
 
     private final NodeContext node;
+    private final List<Feature> features;
+    private final ShardQueues queues;
+    private final List<Shard> shards;
     private final Loop firstLoop;
-    private volatile boolean closed;
     private final NodeControl control;
     private final ReportCollector reports;
     private volatile boolean fleetDeleted;
-
-    public Node(Identity identity, Clock clock, List<Loop> loops, Network network, Voters voters) {
-        this(identity, clock, loops, network, voters, null);
-    }
+    private volatile boolean closed;
 
     public Node(
             Identity identity,
@@ -48,14 +53,29 @@ public final class Node implements AutoCloseable {
             List<Loop> loops,
             Network network,
             Voters voters,
-            @Nullable SpatialSetup spatial) {
-        node = new NodeContext(identity, loops.size(), clock, spatial);
+            List<FeatureFactory> factories) {
+        long reservedBytes = factories.stream()
+                .mapToLong(factory -> factory.reservedBytes(identity.memory()))
+                .sum();
+        node = new NodeContext(identity, loops.size(), clock, reservedBytes);
+        features = factories.stream().map(factory -> factory.create(node)).toList();
+        features.forEach(feature -> node.addFeatureUse(feature::use));
+        queues = new ShardQueues(loops.size());
+        Pacer pacer = new Pacer(
+                node::settings,
+                () -> node.total(counters -> counters.inputBytes + counters.outputBytes),
+                node.bandwidth(),
+                clock.nanos());
+        List<Shard> built = new ArrayList<>();
         for (int index = 0; index < loops.size(); index++) {
-            node.shards.add(new Shard(node, index, loops.get(index), network));
+            ShardContext shard = Shard.context(node, index, loops.get(index), network, queues);
+            node.addShard(shard);
+            built.add(new Shard(shard, pacer, features));
         }
+        shards = List.copyOf(built);
         firstLoop = loops.get(0);
-        control = new NodeControl(node, voters);
-        reports = new ReportCollector(node, control);
+        control = new NodeControl(node, shards, voters);
+        reports = new ReportCollector(node, shards, control);
     }
 
     /** Starts a node whose shards share one thread, and runs its own timer there too. */
@@ -65,21 +85,21 @@ public final class Node implements AutoCloseable {
 
     /** Starts its timers. That of its lease and reports runs on {@code timer}, where no command can delay it. */
     public void start(Loop timer) {
-        node.shards.forEach(shard -> shard.turn().execute(shard::tick));
-        Watchdog watchdog = new Watchdog(node.shards);
+        shards.forEach(shard -> shard.scheduler().execute(shard::tick));
+        Watchdog watchdog = new Watchdog(shards);
         timer.execute(() -> tick(timer, watchdog));
     }
 
     public Identity identity() {
-        return node.identity;
+        return node.identity();
     }
 
     public int shards() {
-        return node.shardCount;
+        return node.shardCount();
     }
 
     public Shard shard(int index) {
-        return node.shards.get(index);
+        return shards.get(index);
     }
 
     public NodeView view() {
@@ -88,15 +108,15 @@ public final class Node implements AutoCloseable {
 
     /** One of the shards' counters, summed. */
     public long total(ToLongFunction<Counters> counter) {
-        return node.sum(shard -> counter.applyAsLong(shard.counters()));
+        return node.total(counter);
     }
 
-    public @Nullable SpatialNode spatial() {
-        return node.spatial;
+    public List<Metric> featureMetrics() {
+        return features.stream().flatMap(feature -> feature.metrics().stream()).toList();
     }
 
     public BufferBudget buffers() {
-        return node.buffers;
+        return node.buffers();
     }
 
     /**
@@ -109,15 +129,16 @@ public final class Node implements AutoCloseable {
         synchronized (control) {
             long termBefore = control.term();
             control.sync(sync);
-            if (sync.fleetDeleted() && sync.clusterUid().equals(node.identity.clusterUid())) {
+            if (sync.fleetDeleted() && sync.clusterUid().equals(node.identity().clusterUid())) {
                 fleetDeleted = true;
             } else if (control.term() > termBefore) {
                 // An operator has taken the fleet over anew, so the word of its deletion was wrong.
                 fleetDeleted = false;
             }
             boolean obeyed = addressed && sync.term() == control.term();
-            SpatialReport spatial = node.spatial == null ? null : node.spatial.sync(obeyed ? sync.spatial() : null);
-            return reports.gather(addressed && sync.wantLoads(), addressed && sync.wantTable(), spatial);
+            FeatureReport sections = new FeatureReport();
+            features.forEach(feature -> feature.sync(obeyed ? sync : null, sections));
+            return reports.gather(addressed && sync.wantLoads(), addressed && sync.wantTable(), sections);
         }
     }
 
@@ -132,7 +153,7 @@ public final class Node implements AutoCloseable {
 
     /** Asks to be emptied, at full speed. */
     public void stop() {
-        node.stopping = true;
+        node.markStopping();
     }
 
     /**
@@ -141,7 +162,7 @@ public final class Node implements AutoCloseable {
      */
     public NextAction nextAction() {
         NodeControl.Membership membership = control.membership();
-        if (!node.stopping) {
+        if (!node.stopping()) {
             return membership == NodeControl.Membership.EXPELLED ? NextAction.RESTART : NextAction.RUN;
         }
         boolean member = membership == NodeControl.Membership.MEMBER || membership == NodeControl.Membership.RETIRING;
@@ -162,11 +183,9 @@ public final class Node implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        node.shards.forEach(Shard::close);
-        node.queues.close();
-        if (node.spatial != null) {
-            node.spatial.close();
-        }
+        shards.forEach(Shard::close);
+        queues.close();
+        features.forEach(Feature::close);
     }
 
     /** While a shard hangs, the node asks neither the operator nor its peers for a lease. */

@@ -1,5 +1,6 @@
 package dev.cachescale.node.shard;
 
+import dev.cachescale.node.context.NodeContext;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRenewal;
 import dev.cachescale.node.lease.LeaseRequest;
@@ -39,6 +40,7 @@ final class NodeControl {
     private static final long HEARD_NANOS = 3_000_000_000L;
 
     private final NodeContext node;
+    private final List<Shard> shards;
     private final LeaseRenewal renewal;
     private final Map<String, Long> heardAt = new HashMap<>();
     private Membership membership = Membership.NEW;
@@ -47,11 +49,12 @@ final class NodeControl {
     private @Nullable Quota quota;
     private long syncedAt;
 
-    NodeControl(NodeContext node, Voters voters) {
+    NodeControl(NodeContext node, List<Shard> shards, Voters voters) {
+        this.shards = shards;
         this.node = node;
-        this.renewal =
-                new LeaseRenewal(node.identity.clusterUid(), node.id(), node.lease, voters, node.clock, this::leave);
-        this.syncedAt = node.clock.nanos();
+        this.renewal = new LeaseRenewal(
+                node.identity().clusterUid(), node.id(), node.lease(), voters, node.clock(), this::leave);
+        this.syncedAt = node.clock().nanos();
     }
 
     /** Takes what a call of the operator brings, unless it is for another node or from a deposed leader. */
@@ -59,7 +62,7 @@ final class NodeControl {
         if (!addressed(sync.clusterUid(), sync.nodeId()) || sync.term() < term) {
             return;
         }
-        long now = node.clock.nanos();
+        long now = node.clock().nanos();
         term = sync.term();
         syncedAt = now;
         if (sync.settings() != null) {
@@ -74,8 +77,8 @@ final class NodeControl {
             take(sync.table());
         }
         if (sync.grant() != null) {
-            boolean held = node.lease.held(now);
-            node.lease.extend(sync.grant().askedAt(), sync.grant().nanos(), now);
+            boolean held = node.lease().held(now);
+            node.lease().extend(sync.grant().askedAt(), sync.grant().nanos(), now);
             if (!held) {
                 onShards(Shard::leaseRenewed);
             }
@@ -85,7 +88,7 @@ final class NodeControl {
     synchronized LeaseAnswer vote(LeaseRequest request) {
         LeaseAnswer.Verdict verdict = LeaseAnswer.Verdict.STRANGER;
         if (addressed(request.clusterUid(), request.to())) {
-            heardAt.put(request.from(), node.clock.nanos());
+            heardAt.put(request.from(), node.clock().nanos());
             if (!configured && request.settings() != null) {
                 configure(request.settings());
             }
@@ -93,20 +96,25 @@ final class NodeControl {
                 take(request.table());
             }
             // An asker with a newer table than ours would have seen any fence that we know of.
-            Member asker = node.table.members().get(request.from());
+            Member asker = node.indexedTable().members().get(request.from());
             boolean listed = asker != null && asker.state() != Member.State.FENCED;
-            verdict = listed || request.tableVersion() > node.table.version()
+            verdict = listed || request.tableVersion() > node.indexedTable().version()
                     ? LeaseAnswer.Verdict.GRANTED
                     : LeaseAnswer.Verdict.EXPELLED;
         }
-        return new LeaseAnswer(node.id(), request.from(), request.askedAt(), node.table.version(), verdict);
+        return new LeaseAnswer(
+                node.id(),
+                request.from(),
+                request.askedAt(),
+                node.indexedTable().version(),
+                verdict);
     }
 
     synchronized void tick() {
-        long now = node.clock.nanos();
+        long now = node.clock().nanos();
         heardAt.values().removeIf(at -> now - at > HEARD_NANOS);
         if (membership == Membership.MEMBER || membership == Membership.RETIRING) {
-            renewal.tick(node.table(), node.settings);
+            renewal.tick(node.table(), node.settings());
         }
     }
 
@@ -123,38 +131,42 @@ final class NodeControl {
     }
 
     synchronized long nanosSinceSync() {
-        return node.clock.nanos() - syncedAt;
+        return node.clock().nanos() - syncedAt;
     }
 
     boolean addressed(String clusterUid, String nodeId) {
-        return clusterUid.equals(node.identity.clusterUid()) && nodeId.equals(node.id());
+        return clusterUid.equals(node.identity().clusterUid()) && nodeId.equals(node.id());
     }
 
     private void configure(NodeSettings settings) {
         configured = true;
-        if (!settings.equals(node.settings)) {
-            node.settings = settings;
-            node.bandwidth.limit(settings.enforceNetwork() ? settings.network() : 0);
+        if (!settings.equals(node.settings())) {
+            node.setSettings(settings);
+            node.bandwidth().limit(settings.enforceNetwork() ? settings.network() : 0);
             applyQuota();
             onShards(shard -> shard.configure(settings));
         }
     }
 
     private void applyQuota() {
-        StoreBudget budget = node.storeBudget;
-        budget.quota(quota != null ? quota : Quota.of(budget.limit() / (1 + node.settings.backups())));
+        StoreBudget budget = node.storeBudget();
+        budget.quota(
+                quota != null
+                        ? quota
+                        : Quota.of(budget.limit() / (1 + node.settings().backups())));
     }
 
     private void take(RoutingTable table) {
-        if (table.version() <= node.table.version()) {
+        if (table.version() <= node.indexedTable().version()) {
             return;
         }
         if (!configured) {
             throw new IllegalArgumentException("a table came before any settings");
         }
-        if (table.routes().size() != node.identity.partitions()) {
-            throw new IllegalArgumentException("the table has " + table.routes().size()
-                    + " partitions, and this node was started with " + node.identity.partitions());
+        if (table.routes().size() != node.identity().partitions()) {
+            throw new IllegalArgumentException(
+                    "the table has " + table.routes().size() + " partitions, and this node was started with "
+                            + node.identity().partitions());
         }
         IndexedTable indexed = IndexedTable.of(table);
         term = Math.max(term, Versions.termOf(table.version()));
@@ -166,22 +178,22 @@ final class NodeControl {
         } else if (membership == Membership.NEW) {
             membership = Membership.MEMBER;
         }
-        node.table = indexed;
+        node.setTable(indexed);
         for (int partition = 0; partition < table.routes().size(); partition++) {
             Route route = table.routes().get(partition);
-            node.owners.learn(partition, route.owner(), route.epoch());
+            node.owners().learn(partition, route.owner(), route.epoch());
         }
         onShards(shard -> shard.follow(indexed));
     }
 
     private synchronized void leave() {
-        node.lease.revoke(node.clock.nanos());
+        node.lease().revoke(node.clock().nanos());
         if (membership.compareTo(Membership.RELEASED) < 0) {
             membership = membership == Membership.RETIRING ? Membership.RELEASED : Membership.EXPELLED;
         }
     }
 
     private void onShards(Consumer<Shard> task) {
-        node.shards.forEach(shard -> shard.turn().execute(() -> task.accept(shard)));
+        shards.forEach(shard -> shard.scheduler().execute(() -> task.accept(shard)));
     }
 }

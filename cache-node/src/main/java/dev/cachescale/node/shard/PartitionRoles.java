@@ -1,6 +1,6 @@
 package dev.cachescale.node.shard;
 
-import dev.cachescale.node.feature.hotkeys.HotKeyShard;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
@@ -12,8 +12,6 @@ import dev.cachescale.node.replication.MoveSource;
 import dev.cachescale.node.replication.Pacer;
 import dev.cachescale.node.replication.SliceSender;
 import dev.cachescale.node.replication.StreamReceiver;
-import dev.cachescale.node.routing.ShardContext;
-import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.Route;
 import dev.cachescale.protocol.Transfer;
@@ -30,15 +28,15 @@ final class PartitionRoles {
     private final StreamReceiver target;
     private final BackupStreams backups;
     private final Backpressure backpressure;
-    private final HotKeyShard copies;
+    private final ShardFeatures features;
 
-    PartitionRoles(ShardContext shard, SliceSender sender, Pacer pacer, Store store) {
-        copies = shard.copies();
+    PartitionRoles(ShardContext shard, SliceSender sender, Pacer pacer, ShardFeatures features) {
+        this.features = features;
         self = shard.node().id();
         partitions = shard.partitions();
         gate = shard.gate();
-        source = new MoveSource(self, partitions, shard.owners(), shard.links(), sender, gate, copies);
-        backpressure = new Backpressure(partitions, store);
+        source = new MoveSource(self, partitions, shard.owners(), shard.links(), sender, gate, features);
+        backpressure = new Backpressure(partitions, shard.store());
         backups = new BackupStreams(partitions, shard.links(), sender, source, gate, backpressure);
         target = new StreamReceiver(
                 shard.node(),
@@ -54,7 +52,7 @@ final class PartitionRoles {
         backpressure.listen(shard.links());
         target.listen(shard.links());
         sender.listen(shard.links(), this::live);
-        copies.listen(this::recalled);
+        gate.onBarrierAdvanced(this::barrierAdvanced);
     }
 
     void follow() {
@@ -73,7 +71,7 @@ final class PartitionRoles {
                 partition.become(kept ? Role.REPLICA : Role.NONE, route.epoch());
             }
         }
-        copies.followed();
+        features.tableApplied();
         gate.retry();
     }
 
@@ -122,11 +120,10 @@ final class PartitionRoles {
             partition.become(promoted ? Role.REPLICA : Role.NONE, route.epoch());
         }
         partition.become(Role.OWNER, route.epoch());
-        copies.tookOver(partition);
+        features.tookOver(partition);
     }
 
-    private void recalled(Partition partition) {
-        gate.release(partition);
+    private void barrierAdvanced(Partition partition) {
         if (partition.role() == Role.SEALING) {
             source.advance(partition);
         }

@@ -1,13 +1,15 @@
 package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.NodeView;
+import dev.cachescale.node.context.NodeContext;
+import dev.cachescale.node.context.ResourceUse;
 import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.node.spi.FeatureReport;
 import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.MissRatioCurve;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.RoutingTable;
 import dev.cachescale.protocol.Usage;
-import dev.cachescale.protocol.spatial.SpatialReport;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -29,8 +31,6 @@ import org.jspecify.annotations.Nullable;
 final class ReportCollector {
     static final long TIMEOUT_NANOS = 300_000_000;
 
-    private static final int HOT_KEYS = 32;
-
     private record Part(long tableVersion, ShardReport report) {}
 
     /** A call that awaits its report, with what the node knew when the call came. */
@@ -38,22 +38,23 @@ final class ReportCollector {
         final RoutingTable table = node.table();
         final long term = control.term();
         final List<String> heardFrom = control.heardFrom();
-        final long since = node.clock.nanos();
+        final long since = node.clock().nanos();
         final List<Shard> asked = new ArrayList<>();
         final Map<Shard, Part> parts = new HashMap<>();
         final CompletableFuture<NodeReport> answer = new CompletableFuture<>();
         final boolean withLoads;
         final boolean withTable;
-        final @Nullable SpatialReport spatial;
+        final FeatureReport sections;
 
-        Request(boolean withLoads, boolean withTable, @Nullable SpatialReport spatial) {
+        Request(boolean withLoads, boolean withTable, FeatureReport sections) {
             this.withLoads = withLoads;
             this.withTable = withTable;
-            this.spatial = spatial;
+            this.sections = sections;
         }
     }
 
     private final NodeContext node;
+    private final List<Shard> shards;
     private final NodeControl control;
 
     // Guarded by this object's lock, which may be taken under the control lock and never the other way round.
@@ -63,16 +64,17 @@ final class ReportCollector {
     /** The shards that have let a request wait too long. They are not asked again until they answer. */
     private final Set<Shard> late = new HashSet<>();
 
-    ReportCollector(NodeContext node, NodeControl control) {
+    ReportCollector(NodeContext node, List<Shard> shards, NodeControl control) {
+        this.shards = shards;
         this.node = node;
         this.control = control;
     }
 
     /** The caller holds the control lock, so each shard reports right after it has applied the node's newest table. */
-    CompletableFuture<NodeReport> gather(boolean withLoads, boolean withTable, @Nullable SpatialReport spatial) {
-        Request request = new Request(withLoads, withTable, spatial);
+    CompletableFuture<NodeReport> gather(boolean withLoads, boolean withTable, FeatureReport sections) {
+        Request request = new Request(withLoads, withTable, sections);
         for (Shard shard : enlist(request)) {
-            shard.turn().execute(() -> {
+            shard.scheduler().execute(() -> {
                 if (receive(request, shard, new Part(request.table.version(), shard.report(withLoads)))) {
                     request.answer.complete(compose(request));
                 }
@@ -94,7 +96,7 @@ final class ReportCollector {
     /** Returns the shards to ask. */
     private synchronized List<Shard> enlist(Request request) {
         waiting.add(request);
-        node.shards.stream().filter(shard -> !late.contains(shard)).forEach(request.asked::add);
+        shards.stream().filter(shard -> !late.contains(shard)).forEach(request.asked::add);
         return request.asked;
     }
 
@@ -103,14 +105,14 @@ final class ReportCollector {
         late.remove(shard);
         latest.put(shard, part);
         request.parts.put(shard, part);
-        return request.parts.size() == node.shardCount && waiting.remove(request);
+        return request.parts.size() == node.shardCount() && waiting.remove(request);
     }
 
     private synchronized List<Request> takeOverdue() {
-        if (waiting.isEmpty() || latest.size() < node.shardCount) {
+        if (waiting.isEmpty() || latest.size() < node.shardCount()) {
             return List.of();
         }
-        long now = node.clock.nanos();
+        long now = node.clock().nanos();
         List<Request> overdue = waiting.stream()
                 .filter(request -> now - request.since >= TIMEOUT_NANOS)
                 .toList();
@@ -122,63 +124,62 @@ final class ReportCollector {
     }
 
     private synchronized NodeReport compose(Request request) {
-        boolean busy = request.parts.size() < node.shardCount;
-        List<Part> parts = node.shards.stream()
+        boolean busy = request.parts.size() < node.shardCount();
+        List<Part> parts = shards.stream()
                 .map(shard -> Objects.requireNonNull(request.parts.getOrDefault(shard, latest.get(shard))))
                 .toList();
-        List<ShardReport> shards = parts.stream().map(Part::report).toList();
+        List<ShardReport> reports = parts.stream().map(Part::report).toList();
         boolean withLoads = request.withLoads && !busy;
-        List<ShardReport> measured = withLoads ? shards : List.of();
-        long now = node.clock.nanos();
+        List<ShardReport> measured = withLoads ? reports : List.of();
+        long now = node.clock().nanos();
         return new NodeReport(
-                node.identity.clusterUid(),
+                node.identity().clusterUid(),
                 node.id(),
-                node.identity.name(),
+                node.identity().name(),
                 request.term,
                 parts.stream().mapToLong(Part::tableVersion).min().orElseThrow(),
                 now,
-                node.shardCount,
-                node.lease.held(now),
-                node.stopping,
-                shards.stream().allMatch(ShardReport::retired),
+                node.shardCount(),
+                node.lease().held(now),
+                node.stopping(),
+                reports.stream().allMatch(ShardReport::retired),
                 request.heardFrom,
-                usage(shards.stream().mapToLong(ShardReport::cpuNanos).sum()),
-                shards.stream().flatMap(shard -> shard.transfers().stream()).toList(),
+                usage(reports.stream().mapToLong(ShardReport::cpuNanos).sum()),
+                reports.stream().flatMap(shard -> shard.transfers().stream()).toList(),
                 measured.stream().flatMap(shard -> shard.loads().stream()).toList(),
                 merge(measured.stream()
                         .map(ShardReport::curve)
                         .filter(Objects::nonNull)
                         .toList()),
                 request.withTable && request.table.version() > 0 ? request.table : null,
-                withLoads ? node.directory.hotKeys().stream().limit(HOT_KEYS).toList() : List.of(),
-                request.spatial,
+                withLoads ? request.sections.hotKeys() : List.of(),
+                request.sections.spatial(),
                 busy,
-                node.identity.formatLevel(),
+                node.identity().formatLevel(),
                 FormatLevel.BASE);
     }
 
     Usage usage(long cpuNanos) {
         NodeView.Stats stats = node.stats();
+        ResourceUse features = node.featureUse();
         return new Usage(
-                node.storeBudget.used(),
-                node.storeBudget.limit(),
+                node.storeBudget().used(),
+                node.storeBudget().limit(),
                 stats.keys(),
-                stats.inputBytes()
-                        + stats.outputBytes()
-                        + (node.spatial == null ? 0 : node.spatial.totals().fetchedBytes()),
-                node.sum(shard -> shard.counters().moveBytes),
-                cpuNanos + (node.spatial == null ? 0 : node.spatial.cpuNanos()),
-                node.sum(shard -> shard.counters().moveNanos),
-                node.sum(shard -> shard.counters().commands),
+                stats.inputBytes() + stats.outputBytes() + features.networkBytes(),
+                node.total(counters -> counters.moveBytes),
+                cpuNanos + features.cpuNanos(),
+                node.total(counters -> counters.moveNanos),
+                node.total(counters -> counters.commands),
                 stats.hits(),
                 stats.misses(),
                 stats.evictions(),
                 (int) stats.connections(),
                 IntStream.range(0, Counters.LATENCY_BUCKETS)
-                        .mapToObj(bucket -> node.sum(shard -> shard.counters().latencies[bucket]))
+                        .mapToObj(bucket -> node.total(counters -> counters.latencies[bucket]))
                         .toList(),
-                node.storeBudget.grown(),
-                node.identity.memory());
+                node.storeBudget().grown(),
+                node.identity().memory());
     }
 
     /** Each shard has an equal share of the keys and of the memory, so their steps add up, and so do their hits. */

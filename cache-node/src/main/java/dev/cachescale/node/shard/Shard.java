@@ -2,28 +2,28 @@ package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.builtin.BuiltinCommands;
-import dev.cachescale.node.feature.hotkeys.ClientShard;
-import dev.cachescale.node.feature.hotkeys.HotKeyShard;
-import dev.cachescale.node.feature.hotkeys.ShardParts;
-import dev.cachescale.node.feature.spatial.SpatialShard;
+import dev.cachescale.node.context.NodeContext;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.CallPool;
+import dev.cachescale.node.partition.Forwarder;
 import dev.cachescale.node.partition.Gate;
 import dev.cachescale.node.partition.IndexedTable;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.peer.Network;
+import dev.cachescale.node.peer.ShardQueues;
+import dev.cachescale.node.replication.Pacer;
 import dev.cachescale.node.replication.SliceSender;
 import dev.cachescale.node.resp.Reply;
-import dev.cachescale.node.routing.Forwarder;
 import dev.cachescale.node.routing.Lookahead;
 import dev.cachescale.node.routing.Responder;
-import dev.cachescale.node.routing.ShardContext;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
+import dev.cachescale.node.spi.Feature;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeSettings;
@@ -40,35 +40,61 @@ public final class Shard {
     private static final long MAINTENANCE_NANOS = 1_000_000;
 
     private final NodeContext node;
-    private final Counters counters = new Counters();
-    private final Store store;
-    private final Scheduler scheduler;
-    private final SpatialShard boxes;
     private final ShardContext shard;
+    private final Scheduler scheduler;
+    private final Counters counters;
+    private final Store store;
+    private final ShardFeatures features;
     private final SliceSender sender;
     private final PartitionRoles roles;
     private final Connections connections;
     private boolean maintaining;
 
-    Shard(NodeContext node, int index, Loop loop, Network network) {
-        this.node = node;
-        store = new Store(node.storeBudget, node.identity.hashSeed());
-        scheduler = new Scheduler(node.clock, loop, store::now);
-        TrafficShaper traffic = new TrafficShaper(node.bandwidth, counters, scheduler);
-        Links links = new Links(node.id(), index, node.queues, network, scheduler, node.buffers, traffic);
-        boxes = new SpatialShard(node, node.spatial, index, links, scheduler);
-        shard = assemble(index, links, traffic);
+    Shard(ShardContext shard, Pacer pacer, List<Feature> nodeFeatures) {
+        this.shard = shard;
+        node = shard.node();
+        scheduler = shard.scheduler();
+        counters = shard.counters();
+        store = shard.store();
+        features = new ShardFeatures(shard, nodeFeatures);
         sender = new SliceSender(
-                shard.partitions(), node.pacer, scheduler, counters, new Buffer(node.buffers), () -> node.stopping);
-        roles = new PartitionRoles(shard, sender, node.pacer, store);
-        Lookahead lookahead = new Lookahead(shard.partitions(), node.identity.partitions(), store.newPrefetch());
-        connections = new Connections(node, shard, traffic, lookahead);
+                shard.partitions(), pacer, scheduler, counters, new Buffer(node.buffers()), node::stopping);
+        roles = new PartitionRoles(shard, sender, pacer, features);
+        Lookahead lookahead = new Lookahead(shard.partitions(), node.identity().partitions(), store.newPrefetch());
+        connections = new Connections(shard, features, lookahead);
+
         shard.links().preview(lookahead::frames);
         shard.forwarder().listen(shard.links());
         new Responder(shard).listen(shard.links());
         shard.links().onProgress(connections::wake);
         shard.links().onProgress(shard.gate()::retry);
         scheduler.onPause(this::paused);
+    }
+
+    /** Builds the services of one of a node's shards. */
+    static ShardContext context(NodeContext node, int index, Loop loop, Network network, ShardQueues queues) {
+        int partitionCount = node.identity().partitions();
+        Counters counters = new Counters();
+        Store store = new Store(node.storeBudget(), node.identity().hashSeed());
+        Scheduler scheduler = new Scheduler(node.clock(), loop, store::now);
+        TrafficShaper traffic = new TrafficShaper(node.bandwidth(), counters, scheduler);
+        Links links = new Links(node.id(), index, queues, network, scheduler, node.buffers(), traffic);
+        CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, partitionCount, node.buffers());
+        CallPool calls = new CallPool(node.buffers());
+        return new ShardContext(
+                node,
+                index,
+                scheduler,
+                counters,
+                traffic,
+                store,
+                dispatcher,
+                new Reply(),
+                new Partitions(partitionCount, index, node.shardCount(), store, node.buffers()),
+                new Gate(dispatcher.executor(), node.lease(), scheduler, traffic),
+                calls,
+                links,
+                new Forwarder(calls, node.owners(), scheduler));
     }
 
     /** Takes on a new client. */
@@ -82,16 +108,13 @@ public final class Shard {
         return shard.links();
     }
 
-    Scheduler turn() {
+    /** Changes as long as the shard gets work done. Any thread may call it. */
+    long workDone() {
+        return counters.commands + store.evictions();
+    }
+
+    Scheduler scheduler() {
         return scheduler;
-    }
-
-    Counters counters() {
-        return counters;
-    }
-
-    Store store() {
-        return store;
     }
 
     void configure(NodeSettings settings) {
@@ -128,7 +151,7 @@ public final class Shard {
                         partition.operations()))
                 .toList();
         return new ShardReport(
-                node.clock.threadCpuNanos(),
+                node.clock().threadCpuNanos(),
                 connections.retired(),
                 roles.transfers(),
                 loads,
@@ -141,12 +164,12 @@ public final class Shard {
         shard.forwarder().expire();
         shard.gate().retry();
         shard.calls().trim();
-        shard.copies().tick();
+        features.tick();
         roles.tick();
-        counters.cpuNanos = node.clock.threadCpuNanos();
+        counters.cpuNanos = node.clock().threadCpuNanos();
         countKeys();
         sender.tick();
-        boxes.tick();
+
         connections.tick();
         if (!maintaining) {
             maintain();
@@ -159,7 +182,7 @@ public final class Shard {
         shard.links().close();
         shard.calls().close();
         shard.partitions().close();
-        shard.copies().close();
+        features.close();
         sender.close();
         store.close();
     }
@@ -185,48 +208,10 @@ public final class Shard {
     }
 
     private void maintain() {
-        long began = node.clock.nanos();
-        maintaining = store.maintain(() -> node.clock.nanos() - began < MAINTENANCE_NANOS);
+        long began = node.clock().nanos();
+        maintaining = store.maintain(() -> node.clock().nanos() - began < MAINTENANCE_NANOS);
         if (maintaining) {
             scheduler.schedule(this::maintain, MAINTENANCE_NANOS);
         }
-    }
-
-    private ShardContext assemble(int index, Links links, TrafficShaper traffic) {
-        int partitions = node.identity.partitions();
-        ClientShard readers = new ClientShard(node, node.owners, node.directory);
-        CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, partitions, node.buffers);
-        dispatcher.add(boxes.commands());
-        dispatcher.add(readers.commands());
-        CallPool calls = new CallPool(node.buffers);
-        Partitions own = new Partitions(partitions, index, node.shardCount, store, node.buffers);
-        Gate gate = new Gate(dispatcher.executor(), node.lease, scheduler, traffic);
-        ShardParts parts = new ShardParts(
-                index,
-                node,
-                node.lease,
-                node.owners,
-                store,
-                own,
-                gate,
-                links,
-                calls,
-                dispatcher,
-                node.buffers,
-                counters,
-                scheduler);
-        return new ShardContext(
-                node,
-                dispatcher,
-                new Reply(),
-                node.owners,
-                own,
-                gate,
-                links,
-                new Forwarder(calls, node.owners, scheduler),
-                calls,
-                new HotKeyShard(parts, node.directory, readers),
-                counters,
-                scheduler);
     }
 }

@@ -47,9 +47,7 @@ final class Watchdog {
 
         void tick() {
             Progress known = progress;
-            long count = (known == null ? 0 : known.count())
-                    + shard.counters().commands
-                    + shard.store().evictions();
+            long count = (known == null ? 0 : known.count()) + shard.workDone();
             stillTicks = count == lastCount ? stillTicks + 1 : 0;
             lastCount = count;
             if (stillTicks == TICKS_A_SECOND) {
@@ -59,7 +57,7 @@ final class Watchdog {
 
         /** Gives an idle shard something to do. */
         private void ping() {
-            shard.turn().execute(() -> {
+            shard.scheduler().execute(() -> {
                 progress = Progress.ofThisThread();
                 Progress.advance();
             });

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.feature.spatial.SpatialSetup;
 import dev.cachescale.node.feature.spatial.cache.SpatialSource;
 import dev.cachescale.node.memory.Memory;
@@ -12,7 +14,6 @@ import dev.cachescale.node.peer.Transport;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.shard.Connection;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
 import dev.cachescale.node.shard.Socket;
 import dev.cachescale.protocol.Sync;
@@ -46,7 +47,7 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
                 (fromShard, peer, peerShard, onWritable) ->
                         new Output(bytes -> peers.accept(peer.id(), bytes)).toPeer(),
                 (voter, request, onAnswer) -> {},
-                spatial ? new SpatialSetup(SpatialSettings.decode(SPATIAL), new OnePlace()) : null);
+                Features.standard(spatial ? new SpatialSetup(SpatialSettings.decode(SPATIAL), new OnePlace()) : null));
         node.start();
     }
 

@@ -3,6 +3,8 @@ package dev.cachescale.node.net;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.BatchReader;
@@ -12,7 +14,6 @@ import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.MalformedFrameException;
 import dev.cachescale.node.runtime.ManualLoop;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
@@ -100,7 +101,8 @@ class PeerFuzzTest {
                 loop,
                 List.of(loop),
                 (shard, peer, peerShard, onWritable) -> new FakeTransport(),
-                (voter, request, onAnswer) -> {});
+                (voter, request, onAnswer) -> {},
+                Features.standard());
         RoutingTable table = new RoutingTable(
                 MOVE,
                 List.of(member("self"), member("peer")),

@@ -2,6 +2,8 @@ package dev.cachescale.node.shard;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.peer.Transport;
@@ -39,7 +41,8 @@ class BusyShardTest {
             List.copyOf(threads),
             (shard, peer, peerShard, onWritable) -> new UnopenedWire(),
             (voter, request, onAnswer) -> onAnswer.accept(new LeaseAnswer(
-                    voter.id(), "self", request.askedAt(), request.tableVersion(), LeaseAnswer.Verdict.GRANTED)));
+                    voter.id(), "self", request.askedAt(), request.tableVersion(), LeaseAnswer.Verdict.GRANTED)),
+            Features.standard());
 
     @BeforeEach
     void start() {

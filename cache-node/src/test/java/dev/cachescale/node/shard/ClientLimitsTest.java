@@ -3,6 +3,8 @@ package dev.cachescale.node.shard;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
@@ -33,7 +35,8 @@ class ClientLimitsTest {
             (shard, peer, peerShard, onWritable) -> {
                 throw new AssertionError("a fleet of one has no peer");
             },
-            (voter, request, onAnswer) -> {});
+            (voter, request, onAnswer) -> {},
+            Features.standard());
 
     @AfterEach
     void stop() {

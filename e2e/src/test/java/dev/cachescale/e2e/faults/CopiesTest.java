@@ -74,8 +74,8 @@ class CopiesTest {
         withCopies((world, hotKeyClients) -> {
             SimNode owner = owner(world);
             hotKeyClients.stop();
-            long recalls = owner.node.total(counters -> counters.copyRecalls);
-            for (int i = 0; i < 2000 && owner.node.total(counters -> counters.copyRecalls) == recalls; i++) {
+            long recalls = owner.metric("copy.recalls");
+            for (int i = 0; i < 2000 && owner.metric("copy.recalls") == recalls; i++) {
                 // Keys that were read outlast one that the store never sees read.
                 String filler = "{" + HotKeyClients.KEY + "}" + i;
                 Client client = new Client(world, owner, false);
@@ -182,7 +182,7 @@ class CopiesTest {
 
     private static List<SimNode> holders(World world) {
         return world.cluster.nodes().stream()
-                .filter(node -> node.node.total(counters -> counters.copies) > 0)
+                .filter(node -> node.metric("copies") > 0)
                 .toList();
     }
 

@@ -194,7 +194,7 @@ final class HotKeyClients {
         clients.stream().filter(client -> client.node.process.dead()).forEach(Pipeliner::abort);
         clients.removeIf(client -> client.closed);
         List<SimNode> nodes = world.cluster.nodes();
-        nodes.forEach(node -> copyReads.put(node, node.node.total(counters -> counters.copyReads)));
+        nodes.forEach(node -> copyReads.put(node, node.metric("copy.reads")));
         if (nodes.isEmpty()) {
             return;
         }

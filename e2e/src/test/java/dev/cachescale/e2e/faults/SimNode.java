@@ -3,12 +3,13 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
+import dev.cachescale.node.context.Identity;
+import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Loop;
-import dev.cachescale.node.shard.Identity;
 import dev.cachescale.node.shard.Node;
 import dev.cachescale.protocol.Member;
 import java.util.Collections;
@@ -39,7 +40,8 @@ final class SimNode implements Clock, Loop {
                 Collections.nCopies(shards, this),
                 (fromShard, peer, peerShard, onWritable) ->
                         new SimTransport(world, this, fromShard, peer, peerShard, onWritable),
-                this::ask);
+                this::ask,
+                Features.standard());
         node.start(process.controlLoop());
     }
 
@@ -63,6 +65,16 @@ final class SimNode implements Clock, Loop {
                 throw new AssertionError("a link does not drain: " + stuck.backlog() + " bytes " + busy.get(stuck));
             }
         }
+    }
+
+    /** The value of a feature's metric. */
+    long metric(String name) {
+        return node.featureMetrics().stream()
+                .filter(metric -> metric.name().equals(name))
+                .findFirst()
+                .orElseThrow()
+                .value()
+                .getAsLong();
     }
 
     /** Ends the process. It may be called from inside the node, which is therefore freed a moment later. */

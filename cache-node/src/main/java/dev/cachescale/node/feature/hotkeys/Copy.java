@@ -6,7 +6,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What one shard knows of a key that has copies somewhere, and its lease if it holds one. */
-public final class Copy {
+final class Copy {
     final Key key;
     final int partition;
 
@@ -47,7 +47,7 @@ public final class Copy {
         nextAsk = now;
     }
 
-    public Key key() {
+    Key key() {
         return key;
     }
 }

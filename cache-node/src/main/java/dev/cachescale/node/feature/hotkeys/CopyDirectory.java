@@ -4,7 +4,6 @@ import dev.cachescale.node.feature.hotkeys.policy.CopyLocations;
 import dev.cachescale.node.feature.hotkeys.policy.FleetLoad;
 import dev.cachescale.node.feature.hotkeys.policy.Placement;
 import dev.cachescale.node.feature.hotkeys.policy.ReadRate;
-import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.protocol.HotKey;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Sites;
@@ -12,15 +11,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 
 /** Where a node's shards leave their news for the first shard to gossip, and find what it has heard. Takes no lock. */
-public final class CopyDirectory {
-    /** Sums one counter over the node's shards. */
-    public interface Totals {
-        long of(ToLongFunction<Counters> counter);
-    }
+final class CopyDirectory {
 
     /** One shard's part of the node's bulletin. */
     record ShardSummary(double reads, List<ReadRate> counts, List<Placement> placements, List<HotKey> hotKeys) {}
@@ -42,16 +36,16 @@ public final class CopyDirectory {
 
     final int partitions;
     final long seed;
-    final Totals totals;
+
     volatile Snapshot snapshot;
     volatile FleetLoad fleetLoad;
 
     private final AtomicReferenceArray<ShardSummary> summaries;
 
-    public CopyDirectory(int partitions, int shards, long seed, Totals totals) {
+    CopyDirectory(int partitions, int shards, long seed) {
         this.partitions = partitions;
         this.seed = seed;
-        this.totals = totals;
+
         Sites none = new Sites(List.of(), List.of());
         snapshot = new Snapshot(CopyLocations.EMPTY, CopyLocations.EMPTY.map().encode(), Map.of(), none);
         fleetLoad = FleetLoad.of(List.of(), Map.of(), none, key -> false);
@@ -62,7 +56,7 @@ public final class CopyDirectory {
     }
 
     /** The keys that this node owns and has placed copies of, the most read first. */
-    public List<HotKey> hotKeys() {
+    List<HotKey> hotKeys() {
         return summaries().stream()
                 .flatMap(part -> part.hotKeys.stream())
                 .sorted(Comparator.comparingLong(HotKey::readsPerSecond).reversed())

@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.feature.hotkeys.policy.ReadCounter;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
@@ -17,14 +18,19 @@ import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Sites;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** What the request path asks of copies: count this read, is there a copy here, and if not, which holder is nearest. */
-public final class CopyReads {
-    private final ShardParts shard;
+/**
+ * One shard's side of reading copies: it counts reads, finds the shard's own copy or else the nearest holder, and answers
+ * the reads that other nodes divert here.
+ */
+final class CopyReads {
+    final CopyCounters counters;
+    private final ShardContext shard;
+    private final CopyDirectory directory;
+
     private final LeaseHolder holder;
-    private final ClientShard readers;
+
     private final RequestSampler sampler;
     private final ReadCounter counter;
     private final Reply reply = new Reply();
@@ -33,67 +39,77 @@ public final class CopyReads {
     private String site = "";
     private boolean counting;
 
-    CopyReads(ShardParts shard, CopyDirectory directory, LeaseHolder holder, ClientShard readers) {
+    CopyReads(ShardContext shard, CopyDirectory directory, LeaseHolder holder, CopyCounters counters) {
         this.shard = shard;
         this.holder = holder;
-        this.readers = readers;
+        this.directory = directory;
+        this.counters = counters;
         sampler = new RequestSampler(directory.seed + shard.index());
         counter = new ReadCounter(ReadCounter.COUNTERS, shard.scheduler().now());
         snapshot = directory.snapshot;
     }
 
-    public ClientShard readers() {
-        return readers;
+    /** The directory as this shard routes by it. */
+    CopyDirectory.Snapshot snapshot() {
+        return snapshot;
     }
 
-    /** Sees the request just routed. Returns its key's copy if it is a read that a copy could answer. */
-    public @Nullable Copy see(AttachedClient reader, Args args, int partition) {
+    /** The directory as the node has it, which may be a tick ahead. */
+    CopyDirectory.Snapshot newestSnapshot() {
+        return directory.snapshot;
+    }
+
+    /** Skips a request that no copy may answer, so that the sampling rate stays the same for all. */
+    void skip() {
+        sampler.next();
+    }
+
+    /** Brings a client's place up to date, and counts the request just routed if it came from another site. */
+    void locate(ClientSite client, String preferredSite) {
+        client.update(snapshot, preferredSite, site);
+        crossed(client.hops, shard.dispatcher().writes());
+    }
+
+    /**
+     * Samples the request just routed. Returns its key's copy if it is a read that a copy could answer.
+     *
+     * @param client null unless the client picks its own nodes
+     */
+    @Nullable
+    Copy see(Args args, int partition, @Nullable ClientSite client) {
         int weight = sampler.next();
-        if (reader.attached()) {
-            crossed(locate(reader).hops, shard.dispatcher().writes());
-        } else if (reader.session.clusterPort()) {
-            return null;
-        }
         boolean known = holder.mayHave(partition);
-        if (!(known || (weight > 0 && counting)) || !copyable(args)) {
+        boolean counted = weight > 0 && counting;
+        if (!(known || counted) || !copyable(args)) {
             return null;
         }
-        if (weight > 0 && counting) {
-            boolean steered = reader.attached();
-            counter.add(args.address(1), args.length(1), steered ? reader.countedSite : site, steered, weight);
+        if (counted) {
+            counter.add(args.address(1), args.length(1), client == null ? site : client.site, client != null, weight);
         }
         return known ? holder.find(args.address(1), args.length(1)) : null;
     }
 
-    /** Whether the request just routed names exactly one key. */
-    public boolean oneKey(Args args) {
-        return shard.dispatcher().hasOneKey(args);
-    }
-
-    /** Tells an attached client what it should learn from the request just routed. */
-    public void advise(AttachedClient reader, @Nullable Copy copy, boolean answerable) {
-        if (!answerable) {
-            shard.counters().wrongGuesses++;
-            readers.misrouted(reader);
-        } else if (copy != null && reader.hops > 0 && hasNearer(copy, reader.countedSite)) {
-            shard.counters().farReads++;
-        }
-        if (copy != null || !answerable) {
-            readers.tellCopies(reader, snapshot);
+    /** Counts a read that this node could answer, if an instance nearer to the client could have too. */
+    void countIfFar(Copy copy, ClientSite client) {
+        if (client.hops > 0 && hasNearer(copy, client.site)) {
+            counters.farReads++;
         }
     }
 
-    public @Nullable Copy copyOf(@Nullable Key key) {
+    @Nullable
+    Copy copyOf(@Nullable Key key) {
         return key == null ? null : holder.get(key);
     }
 
     /** The keyspace in which to run a read now; null if this shard has no valid copy. */
-    public @Nullable Keyspace open(@Nullable Copy copy, Owners.@Nullable Owner owner) {
+    @Nullable
+    Keyspace open(@Nullable Copy copy, Owners.@Nullable Owner owner) {
         return copy == null || owner == null || owner.local() ? null : holder.open(copy, owner.epoch());
     }
 
     /** The link to the holder that this node's reads of the key should go to; null for the owner. */
-    public @Nullable Link holder(Copy copy, Owners.Owner owner) {
+    @Nullable
+    Link holder(Copy copy, Owners.Owner owner) {
         if (copy.viaEpoch != owner.epoch()) {
             copy.viaEpoch = owner.epoch();
             copy.via = copy.listed || owner.local() ? null : nearest(copy, owner.id());
@@ -103,14 +119,29 @@ public final class CopyReads {
     }
 
     /** Counts a call that leaves for another node. */
-    public void sent(Call call, Link link) {
+    void sent(Call call, Link link) {
         if (!hopsTo.isEmpty()) {
             crossed(hopsTo.getOrDefault(link.peer(), 0), call.writes);
         }
     }
 
+    /** Sends a read to a holder of its key. */
+    void divert(Call call, Key key, Link link) {
+        shard.counters().forwarded++;
+        sent(call, link);
+        shard.forwarder()
+                .divert(call, link, FrameType.COPY_READ)
+                .putLong(call.epoch)
+                .putByte(call.context.encode())
+                .putInt(key.bytes().length)
+                .put(key.bytes())
+                .put(call.request);
+        link.end();
+    }
+
     void listen() {
-        shard.links().on(FrameType.COPY_READ, this::peek);
+        shard.forwarder().listenForDiverted(shard.links(), FrameType.COPY_ANSWER);
+        shard.links().on(FrameType.COPY_READ, this::answerDiverted);
     }
 
     ReadCounter counter() {
@@ -136,26 +167,16 @@ public final class CopyReads {
 
     private boolean copyable(Args args) {
         return !shard.dispatcher().writes()
-                && oneKey(args)
+                && shard.dispatcher().hasOneKey(args)
                 && args.length(1) <= Key.MAX_BYTES
                 && ClientProtocol.COPY_READS.contains(
                         shard.dispatcher().command().name());
     }
 
-    private AttachedClient locate(AttachedClient reader) {
-        if (!snapshot.equals(reader.locatedBy)) {
-            String preferred = Objects.requireNonNull(reader.site);
-            reader.locatedBy = snapshot;
-            reader.countedSite = snapshot.sites.knows(preferred) ? preferred : site;
-            reader.hops = snapshot.sites.hops(reader.countedSite, site);
-        }
-        return reader;
-    }
-
     private void crossed(int hops, boolean writes) {
         if (hops > 0 && !writes) {
-            shard.counters().crossSiteReads++;
-            shard.counters().siteHops += hops;
+            counters.crossSiteReads++;
+            counters.siteHops += hops;
         }
     }
 
@@ -194,7 +215,7 @@ public final class CopyReads {
     }
 
     /** Answers another node's read from a copy, unless either node knows of a later owner than the one that lent it. */
-    private void peek(Link from, Frame frame) {
+    private void answerDiverted(Link from, Frame frame) {
         long epoch = frame.readLong();
         RequestContext context = RequestContext.decode(frame.readByte());
         int keyLength = frame.readInt();
@@ -209,7 +230,7 @@ public final class CopyReads {
                     .executor()
                     .runAll(context, data, frame.address(), frame.remaining(), reply.to(answer, context.protocol()));
             shard.counters().peerCalls++;
-            shard.counters().copyReads++;
+            counters.copyReads++;
         }
         from.begin(FrameType.COPY_ANSWER, frame.partition(), frame.id()).put(answer);
         from.end();

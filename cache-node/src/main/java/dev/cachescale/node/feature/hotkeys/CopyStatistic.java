@@ -1,10 +1,9 @@
 package dev.cachescale.node.feature.hotkeys;
 
-import dev.cachescale.node.runtime.Counters;
 import java.util.Locale;
 
 /** The figures about copies that a node gives in {@code CACHESCALE STATS} and as metrics. */
-public enum CopyStatistic {
+enum CopyStatistic {
     COPIES("Copies under lease, on all shards"),
     COPY_READS("Reads that a copy answered"),
     COPY_RECALLS("Leases on this node's keys that a change or a move recalled"),
@@ -20,15 +19,15 @@ public enum CopyStatistic {
         this.help = help;
     }
 
-    public String label() {
+    String label() {
         return name().toLowerCase(Locale.ROOT);
     }
 
-    public String help() {
+    String help() {
         return help;
     }
 
-    public long of(Counters counters) {
+    long of(CopyCounters counters) {
         return switch (this) {
             case COPIES -> counters.copies;
             case COPY_READS -> counters.copyReads;

@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
@@ -23,11 +24,11 @@ final class FailoverBarrier {
 
     private record Question(Link from, long version) {}
 
-    private final ShardParts shard;
+    private final ShardContext shard;
     private final List<Takeover> open = new ArrayList<>();
     private final List<Question> unanswered = new ArrayList<>();
 
-    FailoverBarrier(ShardParts shard) {
+    FailoverBarrier(ShardContext shard) {
         this.shard = shard;
     }
 
@@ -45,7 +46,7 @@ final class FailoverBarrier {
             open.add(ask(version));
         }
         open.get(open.size() - 1).partitions.add(partition);
-        partition.takeovers++;
+        partition.suspend();
     }
 
     /** Call it after each table, and as time passes. */
@@ -53,7 +54,7 @@ final class FailoverBarrier {
         answer();
         for (int i = open.size() - 1; i >= 0; i--) {
             if (open.get(i).silent.isEmpty() || shard.scheduler().now() - open.get(i).until >= 0) {
-                open.remove(i).partitions.forEach(partition -> partition.takeovers--);
+                open.remove(i).partitions.forEach(Partition::unsuspend);
                 shard.gate().retry();
             }
         }

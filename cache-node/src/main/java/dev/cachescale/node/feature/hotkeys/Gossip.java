@@ -1,6 +1,7 @@
 package dev.cachescale.node.feature.hotkeys;
 
 import dev.cachescale.node.command.NodeView;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.feature.hotkeys.policy.CopyLocations;
 import dev.cachescale.node.feature.hotkeys.policy.FleetLoad;
 import dev.cachescale.node.feature.hotkeys.policy.GossipState;
@@ -39,7 +40,7 @@ final class Gossip {
     /** Up to this size, news is merged as it comes and not only once a round. */
     private static final int SMALL_FLEET = 16;
 
-    private final ShardParts shard;
+    private final ShardContext shard;
     private final CopyDirectory directory;
     private final GossipTable states = new GossipTable();
     private final SplittableRandom random;
@@ -54,7 +55,7 @@ final class Gossip {
     private long evictions;
     private double load;
 
-    Gossip(ShardParts shard, CopyDirectory directory) {
+    Gossip(ShardContext shard, CopyDirectory directory) {
         this.shard = shard;
         this.directory = directory;
         random = new SplittableRandom(Key.mix(directory.seed));
@@ -124,7 +125,7 @@ final class Gossip {
     private GossipState ownState() {
         NodeView.Stats stats = shard.node().stats();
         double seconds = Math.max(shard.scheduler().now() - measuredAt, 1) / 1e9;
-        long traffic = stats.inputBytes() + stats.outputBytes() - directory.totals.of(counters -> counters.moveBytes);
+        long traffic = stats.inputBytes() + stats.outputBytes() - shard.node().total(counters -> counters.moveBytes);
         double share = Math.max(traffic - trafficBytes, 0)
                 / seconds
                 / shard.node().settings().network();

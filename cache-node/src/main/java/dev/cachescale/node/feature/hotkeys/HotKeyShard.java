@@ -1,13 +1,17 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.feature.hotkeys.policy.GossipTable;
 import dev.cachescale.node.feature.hotkeys.policy.ReadCounter;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.peer.Link;
-import dev.cachescale.node.replication.MoveSource;
+import dev.cachescale.node.routing.CallQueue;
+import dev.cachescale.node.routing.ReadPath;
+import dev.cachescale.node.session.Session;
+import dev.cachescale.node.spi.ShardFeature;
 import dev.cachescale.protocol.HotKeys;
 import java.util.List;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,61 +22,67 @@ import org.jspecify.annotations.Nullable;
  * which the owner recalls at any change ({@link LeaseGrantor}). Only the last two bear on what a client sees: all else may be
  * late or wrong at the cost of a hop.
  */
-public final class HotKeyShard implements MoveSource.Leases, AutoCloseable {
-    private final ShardParts shard;
+final class HotKeyShard implements ShardFeature {
+    private final ShardContext shard;
     private final CopyDirectory directory;
     private final LeaseGrantor grantor;
     private final LeaseHolder holder;
     private final Placer placer;
-    private final FailoverBarrier takeovers;
+    private final FailoverBarrier failovers;
     private final CopyReads reads;
     private final @Nullable Gossip gossip;
+    private final CommandGroup commands;
     private long roundAt;
 
-    public HotKeyShard(ShardParts shard, CopyDirectory directory, ClientShard readers) {
+    HotKeyShard(ShardContext shard, CopyDirectory directory, CopyCounters counters, CommandGroup commands) {
         this.shard = shard;
         this.directory = directory;
-        grantor = new LeaseGrantor(shard);
-        holder = new LeaseHolder(shard, directory);
+        this.commands = commands;
+        grantor = new LeaseGrantor(shard, counters);
+        holder = new LeaseHolder(shard, directory, counters);
         placer = new Placer(shard, directory, grantor);
-        takeovers = new FailoverBarrier(shard);
-        reads = new CopyReads(shard, directory, holder, readers);
+        failovers = new FailoverBarrier(shard);
+        reads = new CopyReads(shard, directory, holder, counters);
         gossip = shard.index() == 0 ? new Gossip(shard, directory) : null;
         roundAt = shard.scheduler().now();
-    }
-
-    /** Starts to take frames, and tells {@code onRecalled} of each partition that has one recall fewer to wait for. */
-    public void listen(Consumer<Partition> onRecalled) {
-        grantor.listen(onRecalled);
+        grantor.listen();
         holder.listen();
         placer.listen();
-        takeovers.listen();
+        failovers.listen();
         reads.listen();
         if (gossip != null) {
             gossip.listen();
         }
     }
 
-    public CopyReads reads() {
-        return reads;
+    @Override
+    public List<CommandGroup> commands() {
+        return List.of(commands);
     }
 
-    /** This node has become a partition's owner without a handover. */
+    @Override
+    public ReadPath readPath(Session session, CallQueue queue) {
+        CopyRouter router = new CopyRouter(shard, reads, session, queue);
+        session.attach(router);
+        return router;
+    }
+
+    @Override
     public void tookOver(Partition partition) {
-        takeovers.begin(partition);
+        failovers.begin(partition);
     }
 
-    /** The shard has applied a table. */
-    public void followed() {
-        takeovers.advance();
+    @Override
+    public void tableApplied() {
+        failovers.advance();
         if (gossip != null) {
             gossip.publish();
         }
     }
 
     @Override
-    public boolean recall(Partition partition) {
-        return grantor.recallAll(partition) && partition.takeovers == 0;
+    public boolean prepareHandover(Partition partition) {
+        return grantor.recallAll(partition) && !partition.suspended();
     }
 
     @Override
@@ -80,9 +90,10 @@ public final class HotKeyShard implements MoveSource.Leases, AutoCloseable {
         placer.handOver(partition, target);
     }
 
+    @Override
     public void tick() {
         HotKeys settings = shard.node().settings().hotKeys();
-        takeovers.advance();
+        failovers.advance();
         grantor.tick();
         if (shard.scheduler().now() - roundAt >= GossipTable.roundNanos(settings.windowMillis())) {
             roundAt = shard.scheduler().now();

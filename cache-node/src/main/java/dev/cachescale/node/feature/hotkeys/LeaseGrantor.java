@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.partition.Partition;
@@ -15,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -81,31 +81,32 @@ final class LeaseGrantor implements AutoCloseable {
                     recalls.add(new Recall(++lastId, holder, partition.position() + 1, until));
                     holder.begin(FrameType.RECALL, partition.index(), lastId).put(leased.key.bytes());
                     holder.end();
-                    shard.counters().copyRecalls++;
+                    counters.copyRecalls++;
                 }
             });
             leased.leases.clear();
         }
     }
 
-    private final ShardParts shard;
+    private final ShardContext shard;
+    private final CopyCounters counters;
     private final KeyTable<LeasedKey> keys = new KeyTable<>(leased -> leased.key);
     private final Map<Integer, PartitionLeases> byPartition = new TreeMap<>();
     private final Map<String, Long> deniedUntil = new HashMap<>();
     private final Call.Caller granter = this::granted;
     private final Buffer scratch;
     private final long largestBytes;
-    private Consumer<Partition> onCleared = partition -> {};
+
     private long lastId;
 
-    LeaseGrantor(ShardParts shard) {
+    LeaseGrantor(ShardContext shard, CopyCounters counters) {
         this.shard = shard;
+        this.counters = counters;
         scratch = new Buffer(shard.buffers());
         largestBytes = Math.min(LARGEST_BYTES, shard.node().memory() / 32);
     }
 
-    void listen(Consumer<Partition> cleared) {
-        onCleared = cleared;
+    void listen() {
         shard.links().on(FrameType.LEASE_REQUEST, this::grant);
         shard.links().on(FrameType.RECALLED, this::confirmed);
     }
@@ -177,8 +178,8 @@ final class LeaseGrantor implements AutoCloseable {
                     .toList();
             if (leases.recalls.removeAll(over)) {
                 over.forEach(recall -> deniedUntil.put(recall.holder.peer(), now + DENIED_NANOS));
-                shard.counters().copyWaitOuts += over.size();
-                onCleared.accept(leases.partition);
+                counters.copyWaitOuts += over.size();
+                shard.gate().barrierAdvanced(leases.partition);
             }
         }
         deniedUntil.values().removeIf(until -> now - until >= 0);
@@ -243,7 +244,7 @@ final class LeaseGrantor implements AutoCloseable {
         PartitionLeases leases = byPartition.get(frame.partition());
         long id = frame.id();
         if (leases != null && leases.recalls.removeIf(recall -> recall.id == id && recall.holder.equals(from))) {
-            onCleared.accept(leases.partition);
+            shard.gate().barrierAdvanced(leases.partition);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.feature.hotkeys.policy.CopyLocations;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Owners;
@@ -32,7 +33,8 @@ final class LeaseHolder implements AutoCloseable {
     /** Copies take at most this part of a node's memory. */
     private static final int MEMORY_DIVISOR = 8;
 
-    private final ShardParts shard;
+    private final ShardContext shard;
+    private final CopyCounters counters;
     private final int partitions;
     private final long mostBytes;
     private final KeyTable<Copy> copies = new KeyTable<>(Copy::key);
@@ -43,8 +45,9 @@ final class LeaseHolder implements AutoCloseable {
     private long bytes;
     private long lastId;
 
-    LeaseHolder(ShardParts shard, CopyDirectory directory) {
+    LeaseHolder(ShardContext shard, CopyDirectory directory, CopyCounters counters) {
         this.shard = shard;
+        this.counters = counters;
         partitions = directory.partitions;
         mostBytes = shard.node().memory() / MEMORY_DIVISOR / directory.shards();
         scratch = new Buffer(shard.buffers());
@@ -127,7 +130,7 @@ final class LeaseHolder implements AutoCloseable {
             }
             held += copy.version != 0 && copy.until - shard.scheduler().now() > 0 ? 1 : 0;
         }
-        shard.counters().copies = held;
+        counters.copies = held;
     }
 
     @Override

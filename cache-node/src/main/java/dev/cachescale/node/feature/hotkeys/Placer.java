@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature.hotkeys;
 
+import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.feature.hotkeys.policy.Candidate;
 import dev.cachescale.node.feature.hotkeys.policy.Demand;
 import dev.cachescale.node.feature.hotkeys.policy.FleetLoad;
@@ -31,12 +32,12 @@ final class Placer {
     /** A former owner goes on naming the holders for this long, while the new owner's word spreads. */
     private static final long LINGER_NANOS = 3_000_000_000L;
 
-    private final ShardParts shard;
+    private final ShardContext shard;
     private final CopyDirectory directory;
     private final LeaseGrantor grantor;
     private long evictions;
 
-    Placer(ShardParts shard, CopyDirectory directory, LeaseGrantor grantor) {
+    Placer(ShardContext shard, CopyDirectory directory, LeaseGrantor grantor) {
         this.shard = shard;
         this.directory = directory;
         this.grantor = grantor;

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * has shown that it knows the node; a retiring one stops before any table can drop it; and one without a lease, which
  * others may have given up on, answers nothing.
  */
-public final class SpatialNode implements AutoCloseable {
+final class SpatialNode implements AutoCloseable {
     /** The longest that a query waits for the database. */
     static final int TIMEOUT_SECONDS = 15;
 
@@ -52,7 +52,7 @@ public final class SpatialNode implements AutoCloseable {
     /** The foci, and the place of this node's among them, or -1. */
     private record Routes(Foci foci, int own) {}
 
-    public SpatialNode(SpatialSetup setup, NodeView node, BufferBudget buffers, Clock clock) {
+    SpatialNode(SpatialSetup setup, NodeView node, BufferBudget buffers, Clock clock) {
         SpatialSettings settings = setup.settings();
         this.setup = setup;
         this.node = node;
@@ -66,7 +66,7 @@ public final class SpatialNode implements AutoCloseable {
     }
 
     /** Takes the operator's order, if there is one, and reports. */
-    public SpatialReport sync(@Nullable SpatialOrder order) {
+    SpatialReport sync(@Nullable SpatialOrder order) {
         // The operator removes a retiring member only after a report, so this is early enough.
         retired |= node.table().member(node.id()).map(Member::state).orElse(null) == Member.State.RETIRING;
         Foci foci = order == null ? null : order.foci();
@@ -88,12 +88,12 @@ public final class SpatialNode implements AutoCloseable {
                 totals());
     }
 
-    public SpatialReport.Totals totals() {
+    SpatialReport.Totals totals() {
         return cache.totals();
     }
 
     /** Of the fetching threads. */
-    public long cpuNanos() {
+    long cpuNanos() {
         return threads.cpuNanos();
     }
 

@@ -12,6 +12,7 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.node.spi.ShardFeature;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * One shard's part in the spatial cache. A node that has no such cache has this too: while the spec changes, its peers
  * may have one, and wait for it to confirm their invalidations.
  */
-public final class SpatialShard {
+final class SpatialShard implements ShardFeature {
     static final String NO_LEASE = "TRYAGAIN this node has lost touch with its fleet; the command was not executed";
 
     private static final int ARITY = 5;
@@ -32,7 +33,7 @@ public final class SpatialShard {
     private final Invalidations invalidations;
     private boolean announcing;
 
-    public SpatialShard(NodeView node, @Nullable SpatialNode spatial, int shard, Links links, Scheduler scheduler) {
+    SpatialShard(NodeView node, @Nullable SpatialNode spatial, int shard, Links links, Scheduler scheduler) {
         this.node = node;
         this.spatial = spatial;
         this.shard = shard;
@@ -41,15 +42,17 @@ public final class SpatialShard {
         this.invalidations = new Invalidations(node, spatial, shard, links, scheduler);
     }
 
-    public CommandGroup commands() {
-        return CommandGroup.of(
+    @Override
+    public List<CommandGroup> commands() {
+        return List.of(CommandGroup.of(
                 "geo",
                 Command.multiStep("box.get", ARITY, "List the objects that intersect a box", this::get)
                         .with(Command.Flag.READONLY),
                 Command.multiStep("box.invalidate", ARITY, "Drop a box from the cache of every node", this::invalidate)
-                        .with(Command.Flag.WRITE));
+                        .with(Command.Flag.WRITE)));
     }
 
+    @Override
     public void tick() {
         lookups.tick();
         invalidations.tick();

@@ -1,4 +1,4 @@
-package dev.cachescale.node.shard;
+package dev.cachescale.node.context;
 
 import dev.cachescale.protocol.FormatLevel;
 

@@ -1,10 +1,7 @@
-package dev.cachescale.node.routing;
+package dev.cachescale.node.partition;
 
+import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.partition.Call;
-import dev.cachescale.node.partition.CallPool;
-import dev.cachescale.node.partition.Owners;
-import dev.cachescale.node.partition.Timeouts;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
@@ -12,7 +9,6 @@ import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Scheduler;
-import dev.cachescale.protocol.Key;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -37,21 +33,27 @@ public final class Forwarder {
         links.on(FrameType.ANSWER, this::answered);
         links.filter(FrameType.ANSWER, this::wanted);
         links.onRejected(FrameType.ANSWER, this::rejected);
-        links.on(FrameType.COPY_ANSWER, this::peeked);
-        links.filter(FrameType.COPY_ANSWER, this::wanted);
-        links.onRejected(FrameType.COPY_ANSWER, this::rejected);
+
         links.on(FrameType.BOUNCE, this::bounced);
         links.on(FrameType.REFUSED, this::refused);
         links.on(FrameType.UNCONFIRMED, this::unconfirmed);
     }
 
-    static String noRoomFor(String node, long requestBytes) {
+    /** Takes frames of this type as the answers to {@link #divert diverted} calls. An empty one declines its call. */
+    public void listenForDiverted(Links links, FrameType answer) {
+        links.on(answer, this::divertedAnswered);
+        links.filter(answer, this::wanted);
+        links.onRejected(answer, this::rejected);
+    }
+
+    /** The error for a request that is too large for a node's buffers. */
+    public static String noRoomFor(String node, long requestBytes) {
         return "OOM " + node + " has no room for a request of " + requestBytes
                 + " bytes now; send less at once, or raise spec.capacity.memory";
     }
 
     /** Answers each request of a call with an error. An errand can then undo its earlier steps. */
-    static void fail(Call call, String error) {
+    public static void fail(Call call, String error) {
         Reply reply = new Reply().to(call.answer, call.context.protocol());
         long end = call.request.address() + call.request.length();
         for (long request = call.request.address(); request < end; request = Frames.end(request)) {
@@ -60,7 +62,8 @@ public final class Forwarder {
         call.complete(Call.State.ANSWERED);
     }
 
-    void send(Call call, Link link) {
+    /** Sends a call to its partition's owner. */
+    public void send(Call call, Link link) {
         int length = call.request.length();
         BufferBudget budget = call.request.budget();
         // Clients' requests are admitted with room for this copy; only an errand makes a larger one.
@@ -78,19 +81,16 @@ public final class Forwarder {
         link.end();
     }
 
-    /** Sends a read to a holder of its key. */
-    void peek(Call call, Key key, Link link) {
+    /**
+     * Begins a frame that takes a read to a shard other than its owner's. The caller adds the payload and ends the frame. If
+     * that shard declines or is slow, the call returns unsent.
+     */
+    public Buffer divert(Call call, Link link, FrameType type) {
         call.state = Call.State.IN_FLIGHT;
         call.diverted = true;
         call.destination = link;
         call.since = scheduler.now();
-        link.begin(FrameType.COPY_READ, call.partition, call.id())
-                .putLong(call.epoch)
-                .putByte(call.context.encode())
-                .putInt(key.bytes().length)
-                .put(key.bytes())
-                .put(call.request);
-        link.end();
+        return link.begin(type, call.partition, call.id());
     }
 
     /** Gives up on calls that are overdue or whose node has left. A read is then tried again; a write never is. */
@@ -142,7 +142,7 @@ public final class Forwarder {
         }
     }
 
-    private void peeked(Link from, Frame frame) {
+    private void divertedAnswered(Link from, Frame frame) {
         Call call = find(from, frame.id());
         if (call != null && call.diverted && frame.remaining() == 0) {
             call.complete(Call.State.UNSENT);

@@ -1,0 +1,23 @@
+package dev.cachescale.node.feature;
+
+import dev.cachescale.node.feature.client.ClientShard;
+import dev.cachescale.node.feature.hotkeys.HotKeyFeature;
+import dev.cachescale.node.feature.spatial.SpatialFeature;
+import dev.cachescale.node.feature.spatial.SpatialSetup;
+import dev.cachescale.node.spi.FeatureFactory;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The list of shipped features. */
+public final class Features {
+    private Features() {}
+
+    /** Those of a node without a spatial cache. */
+    public static List<FeatureFactory> standard() {
+        return standard(null);
+    }
+
+    public static List<FeatureFactory> standard(@Nullable SpatialSetup spatial) {
+        return List.of(node -> ClientShard::new, HotKeyFeature::new, SpatialFeature.factory(spatial));
+    }
+}

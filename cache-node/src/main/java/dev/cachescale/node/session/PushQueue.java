@@ -1,0 +1,88 @@
+package dev.cachescale.node.session;
+
+import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.resp.Reply;
+import java.util.function.Consumer;
+
+/**
+ * Messages that a client gets unasked.
+ *
+ * <p>A push waits here until the connection is between two replies. It then takes its place behind the replies to all
+ * earlier requests, so it neither splits a reply nor overtakes one. Whoever pushes cannot be made to wait, so a client
+ * that leaves too many pushes unread <em>overflows</em> the queue, and is disconnected.
+ */
+public final class PushQueue implements AutoCloseable {
+    private static final int KEPT_BYTES = 256;
+
+    private enum State {
+        OPEN,
+        OVERFLOWED,
+        CLOSED
+    }
+
+    private final Buffer waiting;
+    private final Reply writer = new Reply();
+    private final long limit;
+    private Runnable listener = () -> {};
+    private State state = State.OPEN;
+
+    /** At least the bytes of pushes that the socket has not taken, here and further on. */
+    private long unread;
+
+    PushQueue(BufferBudget budget, long limit) {
+        this.waiting = new Buffer(budget);
+        this.limit = limit;
+    }
+
+    /** Sets who hears that a push waits, or that the queue has overflowed. */
+    public void onChange(Runnable next) {
+        listener = next;
+    }
+
+    /** Adds a RESP3 push of so many elements, which {@code content} writes. A closed queue drops it. */
+    public void push(int elements, Consumer<Reply> content) {
+        if (state != State.OPEN) {
+            return;
+        }
+        int before = waiting.length();
+        Frames.header(waiting, '>', elements);
+        content.accept(writer.to(waiting, 3));
+        unread += waiting.length() - before;
+        if (unread > limit) {
+            state = State.OVERFLOWED;
+            waiting.close();
+        }
+        listener.run();
+    }
+
+    public boolean isEmpty() {
+        return waiting.isEmpty();
+    }
+
+    /** Appends the waiting pushes to a buffer that holds whole replies. */
+    public void drainTo(Buffer replies) {
+        replies.absorb(waiting);
+        waiting.clear(KEPT_BYTES);
+    }
+
+    /** Takes note that the socket has all that was drained, but for at most so many bytes. */
+    public void sentAllBut(long bytes) {
+        unread = Math.min(unread, bytes + waiting.length());
+    }
+
+    public boolean overflowed() {
+        return state == State.OVERFLOWED;
+    }
+
+    long bytes() {
+        return waiting.capacity();
+    }
+
+    @Override
+    public void close() {
+        state = State.CLOSED;
+        waiting.close();
+    }
+}
