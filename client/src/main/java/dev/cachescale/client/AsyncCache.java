@@ -36,9 +36,9 @@ public final class AsyncCache {
     }
 
     private final Sender sender;
-    private final Meters meters;
+    private final ClientMetrics meters;
 
-    AsyncCache(Sender sender, Meters meters) {
+    AsyncCache(Sender sender, ClientMetrics meters) {
         this.sender = sender;
         this.meters = meters;
     }

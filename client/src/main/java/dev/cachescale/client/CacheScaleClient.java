@@ -23,26 +23,30 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class CacheScaleClient implements AutoCloseable {
-    private final Dialer dialer;
-    private final Meters meters;
-    private final Attempts attempts;
+    private final Connector connector;
+    private final ClientMetrics meters;
+    private final RequestRetrier retrier;
     private final KeyOrder order;
-    private final Refresher refresher;
+    private final TopologyRefresher refresher;
     private final Future<?> timer;
     private final AsyncCache async;
     private final BlockingCache blocking;
 
     private CacheScaleClient(Options options, MeterRegistry registry) {
-        dialer = new Dialer(options);
-        meters = Meters.in(registry);
-        Routes routes = new Routes(options, dialer, meters);
-        attempts = new Attempts(routes::choose, dialer::execute, options.timeout(), meters);
-        order = new KeyOrder(dialer::execute);
-        refresher =
-                new Refresher(routes, new Attempts(routes::choose, dialer::execute, options.connectTimeout(), meters));
-        timer = dialer.executor()
+        connector = new Connector(options);
+        meters = ClientMetrics.in(registry);
+        RequestRouter routes = new RequestRouter(options, connector, meters);
+        retrier = new RequestRetrier(routes::choose, connector::execute, options.timeout(), meters);
+        order = new KeyOrder(connector::execute);
+        refresher = new TopologyRefresher(
+                routes, new RequestRetrier(routes::choose, connector::execute, options.connectTimeout(), meters));
+        timer = connector
+                .executor()
                 .scheduleWithFixedDelay(
-                        refresher::tick, Refresher.TICK_MILLIS, Refresher.TICK_MILLIS, TimeUnit.MILLISECONDS);
+                        refresher::tick,
+                        TopologyRefresher.TICK_MILLIS,
+                        TopologyRefresher.TICK_MILLIS,
+                        TimeUnit.MILLISECONDS);
         async = new AsyncCache(this::sendInOrder, meters);
         blocking = new BlockingCache(new AsyncCache(this::send, meters));
     }
@@ -63,7 +67,7 @@ public final class CacheScaleClient implements AutoCloseable {
     @Override
     public void close() {
         timer.cancel(false);
-        dialer.close();
+        connector.close();
     }
 
     private <T> CompletableFuture<T> sendInOrder(Request<T> request) {
@@ -73,7 +77,7 @@ public final class CacheScaleClient implements AutoCloseable {
 
     private <T> CompletableFuture<T> send(Request<T> request) {
         long began = System.nanoTime();
-        return attempts.run(request).whenComplete((reply, failure) -> {
+        return retrier.run(request).whenComplete((reply, failure) -> {
             meters.requests().record(System.nanoTime() - began, TimeUnit.NANOSECONDS);
             if (failure != null) {
                 meters.failures().increment();

@@ -15,25 +15,25 @@ import org.jspecify.annotations.Nullable;
 /** One connection to an address. It is opened on first use, and again after it broke. */
 final class NodeConnection {
     /** How long an address is passed over after it failed. */
-    private static final long SHUNNED_NANOS = 1_000_000_000;
+    private static final long UNAVAILABLE_NANOS = 1_000_000_000;
 
     private final Supplier<CompletableFuture<StatefulRedisConnection<byte[], byte[]>>> dial;
-    private final Supplier<List<?>> attachment;
+    private final Supplier<List<?>> attachArguments;
     private final PushListener pushes;
     private final Options options;
     private final AtomicInteger overdue = new AtomicInteger();
-    private final AtomicInteger load = new AtomicInteger();
+    private final AtomicInteger inFlight = new AtomicInteger();
     private @Nullable CompletableFuture<StatefulRedisConnection<byte[], byte[]>> current;
-    private volatile long shunnedUntil = System.nanoTime();
+    private volatile long unavailableUntil = System.nanoTime();
 
     NodeConnection(
             Supplier<CompletableFuture<StatefulRedisConnection<byte[], byte[]>>> dial,
-            Supplier<List<?>> attachment,
+            Supplier<List<?>> attachArguments,
             PushListener pushes,
             Options options) {
         this.options = options;
         this.dial = dial;
-        this.attachment = attachment;
+        this.attachArguments = attachArguments;
         this.pushes = pushes;
     }
 
@@ -44,26 +44,26 @@ final class NodeConnection {
                 .toCompletableFuture();
     }
 
-    boolean shunned() {
-        return overdue.get() > 0 || System.nanoTime() - shunnedUntil < 0;
+    boolean unavailable() {
+        return overdue.get() > 0 || System.nanoTime() - unavailableUntil < 0;
     }
 
-    void shun() {
-        shunnedUntil = System.nanoTime() + SHUNNED_NANOS;
+    void markUnavailable() {
+        unavailableUntil = System.nanoTime() + UNAVAILABLE_NANOS;
     }
 
     /** Passes the address over for as long as something that is late has not ended. */
-    void shunDuring(CompletableFuture<?> late) {
+    void markUnavailableDuring(CompletableFuture<?> late) {
         var unused = count(overdue, late);
     }
 
-    int load() {
-        return load.get();
+    int inFlight() {
+        return inFlight.get();
     }
 
     /** Counts the work as load. The future that it returns completes once it no longer counts. */
-    <T> CompletableFuture<T> loadedWith(CompletableFuture<T> work) {
-        return count(load, work);
+    <T> CompletableFuture<T> countInFlight(CompletableFuture<T> work) {
+        return count(inFlight, work);
     }
 
     /**
@@ -107,7 +107,9 @@ final class NodeConnection {
     private CompletableFuture<StatefulRedisConnection<byte[], byte[]>> attach(
             StatefulRedisConnection<byte[], byte[]> connection) {
         connection.addListener(pushes);
-        return send(connection, new Request<>(ClientProtocol.COMMAND, false, null, attachment.get(), StatusOutput::new))
+        return send(
+                        connection,
+                        new Request<>(ClientProtocol.COMMAND, false, null, attachArguments.get(), StatusOutput::new))
                 .copy()
                 .orTimeout(options.connectTimeout().toNanos(), TimeUnit.NANOSECONDS)
                 .whenComplete((ok, failure) -> {

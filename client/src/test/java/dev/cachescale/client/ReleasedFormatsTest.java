@@ -70,7 +70,7 @@ class ReleasedFormatsTest {
     @CsvFileSource(files = RELEASES)
     void everyReleasedMeterKeepsItsNameTypeAndTags(String release) throws IOException {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
-        Meters.in(registry);
+        ClientMetrics.in(registry);
 
         assertThat(registry.getMeters().stream()
                         .map(Meter::getId)

@@ -22,7 +22,7 @@ import org.hibernate.type.SerializationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hibernate's access to one kind of entity, collection or natural id, by the rules of {@link Guards}. A value needs two
+ * Hibernate's access to one kind of entity, collection or natural id, by the rules of {@link VersionedEntries}. A value needs two
  * tokens, its own and its region's, so one write empties a region. Writes only invalidate; the next load caches.
  *
  * <p>When the fleet cannot be reached, reads go to the database, and writes fail: they could not invalidate.
@@ -39,14 +39,14 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     private final DomainDataRegion region;
     private final AccessType type;
-    private final Guards guards;
+    private final VersionedEntries entries;
     private final String regionKey;
     private final boolean naturalIds;
 
-    Access(DomainDataRegion region, AccessType type, Guards guards, String regionKey, boolean naturalIds) {
+    Access(DomainDataRegion region, AccessType type, VersionedEntries entries, String regionKey, boolean naturalIds) {
         this.region = region;
         this.type = type;
-        this.guards = guards;
+        this.entries = entries;
         this.regionKey = regionKey;
         this.naturalIds = naturalIds;
     }
@@ -97,34 +97,34 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     @Override
     public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
-        Seen seen = look(name(key));
+        Seen seen = lookUp(name(key));
         if (seen == null) {
             return null;
         }
         // A transaction that began before the last write may be reading from a snapshot without it.
-        Tickets tickets = Tickets.of(session);
-        if (seen.value == null && seen.writtenAt < tickets.getCachingTimestamp()) {
-            tickets.keep(name(key), seen.ticket);
+        PendingLoads pending = PendingLoads.of(session);
+        if (seen.value == null && seen.writtenAt < pending.getCachingTimestamp()) {
+            pending.keep(name(key), seen.ticket);
         }
         return seen.value;
     }
 
     @Override
     public boolean contains(Object key) {
-        Seen seen = look(name(key));
+        Seen seen = lookUp(name(key));
         return seen != null && seen.value != null;
     }
 
     @Override
     public boolean putFromLoad(SharedSessionContractImplementor session, Object key, Object value, Object version) {
         // Hibernate looks a natural id up once more between its query and this call. That ticket alone is too late.
-        Tickets tickets = Tickets.of(session);
-        String ticket = naturalIds ? tickets.takeIfSeenTwice(name(key)) : tickets.take(name(key));
+        PendingLoads pending = PendingLoads.of(session);
+        String ticket = naturalIds ? pending.takeIfSeenTwice(name(key)) : pending.take(name(key));
         if (ticket == null) {
             return false;
         }
         try {
-            guards.store(name(key), SerializationHelper.serialize(new Stored(ticket, (Serializable) value)));
+            entries.store(name(key), SerializationHelper.serialize(new Stored(ticket, (Serializable) value)));
             return true;
         } catch (CacheException e) {
             LOG.log(Level.WARNING, "Not caching in region {0}: {1}", region.getName(), e.getMessage());
@@ -140,8 +140,8 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     @Override
     public SoftLock lockItem(SharedSessionContractImplementor session, Object key, Object version) {
-        Tickets.of(session).take(name(key));
-        return new Lock(guards.lock(name(key)));
+        PendingLoads.of(session).take(name(key));
+        return new Lock(entries.lock(name(key)));
     }
 
     @Override
@@ -173,7 +173,7 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     @Override
     public SoftLock lockRegion() {
-        return new Lock(guards.lock(regionKey));
+        return new Lock(entries.lock(regionKey));
     }
 
     @Override
@@ -228,7 +228,7 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
     /** Hibernate also evicts after a commit, and goes on with its other work there only after its own exception. */
     private void invalidate(String key) {
         try {
-            guards.invalidate(key);
+            entries.invalidate(key);
         } catch (CacheException e) {
             throw new org.hibernate.cache.CacheException(
                     "cannot invalidate in region " + region.getName() + ": " + e.getMessage(), e);
@@ -239,9 +239,9 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
     private void release(String key, @Nullable SoftLock lock) {
         try {
             if (lock instanceof Lock held) {
-                guards.unlock(key, held.field);
+                entries.unlock(key, held.field);
             } else {
-                guards.invalidate(key);
+                entries.invalidate(key);
             }
         } catch (CacheException e) {
             LOG.log(Level.WARNING, "Not unlocking in region {0}: {1}", region.getName(), e.getMessage());
@@ -249,18 +249,19 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
     }
 
     /** Null while the entry can be neither used nor filled. */
-    private @Nullable Seen look(String key) {
+    private @Nullable Seen lookUp(String key) {
         try {
-            CompletableFuture<Map<String, byte[]>> whole = guards.read(regionKey);
-            Map<String, byte[]> entry = guards.read(key).join();
-            Optional<String> regionToken = guards.token(regionKey, whole.join());
-            Optional<String> token = guards.token(key, entry);
+            CompletableFuture<Map<String, byte[]>> whole = entries.read(regionKey);
+            Map<String, byte[]> entry = entries.read(key).join();
+            Optional<String> regionToken = entries.token(regionKey, whole.join());
+            Optional<String> token = entries.token(key, entry);
             if (regionToken.isEmpty() || token.isEmpty()) {
                 return null;
             }
             String ticket = regionToken.get() + " " + token.get();
-            long writtenAt = Math.max(Guards.writtenAt(regionToken.get()), Guards.writtenAt(token.get()));
-            return new Seen(ticket, writtenAt, valueOf(entry.get(Guards.VALUE), ticket));
+            long writtenAt =
+                    Math.max(VersionedEntries.writtenAt(regionToken.get()), VersionedEntries.writtenAt(token.get()));
+            return new Seen(ticket, writtenAt, valueOf(entry.get(VersionedEntries.VALUE), ticket));
         } catch (CacheException | CompletionException e) {
             LOG.log(Level.WARNING, "Reading past region {0}: {1}", region.getName(), e.getMessage());
             return null;

@@ -35,7 +35,7 @@ public final class CacheScaleRegionFactory extends AbstractRegionFactory {
     private static final long DEFAULT_TTL_SECONDS = Duration.ofDays(1).toSeconds();
 
     private transient @Nullable CacheScaleClient owned;
-    private transient @Nullable Guards guards;
+    private transient @Nullable VersionedEntries entries;
 
     @Override
     protected void prepareForUse(SessionFactoryOptions options, Map<String, Object> settings) {
@@ -44,10 +44,10 @@ public final class CacheScaleRegionFactory extends AbstractRegionFactory {
         }
         long ttl = number(settings, "ttl_seconds").orElse(DEFAULT_TTL_SECONDS);
         if (settings.get(SETTINGS + "client") instanceof CacheScaleClient given) {
-            guards = new Guards(given, Duration.ofSeconds(ttl));
+            entries = new VersionedEntries(given, Duration.ofSeconds(ttl));
         } else {
             owned = connect(settings);
-            guards = new Guards(owned, Duration.ofSeconds(ttl));
+            entries = new VersionedEntries(owned, Duration.ofSeconds(ttl));
         }
     }
 
@@ -63,7 +63,7 @@ public final class CacheScaleRegionFactory extends AbstractRegionFactory {
             DomainDataRegionConfig config, DomainDataRegionBuildingContext context) {
         verifyStarted();
         String key = KEY_PREFIX + qualify(config.getRegionName());
-        return new DataRegion(config, this, context, Objects.requireNonNull(guards), key);
+        return new DataRegion(config, this, context, Objects.requireNonNull(entries), key);
     }
 
     @Override
@@ -78,12 +78,12 @@ public final class CacheScaleRegionFactory extends AbstractRegionFactory {
 
     @Override
     public CacheTransactionSynchronization createTransactionContext(SharedSessionContractImplementor session) {
-        return new Tickets();
+        return new PendingLoads();
     }
 
     @Override
     public long nextTimestamp() {
-        return Guards.now();
+        return VersionedEntries.now();
     }
 
     private static CacheScaleClient connect(Map<String, Object> settings) {

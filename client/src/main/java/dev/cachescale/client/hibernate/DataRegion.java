@@ -15,17 +15,17 @@ import org.hibernate.cache.spi.support.AbstractDomainDataRegion;
 
 /** A region of entities, collections and natural ids. Every concurrency strategy gets the same strict access. */
 final class DataRegion extends AbstractDomainDataRegion {
-    private final Guards guards;
+    private final VersionedEntries entries;
     private final String key;
 
     DataRegion(
             DomainDataRegionConfig config,
             RegionFactory factory,
             DomainDataRegionBuildingContext context,
-            Guards guards,
+            VersionedEntries entries,
             String key) {
         super(config, factory, DefaultCacheKeysFactory.INSTANCE, context);
-        this.guards = guards;
+        this.entries = entries;
         this.key = key;
         completeInstantiation(config, context);
     }
@@ -42,10 +42,10 @@ final class DataRegion extends AbstractDomainDataRegion {
 
     @Override
     protected NaturalIdDataAccess generateNaturalIdAccess(NaturalIdDataCachingConfig config) {
-        return new Access(this, config.getAccessType(), guards, key, true);
+        return new Access(this, config.getAccessType(), entries, key, true);
     }
 
     private Access access(DomainDataCachingConfig config) {
-        return new Access(this, config.getAccessType(), guards, key, false);
+        return new Access(this, config.getAccessType(), entries, key, false);
     }
 }

@@ -22,7 +22,7 @@ class AccessTest {
     private static final String REFUSED = "-OOM no room\r\n";
 
     private final SharedSessionContractImplementor session =
-            answering(SharedSessionContractImplementor.class, new Tickets());
+            answering(SharedSessionContractImplementor.class, new PendingLoads());
 
     @Test
     void aNaturalIdIsNotStoredUnderATokenFirstSeenAfterItsQuery() throws IOException {
@@ -65,8 +65,8 @@ class AccessTest {
     }
 
     private static Access naturalIds(CacheScaleClient client) {
-        Guards guards = new Guards(client, Duration.ofDays(1));
-        return new Access(answering(DomainDataRegion.class, "products"), AccessType.READ_WRITE, guards, "r", true);
+        VersionedEntries entries = new VersionedEntries(client, Duration.ofDays(1));
+        return new Access(answering(DomainDataRegion.class, "products"), AccessType.READ_WRITE, entries, "r", true);
     }
 
     private static CacheScaleClient connect(ScriptedNode node) {

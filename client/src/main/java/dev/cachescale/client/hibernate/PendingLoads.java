@@ -7,17 +7,17 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 
 /** The tokens that one session took at its misses. What it loads without one is not cached. */
-final class Tickets implements CacheTransactionSynchronization {
+final class PendingLoads implements CacheTransactionSynchronization {
     /** A miss for a row that does not exist leaves its ticket behind. */
     private static final int MOST = 10_000;
 
     private record Ticket(String tokens, boolean seenBefore) {}
 
     private final Map<String, Ticket> byKey = new HashMap<>();
-    private long began = Guards.now();
+    private long began = VersionedEntries.now();
 
-    static Tickets of(SharedSessionContractImplementor session) {
-        return (Tickets) session.getCacheTransactionSynchronization();
+    static PendingLoads of(SharedSessionContractImplementor session) {
+        return (PendingLoads) session.getCacheTransactionSynchronization();
     }
 
     void keep(String key, String ticket) {
@@ -48,7 +48,7 @@ final class Tickets implements CacheTransactionSynchronization {
 
     @Override
     public void transactionJoined() {
-        began = Guards.now();
+        began = VersionedEntries.now();
     }
 
     @Override
@@ -57,6 +57,6 @@ final class Tickets implements CacheTransactionSynchronization {
     @Override
     public void transactionCompleted(boolean successful) {
         byKey.clear();
-        began = Guards.now();
+        began = VersionedEntries.now();
     }
 }

@@ -23,7 +23,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
 /** Opens Lettuce connections that never reconnect, and so never send a command twice by themselves. */
-final class Dialer implements AutoCloseable {
+final class Connector implements AutoCloseable {
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
 
     private final Options options;
@@ -31,7 +31,7 @@ final class Dialer implements AutoCloseable {
     private final RedisClient lettuce;
     private volatile boolean closed;
 
-    Dialer(Options options) {
+    Connector(Options options) {
         this.options = options;
         resources = ClientResources.builder()
                 .socketAddressResolver(new UnderTheFleetsName())

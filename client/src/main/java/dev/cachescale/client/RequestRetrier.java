@@ -23,18 +23,19 @@ import org.jspecify.annotations.Nullable;
  * keeps such repeats few.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Every path ends by completing the result.
-final class Attempts {
+final class RequestRetrier {
     private static final List<String> NOT_EXECUTED = List.of("TRYAGAIN", "LOADING", "CLUSTERDOWN");
     private static final long LONGEST_PAUSE_MILLIS = 200;
-    private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
+    private static final long HEDGE_DELAY_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
 
     private final Function<Request<?>, NodeConnection> choose;
     private final Executor executor;
     private final Duration timeout;
-    private final Meters meters;
+    private final ClientMetrics meters;
 
     /** The executor must take every task, also after the client is closed. */
-    Attempts(Function<Request<?>, NodeConnection> choose, Executor executor, Duration timeout, Meters meters) {
+    RequestRetrier(
+            Function<Request<?>, NodeConnection> choose, Executor executor, Duration timeout, ClientMetrics meters) {
         this.choose = choose;
         this.executor = executor;
         this.timeout = timeout;
@@ -52,7 +53,7 @@ final class Attempts {
     }
 
     /** Whether trying again cannot help: the node said no, or its certificate is not trusted. */
-    private static boolean refusal(Throwable failure) {
+    private static boolean isPermanent(Throwable failure) {
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof RedisCommandExecutionException error) {
                 return NOT_EXECUTED.stream().noneMatch(String.valueOf(error.getMessage())::startsWith);
@@ -81,7 +82,7 @@ final class Attempts {
         private final List<NodeConnection> lateAt = new ArrayList<>(0);
 
         private long pauseMillis = 1;
-        private long patienceNanos = PATIENCE_NANOS;
+        private long hedgeDelayNanos = HEDGE_DELAY_NANOS;
 
         Run(Request<T> request) {
             this.request = request;
@@ -106,11 +107,11 @@ final class Attempts {
         /** A connection that is slow to open goes on opening, and a later attempt may find it ready. */
         private void connect(NodeConnection node) {
             CompletableFuture<StatefulRedisConnection<byte[], byte[]>> opening = node.open();
-            within(node, opening, PATIENCE_NANOS).whenComplete((connection, failure) -> {
+            within(node, opening, HEDGE_DELAY_NANOS).whenComplete((connection, failure) -> {
                 if (failure != null) {
-                    node.shun();
-                    node.shunDuring(opening);
-                    notRun(unwrap(failure));
+                    node.markUnavailable();
+                    node.markUnavailableDuring(opening);
+                    retryOrFail(unwrap(failure));
                 } else {
                     send(node, connection);
                 }
@@ -119,28 +120,28 @@ final class Attempts {
 
         private void send(NodeConnection node, StatefulRedisConnection<byte[], byte[]> connection) {
             if (!connection.isOpen()) {
-                notRun(new IllegalStateException("the node closed the connection"));
+                retryOrFail(new IllegalStateException("the node closed the connection"));
                 return;
             }
             CompletableFuture<T> sent = NodeConnection.send(connection, request);
             boolean patient = request.writes() || request.spatial();
-            within(node, sent, patient ? Long.MAX_VALUE : patience()).whenComplete((reply, failure) -> {
+            within(node, sent, patient ? Long.MAX_VALUE : hedgeDelay()).whenComplete((reply, failure) -> {
                 if (!patient && failure != null && unwrap(failure) instanceof TimeoutException && left() > 0) {
-                    alsoAskAnother(node, connection, sent);
+                    hedge(node, connection, sent);
                 } else {
                     ended(node, connection, reply, failure);
                 }
             });
         }
 
-        private void alsoAskAnother(
+        private void hedge(
                 NodeConnection node, StatefulRedisConnection<byte[], byte[]> connection, CompletableFuture<T> sent) {
             synchronized (this) {
                 lateAt.add(node);
-                patienceNanos *= 2;
+                hedgeDelayNanos *= 2;
             }
             CompletableFuture<T> late = within(node, sent, Long.MAX_VALUE);
-            node.shunDuring(late);
+            node.markUnavailableDuring(late);
             late.whenComplete((reply, failure) -> {
                 synchronized (this) {
                     lateAt.remove(node);
@@ -154,7 +155,7 @@ final class Attempts {
         /** A copy that times out after the given time, or with the call. */
         private <V> CompletableFuture<V> within(NodeConnection node, CompletableFuture<V> step, long nanos) {
             CompletableFuture<V> bounded = step.copy().orTimeout(Math.min(nanos, left()), TimeUnit.NANOSECONDS);
-            return request.spatial() ? node.loadedWith(bounded) : bounded;
+            return request.spatial() ? node.countInFlight(bounded) : bounded;
         }
 
         private void ended(
@@ -174,20 +175,20 @@ final class Attempts {
 
         private void failed(NodeConnection node, Throwable failure) {
             boolean answered = failure instanceof RedisCommandExecutionException;
-            if (!refusal(failure)) {
-                node.shun();
+            if (!isPermanent(failure)) {
+                node.markUnavailable();
             }
             if (answered || !request.writes()) {
-                notRun(failure);
+                retryOrFail(failure);
             } else {
                 result.completeExceptionally(new UnknownOutcomeException(
                         request + " may or may not have been applied: " + reason(failure), failure));
             }
         }
 
-        private void notRun(Throwable failure) {
+        private void retryOrFail(Throwable failure) {
             long pause = nextPauseMillis();
-            if (refusal(failure) || left() <= TimeUnit.MILLISECONDS.toNanos(pause)) {
+            if (isPermanent(failure) || left() <= TimeUnit.MILLISECONDS.toNanos(pause)) {
                 fail(failure);
             } else if (!result.isDone()) {
                 meters.retries().increment();
@@ -205,8 +206,8 @@ final class Attempts {
             return lateAt.contains(node);
         }
 
-        private synchronized long patience() {
-            return patienceNanos;
+        private synchronized long hedgeDelay() {
+            return hedgeDelayNanos;
         }
 
         private synchronized long nextPauseMillis() {

@@ -8,21 +8,21 @@ import java.util.stream.Stream;
  * The client's connections to one address. A node answers each connection in order, and a box may wait for the
  * database, so boxes have a few of their own. A further one is opened only when those before it are busy.
  */
-final class Lanes {
+final class NodeConnectionPool {
     /** As many as a node has connections to the database. */
-    private static final int FOR_BOXES = 4;
+    private static final int SPATIAL_CONNECTIONS = 4;
 
     private final NodeConnection keys;
     private final List<NodeConnection> boxes;
 
-    Lanes(Supplier<NodeConnection> unopened) {
+    NodeConnectionPool(Supplier<NodeConnection> unopened) {
         keys = unopened.get();
-        boxes = Stream.generate(unopened).limit(FOR_BOXES).toList();
+        boxes = Stream.generate(unopened).limit(SPATIAL_CONNECTIONS).toList();
     }
 
     /** Trouble with boxes may be the database's, so it does not keep keys away. */
-    boolean shunned(Request<?> request) {
-        return keys.shunned() || (request.spatial() && boxes.stream().anyMatch(NodeConnection::shunned));
+    boolean unavailable(Request<?> request) {
+        return keys.unavailable() || (request.spatial() && boxes.stream().anyMatch(NodeConnection::unavailable));
     }
 
     NodeConnection choose(Request<?> request) {
@@ -31,7 +31,7 @@ final class Lanes {
         }
         NodeConnection idlest = boxes.get(0);
         for (NodeConnection lane : boxes) {
-            idlest = lane.load() < idlest.load() ? lane : idlest;
+            idlest = lane.inFlight() < idlest.inFlight() ? lane : idlest;
         }
         return idlest;
     }

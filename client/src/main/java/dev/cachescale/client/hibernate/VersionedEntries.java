@@ -23,7 +23,7 @@ import java.util.concurrent.CompletableFuture;
  * to eviction or a crash only voids the token. A writer also leaves a <em>lock</em> field before it commits, so that if
  * it dies before replacing the token, readers do that for it.
  */
-final class Guards {
+final class VersionedEntries {
     static final String VALUE = "value";
 
     private static final String TOKEN = "token";
@@ -37,7 +37,7 @@ final class Guards {
     private final BlockingCache cache;
     private final Duration ttl;
 
-    Guards(CacheScaleClient client, Duration ttl) {
+    VersionedEntries(CacheScaleClient client, Duration ttl) {
         this.async = client.async();
         this.cache = client.blocking();
         this.ttl = ttl;
@@ -86,17 +86,17 @@ final class Guards {
 
     String lock(String key) {
         String lock = LOCK + stamped(now());
-        insist(() -> set(key, lock, new byte[0]));
+        retryUnknownOutcome(() -> set(key, lock, new byte[0]));
         return lock;
     }
 
     void unlock(String key, String lock) {
         invalidate(key);
-        insist(() -> cache.deleteFields(key, List.of(lock, VALUE)));
+        retryUnknownOutcome(() -> cache.deleteFields(key, List.of(lock, VALUE)));
     }
 
     void invalidate(String key) {
-        insist(() -> set(key, TOKEN, ascii(stamped(now()))));
+        retryUnknownOutcome(() -> set(key, TOKEN, ascii(stamped(now()))));
     }
 
     private void set(String key, String field, byte[] value) {
@@ -105,7 +105,7 @@ final class Guards {
     }
 
     /** These writes do no harm when repeated. */
-    private static void insist(Runnable write) {
+    private static void retryUnknownOutcome(Runnable write) {
         for (int tries = 1; ; tries++) {
             try {
                 write.run();

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Asks for the table and the copies on a timer, and sooner after wrong guesses. Most news comes with replies. */
-final class Refresher {
+final class TopologyRefresher {
     static final long TICK_MILLIS = 250;
 
     /** Well within the five seconds for which a retiring node still answers, so that an idle client hears of it. */
@@ -16,14 +16,14 @@ final class Refresher {
 
     private static final int TOO_MANY_WRONG = 16;
 
-    private final Routes routes;
-    private final Attempts attempts;
+    private final RequestRouter routes;
+    private final RequestRetrier retrier;
     private CompletableFuture<?> running = CompletableFuture.completedFuture(true);
     private int ticks;
 
-    Refresher(Routes routes, Attempts attempts) {
+    TopologyRefresher(RequestRouter routes, RequestRetrier retrier) {
         this.routes = routes;
-        this.attempts = attempts;
+        this.retrier = retrier;
     }
 
     CompletableFuture<Void> refresh() {
@@ -43,6 +43,6 @@ final class Refresher {
     }
 
     private CompletableFuture<byte[]> ask(String what) {
-        return attempts.run(new Request<>(ClientProtocol.COMMAND, false, null, List.of(what), ByteArrayOutput::new));
+        return retrier.run(new Request<>(ClientProtocol.COMMAND, false, null, List.of(what), ByteArrayOutput::new));
     }
 }

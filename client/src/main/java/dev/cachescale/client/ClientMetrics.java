@@ -5,9 +5,10 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 
 /** The client's Micrometer meters. */
-record Meters(Timer requests, Counter failures, Counter retries, Counter wrongGuesses, Counter hits, Counter misses) {
-    static Meters in(MeterRegistry registry) {
-        return new Meters(
+record ClientMetrics(
+        Timer requests, Counter failures, Counter retries, Counter wrongGuesses, Counter hits, Counter misses) {
+    static ClientMetrics in(MeterRegistry registry) {
+        return new ClientMetrics(
                 Timer.builder("cachescale.client.requests")
                         .description("Calls, from start to outcome")
                         .register(registry),

@@ -21,30 +21,30 @@ import org.jspecify.annotations.Nullable;
  * What the client knows of the fleet, and its choice of node for each request. Any node answers any request, so a
  * wrong or outdated choice costs a hop and never an error.
  */
-final class Routes {
-    private record Known(FleetMap fleet, CopyMap copies, Locator locator, Map<String, Lanes> serving) {}
+final class RequestRouter {
+    private record Known(FleetMap fleet, CopyMap copies, Locator locator, Map<String, NodeConnectionPool> serving) {}
 
     private final Options options;
-    private final Dialer dialer;
-    private final Meters meters;
-    private final Lanes seed;
-    private final Map<String, Lanes> members = new HashMap<>();
+    private final Connector connector;
+    private final ClientMetrics meters;
+    private final NodeConnectionPool seed;
+    private final Map<String, NodeConnectionPool> members = new HashMap<>();
     private final AtomicInteger wrongGuesses = new AtomicInteger();
-    private volatile @Nullable Known known;
+    private volatile @Nullable Known view;
 
-    Routes(Options options, Dialer dialer, Meters meters) {
+    RequestRouter(Options options, Connector connector, ClientMetrics meters) {
         this.options = options;
-        this.dialer = dialer;
+        this.connector = connector;
         this.meters = meters;
-        seed = lanes(options.host(), options.port());
+        seed = newPool(options.host(), options.port());
     }
 
     NodeConnection choose(Request<?> request) {
         return node(request).choose(request);
     }
 
-    private Lanes node(Request<?> request) {
-        Known now = known;
+    private NodeConnectionPool node(Request<?> request) {
+        Known now = view;
         if (now == null) {
             return seed;
         }
@@ -54,7 +54,7 @@ final class Routes {
             boolean mayUseCopy =
                     ClientProtocol.COPY_READS.contains(request.name().toLowerCase(Locale.ROOT));
             List<Member> best = mayUseCopy ? now.locator.readers(key) : owner == null ? List.of() : List.of(owner);
-            Lanes chosen = anyOf(now, request, best);
+            NodeConnectionPool chosen = anyOf(now, request, best);
             if (chosen == null && mayUseCopy && owner != null) {
                 chosen = anyOf(now, request, List.of(owner));
             }
@@ -62,13 +62,13 @@ final class Routes {
                 return chosen;
             }
         }
-        Lanes near = anyOf(
+        NodeConnectionPool near = anyOf(
                 now,
                 request,
                 now.fleet.members().stream()
                         .filter(member -> member.site().equals(options.site()))
                         .toList());
-        Lanes any = near != null ? near : anyOf(now, request, now.fleet.members());
+        NodeConnectionPool any = near != null ? near : anyOf(now, request, now.fleet.members());
         return any != null ? any : seed;
     }
 
@@ -78,18 +78,18 @@ final class Routes {
     }
 
     synchronized void learn(FleetMap told) {
-        Known before = known;
+        Known before = view;
         // A fleet that was deleted and made again starts its versions anew.
         boolean sameFleet = before != null && !Collections.disjoint(ids(before.fleet), ids(told));
         FleetMap fleet = before != null && sameFleet ? before.fleet.merge(told) : told;
-        Map<String, Lanes> serving = new HashMap<>();
+        Map<String, NodeConnectionPool> serving = new HashMap<>();
         for (Member member : fleet.members()) {
             if (member.state() == Member.State.ACTIVE || member.state() == Member.State.LEAVING) {
                 serving.put(
                         member.id(),
                         members.computeIfAbsent(
                                 member.id(),
-                                id -> lanes(
+                                id -> newPool(
                                         member.endpoint().address(),
                                         member.endpoint().clusterPort())));
             }
@@ -98,43 +98,43 @@ final class Routes {
         List<String> gone = new ArrayList<>(members.keySet());
         gone.removeAll(ids(fleet));
         gone.forEach(id -> {
-            Lanes lanes = members.remove(id);
-            if (lanes != null) {
-                lanes.close();
+            NodeConnectionPool pool = members.remove(id);
+            if (pool != null) {
+                pool.close();
             }
         });
     }
 
     synchronized void learn(CopyMap copies) {
-        Known before = known;
+        Known before = view;
         if (before != null) {
             publish(before.fleet, copies, before.serving);
         }
     }
 
-    private void publish(FleetMap fleet, CopyMap copies, Map<String, Lanes> serving) {
-        known = new Known(fleet, copies, new Locator(fleet, copies, options.site()), serving);
+    private void publish(FleetMap fleet, CopyMap copies, Map<String, NodeConnectionPool> serving) {
+        view = new Known(fleet, copies, new Locator(fleet, copies, options.site()), serving);
     }
 
-    private static @Nullable Lanes anyOf(Known now, Request<?> request, List<Member> candidates) {
+    private static @Nullable NodeConnectionPool anyOf(Known now, Request<?> request, List<Member> candidates) {
         int first = candidates.size() < 2 ? 0 : ThreadLocalRandom.current().nextInt(candidates.size());
         for (int i = 0; i < candidates.size(); i++) {
-            Lanes lanes = now.serving.get(
+            NodeConnectionPool pool = now.serving.get(
                     candidates.get((first + i) % candidates.size()).id());
-            if (lanes != null && !lanes.shunned(request)) {
-                return lanes;
+            if (pool != null && !pool.unavailable(request)) {
+                return pool;
             }
         }
         return null;
     }
 
-    private Lanes lanes(String host, int port) {
-        return new Lanes(
-                () -> new NodeConnection(() -> dialer.dial(host, port), this::attachment, this::pushed, options));
+    private NodeConnectionPool newPool(String host, int port) {
+        return new NodeConnectionPool(() ->
+                new NodeConnection(() -> connector.dial(host, port), this::attachArguments, this::pushed, options));
     }
 
-    private List<?> attachment() {
-        Known now = known;
+    private List<?> attachArguments() {
+        Known now = view;
         return List.of("ATTACH", ClientProtocol.REVISION, options.site(), now == null ? 0 : now.fleet.version());
     }
 
