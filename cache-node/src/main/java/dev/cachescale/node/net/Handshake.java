@@ -1,5 +1,6 @@
 package dev.cachescale.node.net;
 
+import dev.cachescale.node.peer.Frame;
 import dev.cachescale.protocol.Signature;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -19,8 +20,8 @@ import java.util.Optional;
  * connection to one process. A release that changes frames adds a version, and keeps speaking those of earlier releases.
  */
 record Handshake(int oldest, int newest, String from, int fromShard, int toShard) {
-    static final int OLDEST_VERSION = 1;
-    static final int NEWEST_VERSION = 1;
+    static final int OLDEST_VERSION = Frame.OLDEST_VERSION;
+    static final int NEWEST_VERSION = Frame.NEWEST_VERSION;
     static final int CHALLENGE_BYTES = 16;
     static final int BYTES = 112;
     static final int REPLY_BYTES = 2;

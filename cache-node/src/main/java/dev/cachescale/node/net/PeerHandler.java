@@ -123,17 +123,16 @@ final class PeerHandler extends ChannelInboundHandlerAdapter {
 
     private void accept(Channel channel, Handshake handshake) {
         Links links = node.shard(handshake.toShard()).links();
-        reader = channel.isActive()
-                ? links.accept(handshake.from(), handshake.fromShard(), new InboundChannel(channel))
-                : null;
+        InboundChannel inbound = new InboundChannel(channel, handshake.commonVersion());
+        reader = channel.isActive() ? links.accept(handshake.from(), handshake.fromShard(), inbound) : null;
         if (reader == null) {
             channel.close();
         } else {
-            channel.writeAndFlush(Unpooled.copyShort(handshake.commonVersion()));
+            channel.writeAndFlush(Unpooled.copyShort(inbound.version()));
         }
     }
 
-    private record InboundChannel(Channel channel) implements BatchReader.Inbound {
+    private record InboundChannel(Channel channel, int version) implements BatchReader.Inbound {
         @Override
         public void reading(boolean on) {
             channel.config().setAutoRead(on);

@@ -20,6 +20,7 @@ final class TcpTransport extends ByteToMessageDecoder implements Transport {
     private final Runnable onWritable;
     private State state = State.CONNECTING;
     private boolean challengeAnswered;
+    private int version;
     private @Nullable ChannelFuture connecting;
     private @Nullable ChannelWriter writer;
 
@@ -38,6 +39,11 @@ final class TcpTransport extends ByteToMessageDecoder implements Transport {
     @Override
     public State state() {
         return state;
+    }
+
+    @Override
+    public int version() {
+        return version;
     }
 
     @Override
@@ -74,7 +80,7 @@ final class TcpTransport extends ByteToMessageDecoder implements Transport {
             byte[] challenge = ByteBufUtil.getBytes(in.readSlice(Handshake.CHALLENGE_BYTES));
             context.writeAndFlush(Unpooled.wrappedBuffer(answerChallenge.apply(challenge)));
         } else if (challengeAnswered && in.readableBytes() >= Handshake.REPLY_BYTES) {
-            int version = in.readUnsignedShort();
+            version = in.readUnsignedShort();
             if (version < Handshake.OLDEST_VERSION || version > Handshake.NEWEST_VERSION) {
                 close();
                 return;

@@ -273,7 +273,7 @@ public final class Partition implements RecordSink, KeyListener {
     public boolean accepts(RecordKind kind) {
         return streams.stream()
                 .filter(ReplicationStream::mirrors)
-                .allMatch(stream -> stream.link.peerLevel() >= kind.level()
+                .allMatch(stream -> stream.link.formatLevel() >= kind.level()
                         && !(kind.needsWholeKeyspace() && stream.phase == ReplicationStream.Phase.COPYING));
     }
 

@@ -31,6 +31,9 @@ public final class BatchReader implements AutoCloseable {
 
     /** The network's side of the connection. */
     public interface Inbound {
+        /** The version of the peer protocol that the handshake agreed on. */
+        int version();
+
         void reading(boolean on);
 
         void close();

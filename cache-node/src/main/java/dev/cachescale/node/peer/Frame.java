@@ -15,6 +15,11 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Frame {
+    /** The versions of the peer protocol that this build speaks. They differ in the layout of batches and frames. */
+    public static final int OLDEST_VERSION = 1;
+
+    public static final int NEWEST_VERSION = 1;
+
     public static final int BATCH_HEADER = 20;
     public static final int HEADER = 15;
 

@@ -5,6 +5,7 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.protocol.FormatLevel;
 import java.nio.charset.StandardCharsets;
 import java.util.function.LongPredicate;
 
@@ -16,15 +17,13 @@ public abstract class Link extends DeferredTask {
     /** With more than this unconfirmed, senders that can wait do. */
     public static final long CONGESTED_BYTES = 4 << 20;
 
-    /** What this release understands beyond 0.1.0, whose level is 0. Level 1 adds the store's record for a rename. */
-    public static final int FORMAT_LEVEL = 1;
-
     final Scheduler scheduler;
     final Buffer out;
     private final String peer;
     private int frameStart;
     private boolean closed;
     private long peerLevel;
+    private int tableLevel;
     private long largestFrame = Long.MAX_VALUE;
 
     Link(String peer, Scheduler scheduler, BufferBudget budget) {
@@ -38,10 +37,18 @@ public abstract class Link extends DeferredTask {
         return peer;
     }
 
-    /** The peer's {@link #FORMAT_LEVEL}, or 0 until it has said. */
+    /** The {@link FormatLevel} in the peer's HELLO. It is 0 until that arrives, and stays 0 for release 0.1.0. */
     public final long peerLevel() {
         return peerLevel;
     }
+
+    /** The highest {@link FormatLevel} that may be sent on this link: both the peer and the whole fleet have it. */
+    public final long formatLevel() {
+        return Math.min(peerLevel, tableLevel);
+    }
+
+    /** The version of the peer protocol that the two ends agreed on, or 0 before their first handshake. */
+    public abstract int protocolVersion();
 
     /** The largest frame that the peer has room for when it is idle, or any size until it has said. */
     public final long largestFrame() {
@@ -106,6 +113,10 @@ public abstract class Link extends DeferredTask {
     abstract void tick();
 
     void paused(long nanos) {}
+
+    final void tableLevel(int level) {
+        tableLevel = level;
+    }
 
     final void describePeer(long level, long largest) {
         peerLevel = level;

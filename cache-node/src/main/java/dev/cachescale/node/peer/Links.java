@@ -3,6 +3,7 @@ package dev.cachescale.node.peer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -16,6 +17,7 @@ public final class Links implements AutoCloseable {
     private record Peer(Member member, @Nullable Link[] byShard) {}
 
     private final String self;
+    private final int formatLevel;
     private final int shard;
     private final Scheduler scheduler;
     private final BufferBudget budget;
@@ -28,6 +30,13 @@ public final class Links implements AutoCloseable {
     private final List<BatchReader> readers = new ArrayList<>();
     private final List<Runnable> listeners = new ArrayList<>();
 
+    private int tableLevel;
+
+    /**
+     * Makes the links to the sibling shards. Links to other nodes are made on first use.
+     *
+     * @param formatLevel the {@link FormatLevel} of this node
+     */
     public Links(
             String self,
             int shard,
@@ -35,7 +44,9 @@ public final class Links implements AutoCloseable {
             Network network,
             Scheduler scheduler,
             BufferBudget budget,
-            TrafficShaper traffic) {
+            TrafficShaper traffic,
+            int formatLevel) {
+        this.formatLevel = formatLevel;
         this.self = self;
         this.shard = shard;
         this.scheduler = scheduler;
@@ -48,6 +59,7 @@ public final class Links implements AutoCloseable {
             if (other != shard) {
                 LocalLink link = new LocalLink(
                         self,
+                        formatLevel,
                         scheduler,
                         budget,
                         queues.between(shard, other),
@@ -94,20 +106,26 @@ public final class Links implements AutoCloseable {
         return node.equals(self) ? siblings[partition % siblings.length] : null;
     }
 
-    /** Returns the reader for a new connection from a peer's shard; null if that is no member's. */
+    /** Returns the reader for a new connection; null unless it is from a member's shard and in the link's version. */
     public @Nullable BatchReader accept(String node, int fromShard, BatchReader.Inbound inbound) {
         Peer peer = peers.get(node);
         if (peer == null || fromShard < 0 || fromShard >= peer.byShard.length) {
             return null;
         }
         scheduler.begin();
-        BatchReader reader = new BatchReader((RemoteLink) linkTo(peer, fromShard), handlers, inbound);
+        RemoteLink link = (RemoteLink) linkTo(peer, fromShard);
+        if (!link.agreeOn(inbound.version())) {
+            return null;
+        }
+        BatchReader reader = new BatchReader(link, handlers, inbound);
         readers.add(reader);
         return reader;
     }
 
-    /** Closes the links to whoever has left. */
-    public void follow(Map<String, Member> members) {
+    /** Takes the members and the format level of a new table, and closes the links to nodes that have left. */
+    public void follow(Map<String, Member> members, int level) {
+        tableLevel = level;
+        open.forEach(link -> link.tableLevel(level));
         peers.keySet().retainAll(members.keySet());
         members.forEach((id, member) -> {
             if (!id.equals(self)) {
@@ -151,11 +169,13 @@ public final class Links implements AutoCloseable {
     private Link newLink(Peer peer, int peerShard) {
         Link link = new RemoteLink(
                 peer.member.id(),
+                formatLevel,
                 scheduler,
                 budget,
                 traffic,
                 onWritable -> network.dial(shard, peer.member, peerShard, onWritable),
                 this::progressed);
+        link.tableLevel(tableLevel);
         peer.byShard[peerShard] = link;
         open.add(link);
         return link;

@@ -15,6 +15,7 @@ final class LocalLink extends Link {
 
     LocalLink(
             String self,
+            int formatLevel,
             Scheduler scheduler,
             BufferBudget budget,
             ShardQueues.BatchQueue outbound,
@@ -26,7 +27,7 @@ final class LocalLink extends Link {
         this.inbound = inbound;
         this.handlers = handlers;
         this.onProgress = onProgress;
-        describePeer(FORMAT_LEVEL, ownLargestFrame());
+        describePeer(formatLevel, ownLargestFrame());
     }
 
     void listen() {
@@ -37,6 +38,11 @@ final class LocalLink extends Link {
         };
         inbound.wakeReceiver = () -> scheduler.execute(drain);
         outbound.wakeSender = () -> scheduler.execute(retry);
+    }
+
+    @Override
+    public int protocolVersion() {
+        return Frame.NEWEST_VERSION;
     }
 
     @Override

@@ -35,6 +35,7 @@ final class RemoteLink extends Link {
     private final ArrayDeque<Buffer> sent = new ArrayDeque<>();
     private final ArrayDeque<Buffer> spares = new ArrayDeque<>();
     private @Nullable Transport transport;
+    private int protocolVersion;
     private int offset;
     private long keptBytes;
     private long lastNumbered;
@@ -53,6 +54,7 @@ final class RemoteLink extends Link {
 
     RemoteLink(
             String peer,
+            int formatLevel,
             Scheduler scheduler,
             BufferBudget budget,
             TrafficShaper traffic,
@@ -62,7 +64,12 @@ final class RemoteLink extends Link {
         this.traffic = traffic;
         this.dialer = dialer;
         this.onProgress = onProgress;
-        send(FrameType.HELLO, 0, FORMAT_LEVEL, ownLargestFrame());
+        send(FrameType.HELLO, 0, formatLevel, ownLargestFrame());
+    }
+
+    @Override
+    public int protocolVersion() {
+        return protocolVersion;
     }
 
     @Override
@@ -93,6 +100,17 @@ final class RemoteLink extends Link {
                 }
             }
         }
+    }
+
+    /**
+     * Keeps the version of the first handshake, and says whether a connection of this version may carry the link. Batches
+     * are sent again on later connections as they were written, so all connections, in both directions, must share one.
+     */
+    boolean agreeOn(int version) {
+        if (protocolVersion == 0) {
+            protocolVersion = version;
+        }
+        return version == protocolVersion;
     }
 
     /** Takes a whole batch, and delivers it if it is the next. */
@@ -214,7 +232,7 @@ final class RemoteLink extends Link {
             dialedAt = scheduler.now();
             transport = dialer.apply(this::writable);
         }
-        connecting = transport.state() != Transport.State.OPEN;
+        connecting = transport.state() != Transport.State.OPEN || !agreeOn(transport.version());
         if (connecting) {
             startWaiting();
         } else if (keptBytes == 0) {

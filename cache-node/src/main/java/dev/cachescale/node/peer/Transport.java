@@ -10,6 +10,9 @@ public interface Transport {
 
     State state();
 
+    /** The version of the peer protocol that the handshake agreed on. Valid once the transport is open. */
+    int version();
+
     /** Whether it is open and has room. */
     boolean writable();
 

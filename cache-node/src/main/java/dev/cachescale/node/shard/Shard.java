@@ -78,7 +78,15 @@ public final class Shard {
         Store store = new Store(node.storeBudget(), node.identity().hashSeed());
         Scheduler scheduler = new Scheduler(node.clock(), loop, store::now);
         TrafficShaper traffic = new TrafficShaper(node.bandwidth(), counters, scheduler);
-        Links links = new Links(node.id(), index, queues, network, scheduler, node.buffers(), traffic);
+        Links links = new Links(
+                node.id(),
+                index,
+                queues,
+                network,
+                scheduler,
+                node.buffers(),
+                traffic,
+                node.identity().formatLevel());
         CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, partitionCount, node.buffers());
         CallPool calls = new CallPool(node.buffers());
         return new ShardContext(
@@ -123,7 +131,7 @@ public final class Shard {
 
     void follow(IndexedTable table) {
         shard.partitions().table(table);
-        shard.links().follow(table.members());
+        shard.links().follow(table.members(), table.table().formatLevel());
         roles.follow();
         shard.forwarder().expire();
         Member self = table.members().get(node.id());

@@ -132,6 +132,11 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
         Transport toPeer() {
             return new Transport() {
                 @Override
+                public int version() {
+                    return 1;
+                }
+
+                @Override
                 public State state() {
                     return State.OPEN;
                 }
@@ -153,6 +158,11 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
     }
 
     private static final class Input implements BatchReader.Inbound {
+        @Override
+        public int version() {
+            return 1;
+        }
+
         @Override
         public void reading(boolean on) {}
 

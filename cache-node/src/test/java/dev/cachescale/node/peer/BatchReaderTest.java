@@ -11,6 +11,7 @@ import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
+import dev.cachescale.protocol.FormatLevel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -30,6 +31,7 @@ class BatchReaderTest {
     private final FrameHandlers handlers = new FrameHandlers();
     private final RemoteLink link = new RemoteLink(
             "peer",
+            FormatLevel.CURRENT,
             scheduler,
             budget,
             new TrafficShaper(new Bandwidth(0), new Counters(), scheduler),

@@ -4,6 +4,12 @@ package dev.cachescale.node.peer;
 public final class FakeInbound implements BatchReader.Inbound {
     public boolean reading = true;
     public boolean closed;
+    public int version = Frame.NEWEST_VERSION;
+
+    @Override
+    public int version() {
+        return version;
+    }
 
     @Override
     public void reading(boolean on) {

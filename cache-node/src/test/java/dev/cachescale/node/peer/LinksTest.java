@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -30,17 +30,19 @@ class LinksTest {
     private final Scheduler scheduler = new Scheduler(loop, loop, millis -> {});
     private final Map<String, Links> ends = new HashMap<>();
     private final List<Long> arrived = new ArrayList<>();
-    private final List<LossyWire> wires = new ArrayList<>();
+    private final Map<String, FakeTransport> lastDialedBy = new HashMap<>();
     private final Random random = new Random();
     private double loss;
+    private int dialedVersion = Frame.NEWEST_VERSION;
 
     LinksTest() {
         Map<String, Member> members = Map.of("a", member("a"), "b", member("b"));
         for (String id : members.keySet()) {
             TrafficShaper traffic = new TrafficShaper(new Bandwidth(0), new Counters(), scheduler);
-            Network network = (shard, peer, peerShard, onWritable) -> new LossyWire(id, peer.id());
-            Links links = new Links(id, 0, new ShardQueues(1), network, scheduler, budget, traffic);
-            links.follow(members);
+            Network network = (shard, peer, peerShard, onWritable) -> connect(id, peer.id());
+            Links links =
+                    new Links(id, 0, new ShardQueues(1), network, scheduler, budget, traffic, FormatLevel.CURRENT);
+            links.follow(members, FormatLevel.CURRENT);
             links.on(FrameType.CALL, (from, frame) -> arrived.add(frame.id()));
             ends.put(id, links);
         }
@@ -71,7 +73,7 @@ class LinksTest {
         tick(30);
         assertThat(link.reachable()).isFalse();
 
-        ends.get("a").follow(Map.of("a", member("a")));
+        ends.get("a").follow(Map.of("a", member("a")), FormatLevel.CURRENT);
 
         assertThat(link.closed()).isTrue();
         assertThat(budget.used()).isZero();
@@ -97,7 +99,7 @@ class LinksTest {
         Link link = ends.get("a").to("b", 0);
         link.send(FrameType.CALL, 0, 1);
         tick(10);
-        wires.stream().filter(wire -> wire.from.equals("b")).forEach(wire -> wire.dead = true);
+        lastDialedBy.get("b").dead = true;
 
         link.send(FrameType.CALL, 0, 2);
         tick(100);
@@ -125,10 +127,11 @@ class LinksTest {
         ManualLoop siblingLoop = new ManualLoop();
         TrafficShaper traffic = new TrafficShaper(new Bandwidth(0), new Counters(), scheduler);
         Network none = (shard, peer, peerShard, onWritable) -> new FakeTransport();
-        Scheduler siblingTurn = new Scheduler(siblingLoop, siblingLoop, millis -> {});
+        Scheduler siblingScheduler = new Scheduler(siblingLoop, siblingLoop, millis -> {});
         try (ShardQueues queues = new ShardQueues(2);
-                Links first = new Links("a", 0, queues, none, scheduler, budget, traffic);
-                Links second = new Links("a", 1, queues, none, siblingTurn, budget, traffic)) {
+                Links first = new Links("a", 0, queues, none, scheduler, budget, traffic, FormatLevel.CURRENT);
+                Links second =
+                        new Links("a", 1, queues, none, siblingScheduler, budget, traffic, FormatLevel.CURRENT)) {
             second.on(FrameType.ANSWER, (from, frame) -> arrived.add(frame.id()));
             Link link = first.to("a", 1);
             List<Boolean> congestedWhenWoken = new ArrayList<>();
@@ -147,6 +150,40 @@ class LinksTest {
         }
     }
 
+    @Test
+    void aLinkKeepsTheVersionOfItsFirstHandshakeAndUsesNoConnectionOfAnother() {
+        Link link = ends.get("a").to("b", 0);
+        assertThat(link.protocolVersion()).isZero();
+        link.send(FrameType.CALL, 0, 1);
+        tick(10);
+        assertThat(link.protocolVersion()).isEqualTo(Frame.NEWEST_VERSION);
+
+        FakeInbound other = new FakeInbound();
+        other.version++;
+        assertThat(ends.get("a").accept("b", 0, other)).isNull();
+
+        dialedVersion++;
+        lastDialedBy.get("a").state = Transport.State.CLOSED;
+        link.send(FrameType.CALL, 0, 2);
+        tick(30);
+        assertThat(arrived).containsExactly(1L);
+        assertThat(link.reachable()).isFalse();
+    }
+
+    @Test
+    void aLinkUsesAFormatLevelOnlyWhileBothItsPeerAndTheTableHaveIt() {
+        Map<String, Member> members = Map.of("a", member("a"), "b", member("b"));
+        Link link = ends.get("a").to("b", 0);
+        assertThat(link.formatLevel()).as("before the peer's HELLO").isEqualTo(FormatLevel.BASE);
+        tick(10);
+        assertThat(link.formatLevel()).isEqualTo(FormatLevel.CURRENT);
+
+        ends.get("a").follow(members, FormatLevel.BASE);
+        assertThat(link.formatLevel()).isEqualTo(FormatLevel.BASE);
+        ends.get("a").follow(members, FormatLevel.CURRENT + 1);
+        assertThat(link.formatLevel()).isEqualTo(FormatLevel.CURRENT);
+    }
+
     private void tick(int times) {
         loop.pass(0);
         for (int i = 0; i < times; i++) {
@@ -160,31 +197,22 @@ class LinksTest {
         return new Member(id, id, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE);
     }
 
-    private final class LossyWire extends FakeTransport {
-        private final String from;
-        private final String to;
-        private boolean dead;
-
-        LossyWire(String from, String to) {
-            this.from = from;
-            this.to = to;
-            wires.add(this);
-        }
-
-        @Override
-        public void write(long address, int length) {
-            byte[] batch = Memory.read(address, length);
-            int copies = dead || random.nextDouble() < loss ? 0 : 1 + random.nextInt(2);
+    private FakeTransport connect(String from, String to) {
+        FakeTransport transport = new FakeTransport(batch -> {
+            int copies = random.nextDouble() < loss ? 0 : 1 + random.nextInt(2);
             for (int i = 0; i < copies; i++) {
-                loop.schedule(() -> deliver(batch), loss == 0 ? 0 : random.nextLong(TICK));
+                loop.schedule(() -> deliver(from, to, batch), loss == 0 ? 0 : random.nextLong(TICK));
             }
-        }
+        });
+        transport.version = dialedVersion;
+        lastDialedBy.put(from, transport);
+        return transport;
+    }
 
-        private void deliver(byte[] batch) {
-            try (Buffer bytes = new Buffer(budget).put(batch);
-                    BatchReader reader = ends.get(to).accept(from, 0, new FakeInbound())) {
-                reader.feed(bytes.address(), bytes.length());
-            }
+    private void deliver(String from, String to, byte[] batch) {
+        try (Buffer bytes = new Buffer(budget).put(batch);
+                BatchReader reader = ends.get(to).accept(from, 0, new FakeInbound())) {
+            reader.feed(bytes.address(), bytes.length());
         }
     }
 }

@@ -6,7 +6,7 @@ import dev.cachescale.node.context.Identity;
 import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.lease.LeaseAnswer;
 import dev.cachescale.node.lease.LeaseRequest;
-import dev.cachescale.node.peer.Transport;
+import dev.cachescale.node.peer.FakeTransport;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.runtime.Progress;
@@ -39,7 +39,7 @@ class BusyShardTest {
             new Identity("uid", "self", "", 32 << 20, 2, 1),
             time,
             List.copyOf(threads),
-            (shard, peer, peerShard, onWritable) -> new UnopenedWire(),
+            (shard, peer, peerShard, onWritable) -> FakeTransport.neverOpen(),
             (voter, request, onAnswer) -> onAnswer.accept(new LeaseAnswer(
                     voter.id(), "self", request.askedAt(), request.tableVersion(), LeaseAnswer.Verdict.GRANTED)),
             Features.standard());
@@ -146,26 +146,6 @@ class BusyShardTest {
                         new Member("peer", "peer", endpoint, 2, "", "", peer)),
                 List.of(route, route),
                 List.of());
-    }
-
-    private static final class UnopenedWire implements Transport {
-        @Override
-        public Transport.State state() {
-            return Transport.State.CONNECTING;
-        }
-
-        @Override
-        public boolean writable() {
-            return false;
-        }
-
-        @Override
-        public void write(long address, int length) {
-            throw new AssertionError("it is not writable");
-        }
-
-        @Override
-        public void close() {}
     }
 
     private enum State {

@@ -58,6 +58,11 @@ final class SimTransport implements Transport {
     }
 
     @Override
+    public int version() {
+        return Frame.NEWEST_VERSION;
+    }
+
+    @Override
     public boolean writable() {
         return state == State.OPEN && unreadBytes < WINDOW;
     }
@@ -176,6 +181,11 @@ final class SimTransport implements Transport {
     }
 
     private final class ReceivingEnd implements BatchReader.Inbound {
+        @Override
+        public int version() {
+            return SimTransport.this.version();
+        }
+
         @Override
         public void reading(boolean on) {
             reading = on;

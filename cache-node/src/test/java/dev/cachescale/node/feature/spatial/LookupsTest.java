@@ -6,7 +6,6 @@ import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.feature.spatial.cache.MemoryTable;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.peer.BatchReader;
 import dev.cachescale.node.peer.FakeInbound;
 import dev.cachescale.node.peer.FakeTransport;
@@ -20,6 +19,7 @@ import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.spatial.Box;
 import dev.cachescale.protocol.spatial.SpatialSettings;
@@ -99,26 +99,22 @@ class LookupsTest {
     }
 
     private Links links(String self, String other) {
-        Network network = (shard, peer, peerShard, onWritable) -> new FreezingWire(self, other);
+        Network network = (shard, peer, peerShard, onWritable) -> connect(self, other);
         TrafficShaper traffic = new TrafficShaper(new Bandwidth(0), new Counters(), scheduler);
-        Links links = new Links(self, 0, new ShardQueues(1), network, scheduler, budget, traffic);
-        links.follow(Map.of(
-                other,
-                new Member(other, other, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE)));
+        Links links = new Links(self, 0, new ShardQueues(1), network, scheduler, budget, traffic, FormatLevel.CURRENT);
+        links.follow(
+                Map.of(
+                        other,
+                        new Member(
+                                other, other, Endpoint.standard("127.0.0.1", false), 1, "", "", Member.State.ACTIVE)),
+                FormatLevel.CURRENT);
         ends.put(self, links);
         return links;
     }
 
-    private final class FreezingWire extends FakeTransport {
-        private final BatchReader reader;
-
-        FreezingWire(String from, String to) {
-            reader = ends.get(to).accept(from, 0, new FakeInbound());
-        }
-
-        @Override
-        public void write(long address, int length) {
-            byte[] batch = Memory.read(address, length);
+    private FakeTransport connect(String from, String to) {
+        BatchReader reader = ends.get(to).accept(from, 0, new FakeInbound());
+        return new FakeTransport(batch -> {
             if (!frozen) {
                 loop.execute(() -> {
                     try (Buffer bytes = new Buffer(budget).put(batch)) {
@@ -126,6 +122,6 @@ class LookupsTest {
                     }
                 });
             }
-        }
+        });
     }
 }
