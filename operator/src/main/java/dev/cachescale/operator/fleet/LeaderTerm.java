@@ -9,6 +9,7 @@ import dev.cachescale.operator.fleet.capacity.ScalingController;
 import dev.cachescale.operator.fleet.capacity.ShrinkGuard;
 import dev.cachescale.operator.fleet.membership.Failover;
 import dev.cachescale.operator.fleet.membership.Fencing;
+import dev.cachescale.operator.fleet.membership.FormatLevelGuard;
 import dev.cachescale.operator.fleet.membership.Membership;
 import dev.cachescale.operator.fleet.membership.Provisioner;
 import dev.cachescale.operator.fleet.membership.RolloutController;
@@ -71,6 +72,7 @@ final class LeaderTerm {
     private final Fencing fencing;
     private final TransferReconciler transfers;
     private final Failover failover;
+    private final FormatLevelGuard levels;
     private final Membership membership;
     private final ScalingController scaling;
     private final ConsolidationController consolidation;
@@ -106,7 +108,8 @@ final class LeaderTerm {
         fencing = new Fencing(ports.platform(), events, ports.time());
         transfers = new TransferReconciler(events);
         failover = new Failover(rates, events);
-        membership = new Membership(rates, events);
+        levels = new FormatLevelGuard(rates, events);
+        membership = new Membership(rates, levels, events);
         scaling = new ScalingController(rates, events, ports.time());
         consolidation = new ConsolidationController(rates, ports, events);
         shrink = new ShrinkGuard(rates, events);
@@ -320,6 +323,9 @@ final class LeaderTerm {
         for (Dismissal dismissal : rollout.dismissals()) {
             provisioner.stop(dismissal.instance(), dismissal.why(), observed.now());
         }
+        for (Instance instance : levels.unwanted()) {
+            provisioner.stop(instance, "its image is too old for the fleet's data", observed.now());
+        }
         List<Instance> starting = new ArrayList<>(rollout.starting());
         for (Vacancy vacancy : rollout.vacancies()) {
             provisioner
@@ -336,6 +342,7 @@ final class LeaderTerm {
     private void report(ObservedState observed, RolloutPlan rollout) {
         startStall = provisioner.stallCause(observed, rollout);
         Optional<Cause> stallCause = fencing.stallCause()
+                .or(levels::stallCause)
                 .or(() -> startStall)
                 .or(() -> moveScheduler
                         .held()

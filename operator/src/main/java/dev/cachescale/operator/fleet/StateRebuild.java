@@ -123,7 +123,7 @@ final class StateRebuild {
                 routes.set(move.partition(), routes.get(move.partition()).withBackups(List.of()));
             }
         }
-        RoutingTable table = new RoutingTable(version, members, routes, moves);
+        RoutingTable table = new RoutingTable(version, members, routes, moves, base.formatLevel());
         return new FleetState(
                 table, voterRecords, Versions.NONE, version, false, SpecProgress.NONE.withBackups(backups));
     }

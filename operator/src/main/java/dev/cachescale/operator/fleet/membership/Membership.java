@@ -32,10 +32,12 @@ public final class Membership {
     private static final long WAIT_FOR_STRAGGLERS = 15 * SECOND;
 
     private final RateTracker rates;
+    private final FormatLevelGuard levels;
     private final EventRecorder events;
     private long firstCandidateAt = Long.MAX_VALUE;
 
-    public Membership(RateTracker rates, EventRecorder events) {
+    public Membership(RateTracker rates, FormatLevelGuard levels, EventRecorder events) {
+        this.levels = levels;
         this.rates = rates;
         this.events = events;
     }
@@ -48,10 +50,10 @@ public final class Membership {
     /** Admits the new nodes that have their settings, and forms the fleet if it has no table yet. */
     public void admit(ObservedState observed, StateBuilder builder, Consumer<Instance> onJoined) {
         List<Member> candidates = candidates(observed, builder);
-        if (candidates.isEmpty() || (!builder.formed() && !readyToForm(observed, builder, candidates.size()))) {
+        if (!builder.formed() && (candidates.isEmpty() || !readyToForm(observed, builder, candidates.size()))) {
             return;
         }
-        for (Member member : candidates) {
+        for (Member member : levels.admissible(observed, builder, candidates)) {
             builder.admit(member);
             Instance instance = observed.instances().get(member.name());
             if (instance != null) {

@@ -65,8 +65,8 @@ public record FleetState(
     }
 
     public FleetState inNextTerm() {
-        RoutingTable next =
-                new RoutingTable(Versions.firstOf(term() + 1), table.members(), table.routes(), table.moves());
+        RoutingTable next = new RoutingTable(
+                Versions.firstOf(term() + 1), table.members(), table.routes(), table.moves(), table.formatLevel());
         return new FleetState(next, voterRecords, oldestTableInUse, votersKnownFrom, rebuilding, progress);
     }
 }

@@ -29,6 +29,7 @@ public final class StateBuilder {
     private final List<Route> routes;
     private final Map<String, VoterRecord> voterRecords;
     private final List<Runnable> effects = new ArrayList<>();
+    private int formatLevel;
     private long oldestTableInUse;
     private SpecProgress progress;
     private boolean tableChanged;
@@ -42,6 +43,7 @@ public final class StateBuilder {
         voterRecords = new LinkedHashMap<>(base.voterRecords());
         oldestTableInUse = base.oldestTableInUse();
         progress = base.progress();
+        formatLevel = base.table().formatLevel();
     }
 
     /** The version that the table will have if it changes. It is also the epoch or id of whatever this step begins. */
@@ -59,6 +61,15 @@ public final class StateBuilder {
         return !routes.isEmpty();
     }
 
+    public int formatLevel() {
+        return formatLevel;
+    }
+
+    public void formatLevel(int level) {
+        tableChanged |= level != formatLevel;
+        formatLevel = level;
+    }
+
     public boolean tableChanged() {
         return tableChanged;
     }
@@ -68,7 +79,8 @@ public final class StateBuilder {
         if (!tableChanged && !changed) {
             return Optional.empty();
         }
-        RoutingTable table = tableChanged ? new RoutingTable(version(), members(), routes, moves()) : base.table();
+        RoutingTable table =
+                tableChanged ? new RoutingTable(version(), members(), routes, moves(), formatLevel) : base.table();
         return Optional.of(
                 new FleetState(table, voterRecords, oldestTableInUse, base.votersKnownFrom(), false, progress));
     }

@@ -3,6 +3,7 @@ package dev.cachescale.operator.fleet.state;
 import dev.cachescale.operator.fleet.state.FleetState.VoterRecord;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.Route;
@@ -29,6 +30,9 @@ import java.util.zip.InflaterInputStream;
  * The stored form of a {@link FleetState}: a format byte, a byte that says whether the body is deflated, the body's
  * CRC-32, and the body. The body has the fields in the order of {@link #write}, as {@link DataOutputStream} writes
  * them, with a count before each list. Routes and moves name a node by its index among the members.
+ *
+ * <p>A reader ignores bytes after the fields that it knows, so a new field goes at the end, and has a default for a body
+ * that ends before it. The table's format level is such a field.
  */
 final class StateCodec {
     private static final int FORMAT = 1;
@@ -133,6 +137,9 @@ final class StateCodec {
             out.writeInt(entry.getValue());
         });
         out.writeBoolean(progress.backups());
+        if (table.formatLevel() != FormatLevel.BASE) {
+            out.writeInt(table.formatLevel());
+        }
     }
 
     private static FleetState read(DataInputStream in) throws IOException {
@@ -155,17 +162,21 @@ final class StateCodec {
                         in.readLong(),
                         in.readBoolean(),
                         in.readBoolean()));
+        Map<String, VoterRecord> voterRecords = readMap(
+                in, () -> new VoterRecord(in.readUTF(), in.readUTF(), in.readLong(), in.readLong(), in.readBoolean()));
+        long oldestTableInUse = in.readLong();
+        long votersKnownFrom = in.readLong();
+        boolean rebuilding = in.readBoolean();
+        SpecProgress progress =
+                new SpecProgress(in.readLong(), in.readInt(), in.readInt(), readMap(in, in::readInt), in.readBoolean());
+        int formatLevel = in.available() > 0 ? in.readInt() : FormatLevel.BASE;
         return new FleetState(
-                new RoutingTable(version, members, routes, moves),
-                readMap(
-                        in,
-                        () -> new VoterRecord(
-                                in.readUTF(), in.readUTF(), in.readLong(), in.readLong(), in.readBoolean())),
-                in.readLong(),
-                in.readLong(),
-                in.readBoolean(),
-                new SpecProgress(
-                        in.readLong(), in.readInt(), in.readInt(), readMap(in, in::readInt), in.readBoolean()));
+                new RoutingTable(version, members, routes, moves, formatLevel),
+                voterRecords,
+                oldestTableInUse,
+                votersKnownFrom,
+                rebuilding,
+                progress);
     }
 
     private static void write(DataOutputStream out, Member member) throws IOException {
