@@ -10,6 +10,7 @@ import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.protocol.FormatLevel;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -248,7 +249,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
         }
         stream.link
                 .begin(FrameType.SLICE, stream.partition.index(), stream.id)
-                .putByte(last ? 1 : 0)
+                .putByte(last || countsReservationTwice(stream.link) ? 1 : 0)
                 .absorb(slice);
         stream.link.end();
         stream.slicesSentAt.add(now);
@@ -258,6 +259,15 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
         if (last) {
             stream.phase = ReplicationStream.Phase.FINISHING;
         }
+    }
+
+    /**
+     * Release 0.1.0 releases less of its reservation for a slice than the slice's entries take, and the rest only at the
+     * last slice. A full node of it would evict for the difference. So every slice for it is marked as the last, which
+     * there does nothing but release the reservation.
+     */
+    private static boolean countsReservationTwice(Link receiver) {
+        return receiver.peerLevel() == FormatLevel.BASE;
     }
 
     private void opened(Link from, Frame frame) {
@@ -287,7 +297,10 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
         if (receiver != null && sentAt != null) {
             receiver.window.confirmed(sentAt, scheduler.now());
         }
-        if (frame.readByte() == 1 && stream != null && stream.phase == ReplicationStream.Phase.FINISHING) {
+        if (frame.readByte() == 1
+                && stream != null
+                && stream.phase == ReplicationStream.Phase.FINISHING
+                && stream.slicesSentAt.isEmpty()) {
             goLive(stream);
         }
         scheduler.defer(this);

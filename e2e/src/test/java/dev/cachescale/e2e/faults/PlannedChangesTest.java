@@ -111,7 +111,7 @@ class PlannedChangesTest extends ScriptedScenario {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"OPEN", "OPENED", "COPY", "COPIED", "SEAL", "ACCEPTED"})
+    @ValueSource(strings = {"OPEN", "OPENED", "SLICE", "SLICE_ACK", "SEAL", "ACCEPTED"})
     void aSuccessorFinishesAMoveFromAnyStep(FrameType step) {
         given(spec -> {});
         SimOperator first = world.control.leader();

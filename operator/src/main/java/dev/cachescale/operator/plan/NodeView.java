@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param host empty when unknown
  * @param site empty when unknown
  * @param load null when its reports are missing or old
+ * @param hasOverdraft whether it can go over its memory to take data in. A node of release 0.1.0 evicts instead.
  */
 public record NodeView(
         String id,
@@ -19,7 +20,8 @@ public record NodeView(
         String host,
         String site,
         Role role,
-        @Nullable NodeLoad load) {
+        @Nullable NodeLoad load,
+        boolean hasOverdraft) {
 
     public static final String MAIN_POOL = "";
 
@@ -37,6 +39,24 @@ public record NodeView(
         MUST_LEAVE
     }
 
+    /** A node that has the overdraft. */
+    public NodeView(
+            String id,
+            String name,
+            String pool,
+            Capacity capacity,
+            String host,
+            String site,
+            Role role,
+            @Nullable NodeLoad load) {
+        this(id, name, pool, capacity, host, site, role, load, true);
+    }
+
+    /** The bytes beyond its memory that plans count on. */
+    public long overdraft() {
+        return hasOverdraft ? (long) (capacity.memory() * Storage.PLANNED_OVERDRAFT) : 0;
+    }
+
     public boolean staying() {
         return role == Role.STAYING;
     }
@@ -46,10 +66,10 @@ public record NodeView(
     }
 
     public NodeView as(Role next) {
-        return new NodeView(id, name, pool, capacity, host, site, next, load);
+        return new NodeView(id, name, pool, capacity, host, site, next, load, hasOverdraft);
     }
 
     public NodeView with(@Nullable NodeLoad measured) {
-        return new NodeView(id, name, pool, capacity, host, site, role, measured);
+        return new NodeView(id, name, pool, capacity, host, site, role, measured, hasOverdraft);
     }
 }

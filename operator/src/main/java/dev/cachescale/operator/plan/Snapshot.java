@@ -60,6 +60,25 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
         return held;
     }
 
+    /**
+     * Whether only some nodes have the overdraft, in a fleet so full that the gaps between whole partitions matter. Data
+     * then moves only to empty a node: anything else could leave a gap on a node that cannot make up for it.
+     */
+    public boolean tightlyMixed() {
+        if (nodes.stream().allMatch(NodeView::hasOverdraft) || nodes.stream().noneMatch(NodeView::hasOverdraft)) {
+            return false;
+        }
+        long largest = partitions.stream().mapToLong(PartitionView::bytes).max().orElse(0);
+        long room = Arrays.stream(rooms()).sum();
+        // The hundredth covers memory that nodes with several shards keep free.
+        return room - storedBytes() < nodes.size() * largest + room / 100;
+    }
+
+    /** Whether a {@link #tightlyMixed} fleet is losing a node that has the overdraft, as in a rollback to 0.1.0. */
+    public boolean needsTightFill() {
+        return tightlyMixed() && nodes.stream().anyMatch(node -> !node.staying() && node.hasOverdraft());
+    }
+
     public Snapshot withNodes(List<NodeView> next) {
         return new Snapshot(next, partitions, storage, window);
     }

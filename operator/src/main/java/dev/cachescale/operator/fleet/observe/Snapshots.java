@@ -1,12 +1,15 @@
 package dev.cachescale.operator.fleet.observe;
 
 import dev.cachescale.operator.fleet.state.StateBuilder;
+import dev.cachescale.operator.plan.Capacity;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
+import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Route;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -51,16 +54,22 @@ public final class Snapshots {
             IntFunction<Route> routes) {
         List<NodeView> nodes = new ArrayList<>();
         for (Member member : builder.dataMembers()) {
+            NodeReport report = observed.sessions().report(member.id());
+            boolean hasOverdraft =
+                    (report == null ? builder.formatLevel() : report.formatLevel()) >= FormatLevel.OVERDRAFT;
+            Capacity capacity = rates.capacity(observed, member);
             nodes.add(new NodeView(
                     member.id(),
                     member.name(),
                     observed.poolName(member.name()),
-                    rates.capacity(observed, member),
+                    hasOverdraft ? capacity : withoutShardReserve(capacity, member),
                     member.host(),
                     member.site(),
                     roles.getOrDefault(member.id(), Role.STAYING),
-                    observed.sessions().responsive(member) ? rates.load(member.id(), window.toNanos()) : null));
+                    observed.sessions().responsive(member) ? rates.load(member.id(), window.toNanos()) : null,
+                    hasOverdraft));
         }
+
         List<PartitionView> partitions = new ArrayList<>(builder.partitions());
         for (int p = 0; p < builder.partitions(); p++) {
             RateTracker.PartitionStats last = rates.partition(p);
@@ -68,5 +77,11 @@ public final class Snapshots {
         }
         return new Snapshot(
                 nodes, partitions, observed.spec().storage(builder.progress().backups()), window);
+    }
+
+    /** A node with several shards keeps a 256th of its memory for them to borrow. Only an overdraft makes up for that. */
+    private static Capacity withoutShardReserve(Capacity capacity, Member member) {
+        long reserve = member.shards() == 1 ? 0 : capacity.memory() / 256;
+        return new Capacity(capacity.memory() - reserve, capacity.network(), capacity.cpu());
     }
 }

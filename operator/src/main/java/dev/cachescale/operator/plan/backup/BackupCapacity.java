@@ -4,8 +4,9 @@ import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.NodeView.Role;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Storage;
+import dev.cachescale.operator.plan.SubsetSum;
 import dev.cachescale.protocol.Backup;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -50,6 +51,7 @@ final class BackupCapacity {
         final long room;
         final long budget;
         int partitions;
+        int backups;
         long owned;
 
         /** The bytes of its partitions and backups, with those that are planned. */
@@ -86,7 +88,7 @@ final class BackupCapacity {
         }
 
         long freeWithOverdraft() {
-            return free() + (long) (node.capacity().memory() * Storage.PLANNED_OVERDRAFT);
+            return free() + node.overdraft();
         }
 
         /** Half of the backup counts, so that a node ends up as near to its budget as whole partitions allow. */
@@ -193,6 +195,45 @@ final class BackupCapacity {
         return best != null && best.withinBudget(size) ? relocate(partition, best) : Optional.empty();
     }
 
+    /**
+     * Chooses and reserves the backups that fill a node without an overdraft as exactly as possible.
+     *
+     * @param needed partitions that need a new backup. Those that no node with an overdraft could take are chosen first.
+     * @param complete partitions that have their one backup, which may be taken from a node that has the overdraft
+     */
+    List<Integer> fillTightly(Snapshot fleet, String node, List<Integer> needed, List<Integer> complete) {
+        Holder holder = holder(node);
+        List<Integer> chosen = new ArrayList<>();
+        List<Integer> candidates = new ArrayList<>();
+        // A byte for each partition and backup that the node has, as in SubsetSum.size.
+        long room = holder.free() - holder.partitions - holder.backups;
+        for (int index : needed) {
+            PartitionView partition = fleet.partitions().get(index);
+            if (!eligible(partition, holder)) {
+                continue;
+            }
+            if (staying.stream().anyMatch(other -> other.node.hasOverdraft() && eligible(partition, other))) {
+                candidates.add(index);
+            } else if (SubsetSum.size(partition) <= room) {
+                chosen.add(index);
+                room -= SubsetSum.size(partition);
+            }
+        }
+        for (int index : complete) {
+            PartitionView partition = fleet.partitions().get(index);
+            Holder owner = owner(partition);
+            Holder present = present(partition);
+            if (present.node.hasOverdraft()
+                    && eligible(partition, holder)
+                    && owner.separation(holder) >= owner.separation(present)) {
+                candidates.add(index);
+            }
+        }
+        chosen.addAll(SubsetSum.fill(fleet, room, candidates));
+        chosen.forEach(index -> add(fleet.partitions().get(index), holder));
+        return chosen;
+    }
+
     /** The nodes that could take a new backup if they had room, those that lack the least first. */
     List<String> nearestToFitting(PartitionView partition, int most) {
         return roomiest(partition).limit(most).map(holder -> holder.node.id()).toList();
@@ -288,11 +329,13 @@ final class BackupCapacity {
     }
 
     private void add(PartitionView partition, Holder holder) {
+        holder.backups++;
         holder.held += partition.bytes();
         holder.projected += fullSize(partition);
     }
 
     private void remove(PartitionView partition, Holder holder) {
+        holder.backups--;
         holder.held -= partition.bytes();
         holder.projected -= fullSize(partition);
     }

@@ -86,17 +86,35 @@ public final class BackupPlanner {
         }
         if (waits) {
             unplaced.addAll(needBackup);
-        } else if (complete.size() == order.size()) {
+        } else if (complete.size() < order.size()) {
+            if (!fleet.needsTightFill() || !fillTightly()) {
+                placeNewBackups();
+            }
+        } else if (!fleet.tightlyMixed()) {
             relocate(capacity::betterPlace);
             if (relocated.isEmpty()) {
                 relocate(capacity::placeWithinBudget);
             }
-        } else {
-            placeNewBackups();
         }
         List<Assignment> add = new ArrayList<>(missing);
         add.addAll(relocated);
         return new BackupPlan(add, drop, reason(), held());
+    }
+
+    /**
+     * In a rollback of a full fleet, fills the nodes that have no overdraft to the last byte, since no later plan could use
+     * a small gap there. Says whether it placed any backup; the others then wait for the next plan.
+     */
+    private boolean fillTightly() {
+        for (NodeView node : fleet.nodes()) {
+            if (node.staying() && !node.hasOverdraft()) {
+                List<Integer> chosen = capacity.fillTightly(fleet, node.id(), needBackup, complete);
+                chosen.forEach(index -> add(index, Optional.of(node.id())));
+                needBackup.removeAll(chosen);
+                complete.removeAll(chosen);
+            }
+        }
+        return !missing.isEmpty() || !relocated.isEmpty();
     }
 
     /** Places large partitions first. While room is being cleared for one, the others wait, or they would take it. */

@@ -44,6 +44,9 @@ public final class Balancer {
                     : new BalancePlan(List.of(), held, Optional.of(held));
         }
         FleetModel model = new FleetModel(policy, fleet, false);
+        if (!shrinking && fleet.needsTightFill() && TightFill.run(model)) {
+            return planOf(model, List.of("emptying " + leavers(fleet)), Optional.empty());
+        }
         boolean emptied = new Drain(model).run();
         if (shrinking && !(emptied && fleet.storedBytes() <= stayingRoom(fleet) * (1 + Storage.PLANNED_OVERDRAFT))) {
             return withoutShrinking(policy, fleet, doesNotFit(fleet));
@@ -73,7 +76,7 @@ public final class Balancer {
     }
 
     private static boolean rebalance(FleetModel model, Imbalance before) {
-        if (before.tolerable()) {
+        if (before.tolerable() || model.fleet().tightlyMixed()) {
             return false;
         }
         int[] start = model.owners();

@@ -107,13 +107,15 @@ final class Drain {
         return best == NOWHERE && forced && mustLeave(partition) ? lastResort(partition) : best;
     }
 
-    /** The node of the partition's backup, which has the data already; or else a node that evicts to take it. */
+    /** The node of the partition's backup, which has the data already; or else a node that evicts to take it. Nodes without an overdraft come last, and of them the one that has to evict the least. */
     private int lastResort(int partition) {
         boolean evicts = model.fleet().storage().evicts();
         return IntStream.of(model.staying())
                 .filter(node -> !model.building(partition, node) && (evicts || memory.backsUp(partition, node)))
                 .boxed()
-                .min(Comparator.<Integer, Boolean>comparing(node -> !memory.backsUp(partition, node))
+                .min(Comparator.<Integer>comparingLong(
+                                node -> model.node(node).hasOverdraft() ? Long.MIN_VALUE : -memory.free(node))
+                        .thenComparing(node -> !memory.backsUp(partition, node))
                         .thenComparingDouble(node -> model.costAdded(partition, node)))
                 .orElse(NOWHERE);
     }

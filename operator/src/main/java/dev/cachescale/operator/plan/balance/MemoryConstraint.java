@@ -3,7 +3,6 @@ package dev.cachescale.operator.plan.balance;
 import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Backup;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -68,7 +67,9 @@ final class MemoryConstraint {
             NodeView node = fleet.nodes().get(n);
 
             freeAtStart[n] = node.capacity().memory() - held.getOrDefault(node.id(), 0L);
-            trades[n] = mayTrade && (node.evicting() || (fullNodesTrade && owned[n] >= FULL * room[n]));
+            trades[n] = mayTrade
+                    && node.hasOverdraft()
+                    && (node.evicting() || (fullNodesTrade && owned[n] >= FULL * room[n]));
             stayingRoom += room[n];
         }
         ceiling = Math.max(COMFORTABLE, Math.min(1, fleet.storedBytes() / stayingRoom * (1 + tolerance)));
@@ -136,7 +137,7 @@ final class MemoryConstraint {
     }
 
     private long overdraft(int node) {
-        return (long) (fleet.nodes().get(node).capacity().memory() * Storage.PLANNED_OVERDRAFT);
+        return fleet.nodes().get(node).overdraft();
     }
 
     private void arrive(int partition, int node, long change) {

@@ -2,7 +2,6 @@ package dev.cachescale.operator.plan.balance;
 
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
-import dev.cachescale.operator.plan.Storage;
 import dev.cachescale.protocol.Move;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -32,12 +31,12 @@ public final class Trades {
                 held.merge(move.target(), copied(fleet, move.partition(), move.target()), Long::sum);
             }
         }
-        Map<String, Double> most = new HashMap<>();
-        fleet.nodes().forEach(node -> most.put(node.id(), node.capacity().memory() * (1 + Storage.PLANNED_OVERDRAFT)));
+        Map<String, Long> most = new HashMap<>();
+        fleet.nodes().forEach(node -> most.put(node.id(), node.capacity().memory() + node.overdraft()));
         Set<PlannedMove> waiting = new HashSet<>();
         for (PlannedMove move : queued) {
             long bytes = move.waitsForRoom() ? copied(fleet, move.partition(), move.target()) : 0;
-            if (bytes > 0 && held.getOrDefault(move.target(), 0L) + bytes > most.getOrDefault(move.target(), 0.0)) {
+            if (bytes > 0 && held.getOrDefault(move.target(), 0L) + bytes > most.getOrDefault(move.target(), 0L)) {
                 waiting.add(move);
             } else {
                 held.merge(move.target(), bytes, Long::sum);
