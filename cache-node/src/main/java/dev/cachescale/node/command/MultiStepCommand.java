@@ -35,7 +35,9 @@ public interface MultiStepCommand extends AutoCloseable {
      * On the cluster port: the slot to name in {@code MOVED} if a call's partition is another node's, which also ends
      * the command. With {@link #ANY_SLOT} such a call is skipped, and its answer is empty.
      */
-    int slot();
+    default int slot() {
+        return ANY_SLOT;
+    }
 
     @Override
     void close();

@@ -17,11 +17,7 @@ public enum FanOut implements ScatterGather {
     SUM {
         @Override
         void merge(PartitionCalls parts, Reply reply) {
-            long sum = 0;
-            for (int i = 0; i < parts.count(); i++) {
-                sum += parts.answer(i) == PartitionCalls.NO_ANSWER ? 0 : Frames.number(parts.answer(i));
-            }
-            reply.integer(sum);
+            reply.integer(sum(parts));
         }
     },
     ALL_OK {
@@ -34,11 +30,7 @@ public enum FanOut implements ScatterGather {
     CONCAT {
         @Override
         void merge(PartitionCalls parts, Reply reply) {
-            long total = 0;
-            for (int i = 0; i < parts.count(); i++) {
-                total += parts.answer(i) == PartitionCalls.NO_ANSWER ? 0 : Frames.number(parts.answer(i));
-            }
-            reply.array(total);
+            reply.array(sum(parts));
             for (int i = 0; i < parts.count(); i++) {
                 if (parts.answer(i) != PartitionCalls.NO_ANSWER) {
                     reply.copyElements(parts.answer(i));
@@ -116,5 +108,14 @@ public enum FanOut implements ScatterGather {
             case ALL_OK -> List.of(request, "response_policy:all_succeeded");
             case CONCAT, ONE_AT_RANDOM -> List.of(request);
         };
+    }
+
+    /** Adds up the parts' integers, or the lengths of their arrays. */
+    private static long sum(PartitionCalls parts) {
+        long sum = 0;
+        for (int i = 0; i < parts.count(); i++) {
+            sum += parts.answer(i) == PartitionCalls.NO_ANSWER ? 0 : Frames.number(parts.answer(i));
+        }
+        return sum;
     }
 }

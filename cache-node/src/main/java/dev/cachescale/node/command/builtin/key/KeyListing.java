@@ -99,11 +99,6 @@ final class KeyListing implements MultiStepCommand {
     }
 
     @Override
-    public int slot() {
-        return ANY_SLOT;
-    }
-
-    @Override
     public void close() {
         keys.close();
         open.forEach(scan -> scan.held.close());

@@ -135,11 +135,6 @@ public final class Scan implements MultiStepCommand {
     }
 
     @Override
-    public int slot() {
-        return ANY_SLOT;
-    }
-
-    @Override
     public void close() {
         keys.close();
     }
