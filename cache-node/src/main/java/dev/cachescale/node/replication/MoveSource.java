@@ -25,12 +25,12 @@ import org.jspecify.annotations.Nullable;
  * target is fenced only a table counts, because the operator then takes a reported seal as final.
  */
 public final class MoveSource {
-    /** The copies that the source has lent. */
-    public interface Leases {
-        /** Recalls them, and says whether none is in use any more. */
-        boolean recall(Partition partition);
+    /** Whatever else on this shard takes part in giving a partition away. */
+    public interface HandoverListener {
+        /** Called until it returns true, which says that the partition may be sealed. */
+        boolean prepareHandover(Partition partition);
 
-        /** Tells the target, behind the seal, who the holders are. */
+        /** Called right after the seal, so that frames sent to the target arrive once it is the owner. */
         void handOver(Partition partition, Link target);
     }
 
@@ -40,7 +40,7 @@ public final class MoveSource {
     private final Links links;
     private final SliceSender sender;
     private final Gate gate;
-    private final Leases leases;
+    private final HandoverListener listener;
 
     public MoveSource(
             String self,
@@ -49,14 +49,14 @@ public final class MoveSource {
             Links links,
             SliceSender sender,
             Gate gate,
-            Leases leases) {
+            HandoverListener listener) {
         this.self = self;
         this.partitions = partitions;
         this.owners = owners;
         this.links = links;
         this.sender = sender;
         this.gate = gate;
-        this.leases = leases;
+        this.listener = listener;
     }
 
     public void listen() {
@@ -99,7 +99,7 @@ public final class MoveSource {
         } else if (stream.phase == ReplicationStream.Phase.LIVE) {
             partition.become(Role.SEALING, partition.epoch());
             gate.release(partition);
-            if (leases.recall(partition) && partition.fullyCommitted()) {
+            if (listener.prepareHandover(partition) && partition.fullyCommitted()) {
                 seal(partition, stream);
             }
         }
@@ -150,7 +150,7 @@ public final class MoveSource {
         partition.replicaId = stream.tradesWith == null ? 0 : stream.id;
         long dataId = stream.tradesWith == null ? stream.id : stream.tradesWith.id;
         stream.link.send(FrameType.SEAL, partition.index(), stream.id, dataId);
-        leases.handOver(partition, stream.link);
+        listener.handOver(partition, stream.link);
     }
 
     private void resume(Partition partition) {

@@ -168,7 +168,9 @@ public final class StreamReceiver {
                 id,
                 result.outcome() == ReplayResult.Outcome.OUT_OF_MEMORY
                         ? "the receiver ran out of memory"
-                        : "the receiver cannot apply the stream: " + result.describe());
+                        : "the receiver cannot apply the stream: " + result.describe()
+                                + " (the sender has format level " + from.peerLevel() + " and speaks peer protocol "
+                                + from.protocolVersion() + ")");
         return false;
     }
 

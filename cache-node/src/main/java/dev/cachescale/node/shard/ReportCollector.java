@@ -5,7 +5,6 @@ import dev.cachescale.node.context.NodeContext;
 import dev.cachescale.node.context.ResourceUse;
 import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.spi.FeatureReport;
-import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.MissRatioCurve;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.RoutingTable;
@@ -156,7 +155,7 @@ final class ReportCollector {
                 request.sections.spatial(),
                 busy,
                 node.identity().formatLevel(),
-                FormatLevel.BASE);
+                reports.stream().mapToInt(ShardReport::dataLevel).max().orElseThrow());
     }
 
     Usage usage(long cpuNanos) {

@@ -163,7 +163,8 @@ public final class Shard {
                 connections.retired(),
                 roles.transfers(),
                 loads,
-                withLoads ? store.curve() : null);
+                withLoads ? store.curve() : null,
+                Math.max(store.dataLevel(), features.dataLevel()));
     }
 
     void tick() {

@@ -9,10 +9,11 @@ import dev.cachescale.node.routing.ReadPath;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.spi.Feature;
 import dev.cachescale.node.spi.ShardFeature;
+import dev.cachescale.protocol.FormatLevel;
 import java.util.List;
 
 /** Calls each feature of one shard in turn. */
-final class ShardFeatures implements MoveSource.Leases, AutoCloseable {
+final class ShardFeatures implements MoveSource.HandoverListener, AutoCloseable {
     private final List<ShardFeature> features;
 
     ShardFeatures(ShardContext shard, List<Feature> nodeFeatures) {
@@ -30,6 +31,10 @@ final class ShardFeatures implements MoveSource.Leases, AutoCloseable {
         return ReadPath.OWNER_ONLY;
     }
 
+    int dataLevel() {
+        return features.stream().mapToInt(ShardFeature::dataLevel).max().orElse(FormatLevel.BASE);
+    }
+
     void tick() {
         features.forEach(ShardFeature::tick);
     }
@@ -44,7 +49,7 @@ final class ShardFeatures implements MoveSource.Leases, AutoCloseable {
 
     /** Asks all, so that they prepare side by side. */
     @Override
-    public boolean recall(Partition partition) {
+    public boolean prepareHandover(Partition partition) {
         boolean ready = true;
         for (ShardFeature feature : features) {
             ready &= feature.prepareHandover(partition);

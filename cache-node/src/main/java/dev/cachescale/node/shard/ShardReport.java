@@ -12,4 +12,5 @@ record ShardReport(
         boolean retired,
         List<Transfer> transfers,
         List<PartitionLoad> loads,
-        @Nullable MissRatioCurve curve) {}
+        @Nullable MissRatioCurve curve,
+        int dataLevel) {}

@@ -6,6 +6,7 @@ import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.routing.CallQueue;
 import dev.cachescale.node.routing.ReadPath;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.protocol.FormatLevel;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,11 @@ public interface ShardFeature extends AutoCloseable {
     /** How a new connection's reads may bypass their owner; null for no way. The first feature that has one decides. */
     default @Nullable ReadPath readPath(Session session, CallQueue queue) {
         return null;
+    }
+
+    /** The highest {@link FormatLevel} of the feature's data on this shard. The fleet will not change to an image below it. */
+    default int dataLevel() {
+        return FormatLevel.BASE;
     }
 
     /** Called ten times a second. */

@@ -26,10 +26,13 @@ enum InjectedBug {
     NO_RECALL,
     /** A node does not say what it can take, and ends the connection on a large batch that its buffers do not fit. */
     WHOLE_BATCHES_ONLY,
+    /** Each slice starts with a record of a kind that no release has. */
+    UNKNOWN_RECORDS,
     /** A node evicts down to half of its memory whenever it has backups, so promoted ones count against that cap. */
     FIXED_OWNED_CAP;
 
     private static final int CHANGE_HEADER = Frame.HEADER + Long.BYTES;
+    private static final int SLICE_HEADER = Frame.HEADER + 1;
     private static final int DELETE_RECORD = 2;
 
     boolean endsConnection(int batchBytes, BufferBudget receiver) {
@@ -41,9 +44,12 @@ enum InjectedBug {
         return this == FIXED_OWNED_CAP ? new Quota(memory / (1 + backups), null, true) : quota;
     }
 
-    /** The batch as the receiver gets it. {@code heldBack} is the wire's own memory, by partition. */
+    /** The batch as the receiver gets it. {@code heldBack} is the transport's own memory, by partition. */
     byte[] tamper(byte[] batch, Map<Integer, byte[]> heldBack) {
-        if (this != NO_MIRRORED_DELETES && this != EARLY_ACKNOWLEDGEMENT && this != NO_RECALL) {
+        if (this != NO_MIRRORED_DELETES
+                && this != EARLY_ACKNOWLEDGEMENT
+                && this != NO_RECALL
+                && this != UNKNOWN_RECORDS) {
             return batch;
         }
         ByteBuffer in = little(batch);
@@ -56,6 +62,9 @@ enum InjectedBug {
             }
             if (this == NO_RECALL && frame[4] == FrameType.RECALL.code()) {
                 frame[frame.length - 1]++;
+            }
+            if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
+                frame[SLICE_HEADER] |= 0xf;
             }
             out.writeBytes(frame);
         }

@@ -55,13 +55,16 @@ final class SimCluster implements Platform {
     /** How much longer than usual a new pod takes to start. */
     long startDelay;
 
+    /** Whether a container that ends is started again in its pod. */
+    boolean restarts;
+
     boolean evictionAllowed;
     int writes;
     int mostPods;
 
     private final World world;
     private final Timeline time;
-    private final boolean restarts;
+
     private final long lag;
     private final List<Pod> pods = new ArrayList<>();
     private final Map<String, Pod> byAddress = new HashMap<>();
@@ -240,7 +243,8 @@ final class SimCluster implements Platform {
             }
         }
         var capacity = pod.pool.capacity();
-        pod.node = new SimNode(world, pod.name, pod.host, capacity.memory(), (int) capacity.cpu());
+        pod.node = new SimNode(
+                world, pod.name, pod.host, capacity.memory(), (int) capacity.cpu(), Spec.formatLevel(pod.pool));
         time.log("  " + pod.node.process.name + " runs on " + pod.host);
     }
 

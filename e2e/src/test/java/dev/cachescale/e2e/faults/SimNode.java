@@ -11,10 +11,13 @@ import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.shard.Node;
+import dev.cachescale.node.spi.FeatureFactory;
 import dev.cachescale.protocol.Member;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
@@ -25,23 +28,35 @@ final class SimNode implements Clock, Loop {
     final Node node;
     private final World world;
 
-    /** Whether its greeting on each link is lost, so that peers treat it as a node of release 0.1.0. */
+    /** Whether its HELLO frame on each link is lost, so that peers treat it as a node of release 0.1.0. */
     boolean saysNoHello;
 
-    SimNode(World world, String name, String host, long memory, int shards) {
+    SimNode(World world, String name, String host, long memory, int shards, int formatLevel) {
         this.world = world;
         byte[] random = new byte[20];
         world.time.random.nextBytes(random);
         id = HexFormat.of().formatHex(random);
         process = new SimProcess(world.time, name + "/" + id.substring(0, 4), host);
+        List<FeatureFactory> features = new ArrayList<>(Features.standard());
+        if (formatLevel >= NextReleaseFeature.LEVEL) {
+            features.add(context -> NextReleaseFeature::new);
+        }
         node = new Node(
-                new Identity(World.UID, id, name, memory, world.spec().partitions(), world.time.random.nextLong()),
+                new Identity(
+                        World.UID,
+                        id,
+                        name,
+                        memory,
+                        world.spec().partitions(),
+                        world.time.random.nextLong(),
+                        formatLevel),
                 this,
                 Collections.nCopies(shards, this),
                 (fromShard, peer, peerShard, onWritable) ->
                         new SimTransport(world, this, fromShard, peer, peerShard, onWritable),
                 this::ask,
-                Features.standard());
+                features);
+        world.started(this);
         node.start(process.controlLoop());
     }
 

@@ -6,6 +6,7 @@ import dev.cachescale.operator.plan.balance.BalancePolicy;
 import dev.cachescale.operator.plan.place.HostView;
 import dev.cachescale.operator.plan.scale.ScalingPolicy;
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.NodeSettings;
 import java.time.Duration;
@@ -14,6 +15,7 @@ import java.util.List;
 /** The fields of a spec that tests edit. */
 final class Spec {
     static final long MIB = 1 << 20;
+    private static final String LEVEL_PREFIX = "level-";
 
     int partitions = 8;
     int nodes = 3;
@@ -83,6 +85,18 @@ final class Spec {
     /** The part of a pool's revision that tests set. The rest names its capacity. */
     static String image(FleetSpec.Pool pool) {
         return ((Template) pool.template()).image();
+    }
+
+    /** The name of an image whose nodes have that format level. */
+    static String imageOfLevel(int level) {
+        return LEVEL_PREFIX + level;
+    }
+
+    static int formatLevel(FleetSpec.Pool pool) {
+        String image = image(pool);
+        return image.startsWith(LEVEL_PREFIX)
+                ? Integer.parseInt(image.substring(LEVEL_PREFIX.length()))
+                : FormatLevel.CURRENT;
     }
 
     private record Template(

@@ -47,6 +47,7 @@ final class World implements AutoCloseable {
 
     private final Spec fields = new Spec();
     private final Map<Long, RoutingTable> tables = new HashMap<>();
+    private final Map<String, Integer> formatLevels = new HashMap<>();
     private final List<SimNode> dead = new ArrayList<>();
     private final Buffer scratch = new Buffer(new BufferBudget(Long.MAX_VALUE));
     private FleetSpec spec;
@@ -183,8 +184,16 @@ final class World implements AutoCloseable {
         return peerFirewall.test(from, to);
     }
 
+    void started(SimNode node) {
+        formatLevels.put(node.id, node.node.identity().formatLevel());
+    }
+
     /** Checks each table that an operator sends. */
     void checkSentTable(RoutingTable table) {
+        if (table != null
+                && table.members().stream().anyMatch(member -> formatLevels.get(member.id()) < table.formatLevel())) {
+            fail(new AssertionError("a member lacks the table's format level: " + table));
+        }
         RoutingTable known = table == null ? null : tables.putIfAbsent(table.version(), table);
         if (known != null && !known.equals(table) && related(known, table)) {
             fail(new AssertionError("two tables have the version " + table.version()));
