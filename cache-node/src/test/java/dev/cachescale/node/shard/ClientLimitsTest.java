@@ -1,13 +1,10 @@
 package dev.cachescale.node.shard;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.context.Identity;
 import dev.cachescale.node.feature.Features;
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Eviction;
@@ -46,9 +43,9 @@ class ClientLimitsTest {
     @Test
     void aNodeTakesTenThousandConnectionsAndAnotherOnceOneHasGone() {
         configure(false);
-        List<Client> admitted =
-                IntStream.range(0, 10_000).mapToObj(i -> new Client(i % 2)).toList();
-        Client extra = new Client(0);
+        List<TestClient> admitted =
+                IntStream.range(0, 10_000).mapToObj(i -> connect(i % 2)).toList();
+        TestClient extra = connect(0);
         loop.pass(0);
 
         assertThat(extra.replies).hasToString("-ERR max number of clients reached\r\n");
@@ -56,7 +53,7 @@ class ClientLimitsTest {
         assertThat(admitted).allMatch(client -> client.open);
 
         admitted.get(0).connection.disconnected();
-        Client next = new Client(1);
+        TestClient next = connect(1);
         next.send("PING");
         loop.pass(0);
 
@@ -75,12 +72,12 @@ class ClientLimitsTest {
     @Test
     void aPipelineOfLargeRepliesIsServedToItsEndWhileOthersHoldHalfOfTheBuffers() {
         configure(false);
-        List<Client> clients = List.of(new Client(0), new Client(1));
+        List<TestClient> clients = List.of(connect(0), connect(1));
         clients.get(0).send("SETRANGE k 29999 x");
         loop.pass(0);
         try (Buffer others = new Buffer(node.buffers())) {
             others.reserve(20 << 20);
-            for (Client client : clients) {
+            for (TestClient client : clients) {
                 client.send("GET k\r\n".repeat(5) + "PING");
                 loop.pass(0);
                 assertThat(client.replies.length()).isGreaterThan(5 * 30_000);
@@ -91,13 +88,13 @@ class ClientLimitsTest {
 
     /** A client on each shard sends its next request a millisecond after the last reply. */
     private long trafficOfOneSecond() {
-        List<Client> clients = List.of(new Client(0), new Client(1));
+        List<TestClient> clients = List.of(connect(0), connect(1));
         String request = "ECHO " + "x".repeat(500);
         long bytes = 0;
         clients.forEach(client -> client.send(request));
         for (int millis = 0; millis < 1000; millis++) {
             loop.pass(MILLISECOND);
-            for (Client client : clients) {
+            for (TestClient client : clients) {
                 if (!client.replies.isEmpty()) {
                     assertThat(client.replies).startsWith("$500");
                     bytes += request.length() + client.replies.length();
@@ -121,38 +118,7 @@ class ClientLimitsTest {
         assertThat(report.join().leased()).isTrue();
     }
 
-    private final class Client implements Socket {
-        final StringBuilder replies = new StringBuilder();
-        final Connection connection;
-        boolean open = true;
-
-        Client(int shard) {
-            connection = node.shard(shard).connect(this, false, "127.0.0.1:1");
-        }
-
-        void send(String line) {
-            try (Buffer bytes = new Buffer(new BufferBudget(1 << 20)).put((line + "\r\n").getBytes(US_ASCII))) {
-                connection.received(bytes.address(), bytes.length());
-            }
-        }
-
-        @Override
-        public int write(long address, int length) {
-            replies.append(new String(Memory.read(address, length), US_ASCII));
-            return length;
-        }
-
-        @Override
-        public void reading(boolean on) {}
-
-        @Override
-        public void finish() {
-            open = false;
-        }
-
-        @Override
-        public void abort() {
-            open = false;
-        }
+    private TestClient connect(int shard) {
+        return new TestClient(node.shard(shard), false);
     }
 }
