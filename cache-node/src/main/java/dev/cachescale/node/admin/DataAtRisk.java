@@ -6,7 +6,7 @@ import dev.cachescale.protocol.Route;
 import java.util.List;
 
 /**
- * What would end with a node, in words for its log.
+ * The data that would be lost if the node ended now, for its log.
  *
  * @param keys in the partitions that it owns
  * @param backedUp how many of those partitions have a backup that is in sync

@@ -60,7 +60,7 @@ public final class NodeMain implements QuarkusApplication {
         long warnedAt = begun;
         while (node.nextAction() == Node.NextAction.RUN) {
             Thread.sleep(POLL_MILLIS);
-            // A kill leaves no time for last words, so the log must say beforehand what it would cost.
+            // A killed process logs nothing, so the log must say beforehand what a kill would cost.
             if (System.nanoTime() - warnedAt >= WARN_EVERY.toNanos()) {
                 warnedAt = System.nanoTime();
                 DataAtRisk held = DataAtRisk.of(node.view());
@@ -105,7 +105,7 @@ public final class NodeMain implements QuarkusApplication {
         try (WarmUp warmUp = new WarmUp(NodeMain::crash)) {
             warmUp.run();
         } catch (IOException | IllegalStateException e) {
-            LOG.warn("The first requests will be slow, because their rehearsal on loopback failed: " + e.getMessage());
+            LOG.warn("The first requests will be slow, because the warm-up on loopback failed: " + e.getMessage());
         }
         NodeServer server = new NodeServer(config, vertx, NodeMain::crash);
         // What start-up leaves alive would otherwise be copied by the first collections under load.

@@ -35,13 +35,13 @@ import java.util.function.Consumer;
  * when a node joins.
  */
 final class WarmUp implements AutoCloseable {
-    private static final String FLEET = "rehearsal";
+    private static final String FLEET = "warm-up";
     private static final int TIMEOUT_MILLIS = 10_000;
     private static final int MOST_ROUNDS = 50;
     private static final String SET = "*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$1\r\nv\r\n";
     private static final String GET = "*2\r\n$3\r\nGET\r\n$1\r\nk\r\n";
 
-    /** A window so short that a round of placing copies falls within the rehearsal. */
+    /** A window so short that a round of placing copies falls within the warm-up. */
     private static final NodeSettings SETTINGS = new NodeSettings(
             List.of(),
             Eviction.S3FIFO,

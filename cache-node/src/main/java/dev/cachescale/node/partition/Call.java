@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class Call {
     public enum State {
         FREE,
-        /** Not run, and nowhere on its way: new, or turned back by a node that is not the owner. */
+        /** Not run and not in flight: new, or bounced by a node that is not the owner. */
         UNSENT,
         /** With another shard, or waiting on this one. */
         IN_FLIGHT,
@@ -22,7 +22,7 @@ public final class Call {
         UNKNOWN
     }
 
-    /** Hears when a call is no longer under way. */
+    /** Hears when a call is no longer in flight. */
     public interface Caller {
         void returned(Call call);
 
@@ -31,7 +31,7 @@ public final class Call {
             return true;
         }
 
-        /** Settles a call that ran, and whose answer had no room. */
+        /** Completes a call that ran, and whose answer had no room. */
         default void answerDropped(Call call) {
             call.complete(State.UNKNOWN);
         }
@@ -77,7 +77,7 @@ public final class Call {
     /** Whether it is a read whose answer was dropped, to be made again when its client has taken the replies before it. */
     public boolean postponed;
 
-    /** What it does instead of going to a partition. */
+    /** Work that the call stands for, in place of requests for a partition. */
     public @Nullable AsyncTask task;
 
     /** The position that its partition must have committed before the answer may leave. */
@@ -91,7 +91,7 @@ public final class Call {
         answer = new Buffer(budget);
     }
 
-    /** Names it among the shard's calls; a later use of the same object has another. */
+    /** Unique among the shard's calls, also over later uses of this pooled object. */
     public long id() {
         return id;
     }

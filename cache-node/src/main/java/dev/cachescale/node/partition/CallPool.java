@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A shard's calls, used again so that forwarding allocates nothing. */
 public final class CallPool implements AutoCloseable {
-    /** With this many in use by its own clients, a shard's connection that has a call under way starts no other. */
+    /** Once a shard's clients use this many calls, a connection that has one in flight starts no other. */
     private static final int SATURATED = 8192;
 
     private static final int KEPT_BYTES = 1024;

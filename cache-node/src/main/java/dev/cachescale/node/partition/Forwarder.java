@@ -13,7 +13,7 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Sends calls to other shards, and settles each by what comes back, or by its absence. */
+/** Sends calls to other shards, and completes each with its answer, its refusal or a timeout. */
 public final class Forwarder {
     /** As for a reply made on this node, an answer up to this size is always taken. */
     private static final int SMALL_ANSWER = 64 << 10;
@@ -52,7 +52,7 @@ public final class Forwarder {
                 + " bytes now; send less at once, or raise spec.capacity.memory";
     }
 
-    /** Answers each request of a call with an error. An errand can then undo its earlier steps. */
+    /** Answers each request of a call with an error. A multi-step command can then undo its earlier steps. */
     public static void fail(Call call, String error) {
         Reply reply = new Reply().to(call.answer, call.context.protocol());
         long end = call.request.address() + call.request.length();
@@ -66,7 +66,7 @@ public final class Forwarder {
     public void send(Call call, Link link) {
         int length = call.request.length();
         BufferBudget budget = call.request.budget();
-        // Clients' requests are admitted with room for this copy; only an errand makes a larger one.
+        // Clients' requests are admitted with room for this copy; only a multi-step command makes a larger one.
         if (length > link.largestFrame() || (length > budget.limit() / 3 && !budget.fits(length))) {
             fail(call, noRoomFor(length > link.largestFrame() ? "the key's owner" : "this node", length));
             return;

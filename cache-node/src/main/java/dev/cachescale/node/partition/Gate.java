@@ -18,8 +18,8 @@ import java.util.function.Consumer;
 /**
  * The routing check: decides whether a call runs now, waits, or goes back to its sender.
  *
- * <p>A call runs only at exactly the epoch that its sender believed in. One from the future waits for this shard to
- * catch up; one from the past is turned back, even if this node owns the partition again. With waits served in order,
+ * <p>A call runs only at exactly the epoch that its sender believed in. A call with a later epoch waits for this
+ * shard to catch up; one with an earlier epoch is bounced, even if this node owns the partition again. With waits served in order,
  * the calls that one connection sent on one route thus split into a first part that ran and a rest that did not, which
  * is what lets the sender retry without reordering.
  *
@@ -107,7 +107,7 @@ public final class Gate extends DeferredTask {
         watch(partition);
     }
 
-    /** Lets go of the answers that are now committed. */
+    /** Sends the answers that are now committed. */
     public void release(Partition partition) {
         long committed = partition.committed();
         while (!partition.held.isEmpty() && partition.held.element().position <= committed) {
@@ -115,7 +115,7 @@ public final class Gate extends DeferredTask {
         }
     }
 
-    /** Call it when a partition's {@link Partition.Watcher} holds back less than before. */
+    /** Call it when a partition's {@link CommitBarrier} holds back less than before. */
     public void barrierAdvanced(Partition partition) {
         release(partition);
         onBarrierAdvanced.accept(partition);
@@ -132,7 +132,7 @@ public final class Gate extends DeferredTask {
         }
     }
 
-    /** Looks at the waiting calls again, at the end of this turn. */
+    /** Looks at the waiting calls again, at the end of this loop iteration. */
     public void retry() {
         if (!waitedOn.isEmpty()) {
             scheduler.defer(this);
@@ -178,7 +178,7 @@ public final class Gate extends DeferredTask {
         }
     }
 
-    /** Goes through one link's delayed calls, and says whether none is left. */
+    /** Runs one link's delayed calls, and says whether none is left. */
     private boolean resume(Partition partition, ArrayDeque<Call> calls) {
         while (!calls.isEmpty() && endWait(partition, calls.element())) {
             calls.remove();
@@ -199,7 +199,7 @@ public final class Gate extends DeferredTask {
         return true;
     }
 
-    /** False if it is not its link that the call waits for. */
+    /** Queues a call behind its congested link. False if the link is not what the call waits for. */
     private boolean delay(Partition partition, Call call) {
         Link origin = call.origin;
         if (origin == null || (!behindDelayed(partition, call) && hasRoomForAnswer(partition, origin))) {
@@ -275,7 +275,7 @@ public final class Gate extends DeferredTask {
         return call.origin == null || (hasRoomForAnswer(partition, call.origin) && traffic.admits(this));
     }
 
-    /** Answers that wait for a backup count against a link only where the next would wait too. */
+    /** Held answers count against a link's room only if this partition would hold the next answer too. */
     private boolean hasRoomForAnswer(Partition partition, Link link) {
         return !yielding
                 && !link.congested()

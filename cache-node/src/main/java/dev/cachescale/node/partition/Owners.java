@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The best that this node knows of who owns each partition: from tables, its own handovers and what peers tell it. The
+ * Each partition's owner as far as this node knows: from tables, its own handovers and what peers tell it. The
  * higher epoch wins. It only steers requests; the shard that runs one checks again. Any thread may use it.
  */
 public final class Owners {

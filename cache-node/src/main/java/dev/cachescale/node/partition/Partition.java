@@ -1,18 +1,10 @@
 package dev.cachescale.node.partition;
 
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.memory.BufferBudget;
-import dev.cachescale.node.peer.Frame;
-import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
-import dev.cachescale.node.store.change.KeyEvent;
-import dev.cachescale.node.store.change.KeyListener;
-import dev.cachescale.node.store.record.RecordKind;
-import dev.cachescale.node.store.record.RecordSink;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,47 +14,32 @@ import org.jspecify.annotations.Nullable;
  * One partition as this node has it.
  *
  * <p>A write is applied first and mirrored second. What makes that safe for backups is that no reply leaves, to a write
- * or a read, until every awaited stream has confirmed each change made before it. Commands so know nothing of backups,
+ * or a read, until every awaited stream has confirmed each change made before it. Commands therefore know nothing of backups,
  * and a pipeline of writes costs one round trip.
  */
-public final class Partition implements RecordSink, KeyListener {
-    /** Hears of changes to a partition that has copies, and may hold back replies as a backup does. */
-    public interface Watcher {
-        /** The next position changes this key, or all if the length is -1. It must not call the store. */
-        void changed(long key, int keyLength);
-
-        /** The position up to which no copy of an older value is in use. */
-        long cleared();
-    }
-
-    private static final int KEPT_SCRATCH = 64 << 10;
-
-    /** A receiver that has taken nothing for this long is not waited for, unless replies depend on it. */
-    private static final long SILENT_NANOS = 200_000_000;
-
-    /** Keeps a link's buffer well within what an int can count. */
-    private static final long LARGEST_BACKLOG = 1 << 30;
-
+public final class Partition {
     private final int index;
     private final Store store;
-    private final Buffer scratch;
-    private final List<ReplicationStream> streams = new ArrayList<>(0);
+    private final Mirror mirror;
+    /** Calls that wait until the partition can serve, in order. */
     final ArrayDeque<Call> parked = new ArrayDeque<>(1);
 
     /** Calls that wait for room on the link that they came by, and those behind them. They hold up no other call. */
     final Map<Link, ArrayDeque<Call>> delayed = new LinkedHashMap<>(0);
 
+    /** Calls that have run, and whose answers wait until their position is committed. */
     final ArrayDeque<Call> held = new ArrayDeque<>(1);
 
     /** The bytes of the large answers among those held. */
     long heldBytes;
 
+    /** Whether the gate has it on its list of partitions with waiting calls. */
     boolean watched;
+
     private Role role = Role.NONE;
     private long epoch;
     private @Nullable Keyspace data;
-    private @Nullable Watcher watcher;
-    private long position;
+    private @Nullable CommitBarrier barrier;
     private long reservedBytes;
     private long trafficBytes;
     private long operations;
@@ -84,7 +61,7 @@ public final class Partition implements RecordSink, KeyListener {
     Partition(int index, Store store, Buffer scratch) {
         this.index = index;
         this.store = store;
-        this.scratch = scratch;
+        this.mirror = new Mirror(index, scratch);
     }
 
     public int index() {
@@ -124,7 +101,7 @@ public final class Partition implements RecordSink, KeyListener {
         operations++;
     }
 
-    /** Takes a role with the data that it has, or with none yet. */
+    /** Takes a role. The data is kept, unless the role is {@link Role#NONE}; a partition without any starts empty. */
     public void become(Role next, long nextEpoch) {
         if (nextEpoch != epoch) {
             epoch = nextEpoch;
@@ -133,8 +110,8 @@ public final class Partition implements RecordSink, KeyListener {
         }
         role = next;
         if (!next.owns()) {
-            streams.forEach(stream -> stream.fail("the node is no longer the owner"));
-            streams.clear();
+            mirror.streams.forEach(stream -> stream.fail("the node is no longer the owner"));
+            mirror.streams.clear();
         }
         if (next == Role.NONE) {
             dropData();
@@ -149,12 +126,16 @@ public final class Partition implements RecordSink, KeyListener {
             replicaBroken = false;
         }
         data.passive(next != Role.OWNER);
-        attachJournal();
+        connectData();
     }
 
-    public void watch(@Nullable Watcher next) {
-        watcher = next;
-        attachJournal();
+    /** Sets or removes the partition's one barrier. It outlasts changes of role. */
+    public void setBarrier(@Nullable CommitBarrier next) {
+        if (data != null && barrier != null) {
+            data.listeners().remove(barrier);
+        }
+        barrier = next;
+        connectData();
     }
 
     /** Parks every request until a matching {@link #unsuspend}. */
@@ -187,12 +168,12 @@ public final class Partition implements RecordSink, KeyListener {
     }
 
     public List<ReplicationStream> streams() {
-        return streams;
+        return mirror.streams;
     }
 
     public @Nullable ReplicationStream stream(long id, String node) {
-        for (int i = 0; i < streams.size(); i++) {
-            ReplicationStream stream = streams.get(i);
+        for (int i = 0; i < mirror.streams.size(); i++) {
+            ReplicationStream stream = mirror.streams.get(i);
             if (stream.id == id && stream.link.peer().equals(node)) {
                 return stream;
             }
@@ -201,158 +182,51 @@ public final class Partition implements RecordSink, KeyListener {
     }
 
     public void add(ReplicationStream stream) {
-        streams.add(stream);
-        attachJournal();
+        mirror.streams.add(stream);
+        connectData();
     }
 
     public void remove(ReplicationStream stream) {
         stream.fail("the table no longer lists it");
-        streams.remove(stream);
-        attachJournal();
+        mirror.streams.remove(stream);
+        connectData();
     }
 
-    /** Counts the changes that were mirrored. */
+    /** The number of the last change. */
     public long position() {
-        return position;
+        return mirror.position();
     }
 
-    /** From now on no reply leaves without this stream. An empty change asks it to confirm all that went before. */
+    /** From now on no reply leaves without this stream. An empty change asks its receiver to confirm all before. */
     public void await(ReplicationStream stream) {
         stream.awaited = true;
-        stream.awaitedFrom = position + 1;
-        stream.confirmed = position;
-        scratch.truncate(0);
-        end();
+        stream.awaitedFrom = position() + 1;
+        stream.confirmed = position();
+        mirror.begin();
+        mirror.end();
     }
 
     /** The position up to which replies may leave. */
     public long committed() {
-        long committed = watcher == null ? position : Math.min(position, watcher.cleared());
-        for (int i = 0; i < streams.size(); i++) {
-            ReplicationStream stream = streams.get(i);
-            if (stream.awaited) {
-                committed = Math.min(committed, stream.confirmed);
-            }
-        }
-        return committed;
+        return barrier == null ? mirror.confirmed() : Math.min(mirror.confirmed(), barrier.clearedPosition());
     }
 
     /** Whether a reply made now may leave at once. */
     public boolean fullyCommitted() {
-        return committed() == position && held.isEmpty();
+        return committed() == position() && held.isEmpty();
     }
 
-    /** Whether a stream cannot take more changes for now, so that requests had better wait unexecuted. */
+    /** Whether requests had better wait unexecuted for now. */
     boolean backpressured() {
-        for (int i = 0; i < streams.size(); i++) {
-            ReplicationStream stream = streams.get(i);
-            if ((stream.mirrors() && stream.link.congested() && !leftBehind(stream))
-                    || (stream.awaited
-                            && (stream.phase == ReplicationStream.Phase.FAILED || !stream.link.reachable()))) {
-                return true;
-            }
-        }
-        return suspended() || heldBytes > Link.CONGESTED_BYTES;
+        return mirror.blocked() || suspended() || heldBytes > Link.CONGESTED_BYTES;
     }
 
-    @Override
-    public boolean hasRoom(long bytes) {
-        BufferBudget budget = scratch.budget();
-        int copies = 0;
-        for (int i = 0; i < streams.size(); i++) {
-            ReplicationStream stream = streams.get(i);
-            if (stream.mirrors() && bytes > stream.link.largestFrame()) {
-                return false;
-            }
-            copies += stream.mirrors() ? 1 : 0;
-        }
-        return bytes <= budget.oneValue() || (bytes <= LARGEST_BACKLOG / 2 && budget.fits(bytes * Math.max(copies, 1)));
-    }
-
-    @Override
-    public boolean accepts(RecordKind kind) {
-        return streams.stream()
-                .filter(ReplicationStream::mirrors)
-                .allMatch(stream -> stream.link.formatLevel() >= kind.level()
-                        && !(kind.needsWholeKeyspace() && stream.phase == ReplicationStream.Phase.COPYING));
-    }
-
-    @Override
-    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
-        if (watcher != null) {
-            watcher.changed(key, keyLength);
-        }
-    }
-
-    @Override
-    public void flushed(int partition) {
-        if (watcher != null) {
-            watcher.changed(0, -1);
-        }
-    }
-
-    @Override
-    public Buffer begin() {
-        scratch.truncate(0);
-        return scratch;
-    }
-
-    @Override
-    public void end() {
-        position++;
-        ReplicationStream previous = null;
-        for (int i = 0; i < streams.size(); i++) {
-            ReplicationStream stream = streams.get(i);
-            if (stream.mirrors() && keepsUp(stream)) {
-                if (previous != null) {
-                    beginChange(previous).put(scratch);
-                    previous.link.end();
-                }
-                previous = stream;
-            }
-        }
-        if (previous != null) {
-            beginChange(previous).absorb(scratch);
-            previous.link.end();
-        }
-        scratch.clear(KEPT_SCRATCH);
-    }
-
-    private Buffer beginChange(ReplicationStream stream) {
-        return stream.link.begin(FrameType.CHANGE, index, stream.id).putLong(stream.awaited ? position : 0);
-    }
-
-    /**
-     * Ends a stream whose changes would take the node's buffers. Requests wait while a link is congested, so this is for a
-     * receiver that they do not wait for, and for a single command that changes more than the buffers hold.
-     */
-    private boolean keepsUp(ReplicationStream stream) {
-        if (!stream.link.congested()) {
-            stream.excessBytes = 0;
-            return true;
-        }
-        BufferBudget budget = scratch.budget();
-        if (leftBehind(stream) && !budget.fits(budget.limit() / 2)) {
-            stream.fail("the receiver has stopped taking changes");
-        } else if (stream.link.backlog() > LARGEST_BACKLOG
-                || (stream.excessBytes > budget.limit() / 2 && !budget.fits(0))) {
-            stream.fail("one command changed more than the owner's buffers hold");
-        }
-        stream.excessBytes += Frame.HEADER + Long.BYTES + scratch.length();
-        return stream.mirrors();
-    }
-
-    private static boolean leftBehind(ReplicationStream stream) {
-        return !stream.awaited && stream.link.stalledNanos() > SILENT_NANOS;
-    }
-
-    private void attachJournal() {
+    /** Changes are encoded and counted only while a stream or a barrier needs them. */
+    private void connectData() {
         if (data != null) {
-            data.recordSink(streams.isEmpty() && watcher == null ? null : this);
-            if (watcher == null) {
-                data.listeners().remove(this);
-            } else {
-                data.listeners().add(this);
+            data.recordSink(mirror.streams.isEmpty() && barrier == null ? null : mirror);
+            if (barrier != null) {
+                data.listeners().add(barrier);
             }
         }
     }

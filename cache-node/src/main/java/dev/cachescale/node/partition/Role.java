@@ -12,7 +12,7 @@ public enum Role {
     /** It takes a stream, as a backup or as the target of a move. */
     REPLICA;
 
-    /** Whether it is the owner for all that it knows. */
+    /** Whether it is the owner, as far as it knows. */
     public boolean owns() {
         return this == OWNER || this == SEALING || this == SEALED;
     }

@@ -8,10 +8,10 @@ public final class Timeouts {
     /** Once it has run, for a backup to confirm it. */
     public static final long COMMIT_NANOS = 6_000_000_000L;
 
-    /** Once it is forwarded, for any word of it. */
+    /** Once it is forwarded, for any answer. */
     public static final long FORWARD_NANOS = 7_000_000_000L;
 
-    /** For a holder's answer to a read; then it goes to the owner. */
+    /** For the answer to a diverted read; then the read goes to the owner. */
     public static final long DIVERTED_NANOS = 1_000_000_000L;
 
     private Timeouts() {}

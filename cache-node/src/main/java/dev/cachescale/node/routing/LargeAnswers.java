@@ -24,13 +24,13 @@ final class LargeAnswers {
         this.out = out;
     }
 
-    /** A connection that has much unread gives way once half of the budget is in use. A write cannot be made again. */
-    boolean wanted(Call call, int bytes, long queuedBytes, boolean inErrand) {
+    /** Whether to keep an answer. Once half of the budget is in use, only writes and clients that keep up get theirs. */
+    boolean wanted(Call call, int bytes, long queuedBytes, boolean inMultiStep) {
         BufferBudget budget = out.budget();
         if (call.writes || budget.fits(bytes + budget.limit() / 2)) {
             return true;
         }
-        boolean givesWay = out.length() + queuedBytes >= Link.CONGESTED_BYTES && !inErrand && canPostpone(call);
+        boolean givesWay = out.length() + queuedBytes >= Link.CONGESTED_BYTES && !inMultiStep && canPostpone(call);
         return !givesWay && (bytes == 0 || budget.fits(bytes));
     }
 
@@ -49,7 +49,7 @@ final class LargeAnswers {
         return out.isEmpty() && queue.peek() == call;
     }
 
-    /** With no call under way, takes back the reads that followed postponed ones. Returns the answers' bytes dropped. */
+    /** With no call in flight, takes back the reads that followed postponed ones. Returns the answers' bytes dropped. */
     long undo() {
         BitSet partitions = new BitSet();
         long dropped = 0;
@@ -66,7 +66,7 @@ final class LargeAnswers {
         return dropped;
     }
 
-    /** One that was answered on the spot has no request, and its other fields are those of an earlier use. */
+    /** A call that only carries a local reply has no request, and its other fields are left from an earlier use. */
     private static boolean sent(Call call) {
         return !call.request.isEmpty();
     }

@@ -12,7 +12,7 @@ import dev.cachescale.protocol.Slots;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Skims requests and frames that wait their turn, and has their keys {@link Prefetch prefetched}. It takes a request's
+ * Skims requests and frames that are next in line, and has their keys {@link Prefetch prefetched}. It takes a request's
  * first argument for its key and checks nothing but bounds, since a wrong guess costs only time.
  */
 public final class Lookahead {

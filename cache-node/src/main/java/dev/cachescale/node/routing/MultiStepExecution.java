@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The rounds of a connection's current {@link MultiStepCommand}, and what becomes of it when one of its calls fails. */
+/** Runs a connection's current {@link MultiStepCommand} round by round, and decides its outcome if a call fails. */
 final class MultiStepExecution implements CallRound {
     enum Outcome {
         /** It has made new calls. */
@@ -56,12 +56,12 @@ final class MultiStepExecution implements CallRound {
         wrote = false;
     }
 
-    /** The calls of the current round. The run releases them itself. */
+    /** The calls of the current round. The execution releases them, not the pipeline. */
     List<Call> round() {
         return round;
     }
 
-    /** Goes on, at the start or once every call of the round has its outcome. */
+    /** Runs the command's next step: at the start, or once every call of the round has its outcome. */
     Outcome step(Buffer out, int protocol) {
         begun = true;
         Outcome outcome = judgeRound(out);
@@ -81,7 +81,7 @@ final class MultiStepExecution implements CallRound {
         return outcome;
     }
 
-    /** Ends the errand. Calls of its round that are still queued are the pipeline's to release. */
+    /** Ends the command. Calls of its round that are still queued are the pipeline's to release. */
     void stop() {
         if (command != null) {
             command.close();

@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * One connection's requests, from parsed to replied.
  *
  * <p>A request for this shard runs on the spot, straight into the output. Any other becomes a {@link Call} in a queue,
- * and later replies queue behind it. Many calls may be under way at once, to different owners.
+ * and later replies queue behind it. Many calls may be in flight at once, to different owners.
  *
- * <p>Order across a handover rests on two rules. A route that is newer than the oldest call under way is not used until
+ * <p>Order across a handover rests on two rules. A route that is newer than the oldest call in flight is not used until
  * all are back. And once one call comes back unexecuted, nothing more is sent until all are back; those that did not
  * run are then sent again, oldest first. A {@link ReadPath} keeps the order for the reads that it takes.
  */
@@ -60,12 +60,17 @@ public final class Pipeline implements Call.Caller {
     private final CallSender sender;
     private final LargeAnswers largeAnswers;
     private int inFlight;
+
+    /** Whether a call has come back unexecuted. Nothing is sent until all others are back. */
     private boolean retryPending;
+
+    /** {@link Owners#stamp} when the oldest call in flight left. Routes with a higher stamp are not used yet. */
     private long stamp;
+
     private long queuedBytes;
     private long requestBytes;
 
-    /** How many calls may be under way. It follows the size and delay of answers, so that few are asked for in vain. */
+    /** How many calls may be in flight. It shrinks when answers are large or slow, so that few must be dropped. */
     private int window = FIRST_WINDOW;
 
     private State state = State.OPEN;
@@ -117,7 +122,7 @@ public final class Pipeline implements Call.Caller {
         return queue.size();
     }
 
-    /** Whether it waits for a way to an owner or for spare calls, so that nothing will ask for its next advance. */
+    /** Whether it waits for a link or for free calls. No returning call will then wake it, so the shard must. */
     public boolean stalled() {
         return inFlight == 0 && (!unsent.isEmpty() || multiStep.waitsForCalls());
     }
@@ -193,7 +198,7 @@ public final class Pipeline implements Call.Caller {
         }
     }
 
-    /** Replies with an error, in its turn. */
+    /** Replies with an error, after the replies to earlier requests. */
     public void refuse(String error) {
         Call call = queue.isEmpty() ? null : shard.calls().take(this);
         shard.reply().to(call == null ? out : call.answer, session.protocol()).error(error);
@@ -252,10 +257,10 @@ public final class Pipeline implements Call.Caller {
         }
     }
 
-    /** Calls under way are released when they return. */
+    /** Calls in flight are released when they return. */
     public void close() {
         state = State.CLOSED;
-        // The first calls of an errand's round may have left the queue, to wait for the rest.
+        // The first calls of a multi-step round may have left the queue, to wait for the rest.
         for (int i = 0; i < multiStep.round().size() - queue.size(); i++) {
             shard.calls().release(multiStep.round().get(i));
         }
@@ -297,7 +302,7 @@ public final class Pipeline implements Call.Caller {
         send();
     }
 
-    /** Takes back a reply that must wait for a backup. */
+    /** Turns a reply that was made on the spot into a call, because it must wait for a backup or a barrier. */
     private void hold(Partition partition, @Nullable Call spare, int mark) {
         Call call = describe(spare, partition.index());
         if (spare == null) {

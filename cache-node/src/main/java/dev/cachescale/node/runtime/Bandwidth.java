@@ -3,8 +3,8 @@ package dev.cachescale.node.runtime;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The node's allowance under {@code enforceNetwork}, shared by its shards. It is kept as the instant at which all
- * traffic so far will have been paid for: bytes are charged after they went, and new work waits while that instant lies
+ * The node's allowance under {@code enforceNetwork}, shared by its shards. It is a leaky bucket, kept as the
+ * instant at which all traffic so far will have drained: bytes are charged after they went, and new work waits while that instant lies
  * ahead.
  *
  * <p>Links charge all that they carry. The slices of moves and backups are taken off again and charged by their pacer,

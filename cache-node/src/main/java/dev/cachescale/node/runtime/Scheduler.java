@@ -5,7 +5,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One pass of a shard's event loop: read whatever is ready, then write.
+ * Orders the work of a shard's event loop. One iteration reads whatever is ready, runs the deferred tasks, then writes.
  *
  * <p>Putting writes off until all input is read is what batches them: the requests of fifty connections reach a peer in
  * one system call. The clock is read once for each piece of input, after it arrived. That is all that a lease check
@@ -32,7 +32,7 @@ public final class Scheduler {
     private int steps;
     private LongConsumer onPause = nanos -> {};
 
-    /** Makes a turn that gives {@code onTime} the Unix time in milliseconds whenever it reads the clock. */
+    /** Makes a scheduler that gives {@code onTime} the Unix time in milliseconds whenever it reads the clock. */
     public Scheduler(Clock clock, Loop loop, LongConsumer onTime) {
         this.clock = clock;
         this.loop = loop;
@@ -68,12 +68,12 @@ public final class Scheduler {
         return clock;
     }
 
-    /** For chores that may have more to send. */
+    /** Runs a task once at the end of this iteration, before the writes. For tasks that may produce output. */
     public void defer(DeferredTask task) {
         enqueue(first, task);
     }
 
-    /** For the sending itself. */
+    /** Runs a task once at the very end of this iteration. For the writes themselves. */
     public void deferToLast(DeferredTask task) {
         enqueue(last, task);
     }

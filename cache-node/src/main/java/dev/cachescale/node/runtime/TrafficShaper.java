@@ -31,7 +31,7 @@ public final class TrafficShaper {
         bandwidth.chargeSent(bytes, scheduler.now());
     }
 
-    /** Whether the chore may take on new requests. If not, it is run when it may. */
+    /** Whether the task may take on new requests. If not, it is run when it may. */
     public boolean admits(DeferredTask task) {
         if (!bandwidth.limited()
                 || task == admitted

@@ -13,7 +13,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** A shard's client connections: who is let in, who is dropped when buffers run short, and their end at retirement. */
+/** A shard's client connections: admits them, drops some when buffers run short, and closes all at retirement. */
 final class Connections implements AutoCloseable {
     /** A Service and cluster-aware clients need a moment to learn that a node is leaving. */
     private static final long LINGER_NANOS = 5_500_000_000L;
@@ -127,8 +127,9 @@ final class Connections implements AutoCloseable {
     }
 
     /**
-     * Drops the connections that hold most: those that do not read once half is used, and any once all is. Half of the
-     * budget is the clients' own, so none that reads is dropped for what a slow peer holds.
+     * Drops the connections that hold most buffer memory. Once half of the budget is used, that is those that do not
+     * read; once all is used, any. Half of the budget is kept for clients, so one that reads is never dropped for what a
+     * slow peer holds.
      */
     private void shed() {
         BufferBudget budget = node.buffers();

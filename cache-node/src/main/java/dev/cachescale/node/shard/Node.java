@@ -26,7 +26,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToLongFunction;
 
-/** A whole cache node, given its clock, one loop for each shard, and its ways to peers. Any thread may call it. */
+/** A whole cache node, given its clock, one loop for each shard, and its network. Any thread may call it. */
 public final class Node implements AutoCloseable {
     /** What the process around a node should do. */
     public enum NextAction {
@@ -83,7 +83,7 @@ public final class Node implements AutoCloseable {
         start(firstLoop);
     }
 
-    /** Starts its timers. That of its lease and reports runs on {@code timer}, where no command can delay it. */
+    /** Starts its timers. The one for leases and reports runs on {@code timer}, where no command can delay it. */
     public void start(Loop timer) {
         shards.forEach(shard -> shard.scheduler().execute(shard::tick));
         Watchdog watchdog = new Watchdog(shards);
@@ -132,7 +132,7 @@ public final class Node implements AutoCloseable {
             if (sync.fleetDeleted() && sync.clusterUid().equals(node.identity().clusterUid())) {
                 fleetDeleted = true;
             } else if (control.term() > termBefore) {
-                // An operator has taken the fleet over anew, so the word of its deletion was wrong.
+                // An operator has taken the fleet over anew, so the notice of its deletion was wrong.
                 fleetDeleted = false;
             }
             boolean obeyed = addressed && sync.term() == control.term();

@@ -21,7 +21,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's standing in its fleet: the term, table and settings that it has taken, and its votes for others' leases.
+ * A node's control plane: the term, table and settings that it has taken, and its votes for others' leases.
  *
  * <p>One lock covers them all, and no request takes it. It gives the order that fencing counts on: once a report names a
  * table, the node casts no vote and asks for no lease by an older one.

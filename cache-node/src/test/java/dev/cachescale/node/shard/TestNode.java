@@ -59,7 +59,7 @@ public final class TestNode implements AutoCloseable {
                 new Identity("uid", "a", "a", 32 << 20, PARTITIONS, 1),
                 loop,
                 List.of(loop),
-                (fromShard, peer, peerShard, onWritable) -> peer.id().equals("b") ? b : c,
+                (fromShard, peer, peerShard, onWritable) -> peer.id().equals("b") ? b.transport : c.transport,
                 (voter, request, onAnswer) -> {},
                 factories);
         node.start();

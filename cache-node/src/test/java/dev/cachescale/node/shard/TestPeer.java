@@ -19,7 +19,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Another node as a test plays it: it keeps the frames that it is sent, and sends those that it is told to. */
-public final class TestPeer extends FakeTransport {
+public final class TestPeer {
     /** A frame whose payload has one character for each byte. */
     public record Received(int code, int partition, long id, String payload) {
         /** The number at the payload's start: a call's epoch, or a change's position. */
@@ -31,6 +31,7 @@ public final class TestPeer extends FakeTransport {
     }
 
     public final String id;
+    final FakeTransport transport = new FakeTransport(this::receive);
     private final TestNode node;
     private final List<Received> received = new ArrayList<>();
     private @Nullable BatchReader reader;
@@ -90,8 +91,13 @@ public final class TestPeer extends FakeTransport {
         node.run();
     }
 
-    @Override
-    public void write(long address, int length) {
+    private void receive(byte[] bytes) {
+        try (Buffer batch = new Buffer(new BufferBudget(1 << 20)).put(bytes)) {
+            receive(batch.address(), batch.length());
+        }
+    }
+
+    private void receive(long address, int length) {
         long batchNumber = Memory.getLong(address + Integer.BYTES);
         if (batchNumber <= receivedBatches) {
             return;

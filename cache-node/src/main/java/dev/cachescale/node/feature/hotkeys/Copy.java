@@ -35,7 +35,7 @@ final class Copy {
     long until;
     long nextAsk;
 
-    /** The request for a lease that is under way, or 0. */
+    /** The request for a lease that is in flight, or 0. */
     long askId;
 
     long askEpoch;

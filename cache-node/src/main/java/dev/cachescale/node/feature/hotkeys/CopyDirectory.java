@@ -13,13 +13,13 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
 
-/** Where a node's shards leave their news for the first shard to gossip, and find what it has heard. Takes no lock. */
+/** Shared by a node's shards without a lock: each posts its summary here, and reads what gossip has brought. */
 final class CopyDirectory {
 
-    /** One shard's part of the node's bulletin. */
+    /** One shard's part of the node's gossip state. */
     record ShardSummary(double reads, List<ReadRate> counts, List<Placement> placements, List<HotKey> hotKeys) {}
 
-    /** A new one is made only when the copies, the members or the sites have changed, so identity tells of a change. */
+    /** Where all copies are. A new one is made only if copies, members or sites change, so identity shows a change. */
     static final class Snapshot {
         final CopyLocations locations;
         final byte[] encoded;

@@ -59,7 +59,7 @@ final class CopyReads {
         return directory.snapshot;
     }
 
-    /** Skips a request that no copy may answer, so that the sampling rate stays the same for all. */
+    /** Advances the sampler for a request that no copy may answer, so that all requests are sampled alike. */
     void skip() {
         sampler.next();
     }
@@ -214,7 +214,7 @@ final class CopyReads {
         return member == null ? "" : member.site();
     }
 
-    /** Answers another node's read from a copy, unless either node knows of a later owner than the one that lent it. */
+    /** Answers another node's read from a copy, unless either node knows of a later owner than the one that leased it. */
     private void answerDiverted(Link from, Frame frame) {
         long epoch = frame.readLong();
         RequestContext context = RequestContext.decode(frame.readByte());

@@ -16,16 +16,16 @@ import java.util.Set;
  *
  * <p>Reads wait too: the new owner may lack the key, or have a write that the copies were not yet told of, and no copy
  * may show the older value after that. No one knows who the holders were. But a copy is used only at the epoch that it
- * was lent at, so the wait ends when every member has confirmed that it has the new table, which takes a round trip.
+ * was leased at, so the wait ends when every member has confirmed that it has the new table, which takes a round trip.
  * If one is silent, it ends when the last possible lease has run out.
  */
 final class FailoverBarrier {
-    private record Takeover(long version, long until, Set<String> silent, List<Partition> partitions) {}
+    private record Barrier(long version, long until, Set<String> silent, List<Partition> partitions) {}
 
     private record Question(Link from, long version) {}
 
     private final ShardContext shard;
-    private final List<Takeover> open = new ArrayList<>();
+    private final List<Barrier> open = new ArrayList<>();
     private final List<Question> unanswered = new ArrayList<>();
 
     FailoverBarrier(ShardContext shard) {
@@ -60,7 +60,7 @@ final class FailoverBarrier {
         }
     }
 
-    private Takeover ask(long version) {
+    private Barrier ask(long version) {
         Set<String> silent = new HashSet<>();
         for (String member : shard.partitions().table().members().keySet()) {
             Link link = member.equals(shard.node().id()) ? null : shard.links().to(member, shard.index());
@@ -69,7 +69,7 @@ final class FailoverBarrier {
                 link.send(FrameType.ASK_TABLE, 0, version);
             }
         }
-        return new Takeover(
+        return new Barrier(
                 version, shard.scheduler().now() + Leases.COPY_WAIT_OUT.toNanos(), silent, new ArrayList<>());
     }
 
@@ -84,9 +84,9 @@ final class FailoverBarrier {
     }
 
     private void confirmed(Link from, Frame frame) {
-        for (Takeover takeover : open) {
-            if (takeover.version <= frame.id()) {
-                takeover.silent.remove(from.peer());
+        for (Barrier barrier : open) {
+            if (barrier.version <= frame.id()) {
+                barrier.silent.remove(from.peer());
             }
         }
         advance();

@@ -25,19 +25,19 @@ import java.util.Map;
 import java.util.SplittableRandom;
 
 /**
- * Spreads the node's bulletin and gathers the others', on the first shard.
+ * Spreads the node's gossip state and gathers the others', on the first shard.
  *
- * <p>Each round a node that knows of any hot key sends its digest to a few random peers. Each answers with the bulletins
- * that it has newer, and with its own digest if it lacks some. A fleet with no hot key therefore says nothing at all.
+ * <p>Each round a node that knows of any hot key sends its digest to a few random peers. Each answers with the states
+ * of which it has newer versions, and with its own digest if it lacks some. A fleet with no hot key therefore says nothing at all.
  */
 final class Gossip {
     private static final long OPENS = 1;
     private static final long ANSWERS = 0;
 
-    /** A round brings every node's bulletin, so a fleet sits one out for each time that it has this many nodes. */
+    /** A round brings every node's state, so a fleet skips one round in between for every so many nodes. */
     private static final int NODES_A_ROUND = 200;
 
-    /** Up to this size, news is merged as it comes and not only once a round. */
+    /** Up to this size, states are merged as they come and not only once a round. */
     private static final int SMALL_FLEET = 16;
 
     private final ShardContext shard;
@@ -134,16 +134,19 @@ final class Gossip {
         measuredAt = shard.scheduler().now();
         trafficBytes = traffic;
         evictions = stats.evictions();
-        List<CopyDirectory.ShardSummary> news = directory.summaries();
+        List<CopyDirectory.ShardSummary> summaries = directory.summaries();
         return new GossipState(
                 shard.node().id(),
                 ++sequence,
                 load,
-                news.stream().mapToDouble(CopyDirectory.ShardSummary::reads).sum(),
+                summaries.stream()
+                        .mapToDouble(CopyDirectory.ShardSummary::reads)
+                        .sum(),
                 turnover,
-                ReadRate.merge(
-                        news.stream().flatMap(part -> part.counts().stream()).toList()),
-                news.stream().flatMap(part -> part.placements().stream()).toList());
+                ReadRate.merge(summaries.stream()
+                        .flatMap(part -> part.counts().stream())
+                        .toList()),
+                summaries.stream().flatMap(part -> part.placements().stream()).toList());
     }
 
     private boolean owned(Key key) {

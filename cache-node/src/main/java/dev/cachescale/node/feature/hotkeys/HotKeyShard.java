@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Shards count the reads that enter them ({@link CopyReads}), and {@link Gossip} brings the counts to each key's owner.
  * The owner names holders ({@link Placer}), and gossip tells everyone. A holder then asks for a lease ({@link LeaseHolder}),
- * which the owner recalls at any change ({@link LeaseGrantor}). Only the last two bear on what a client sees: all else may be
- * late or wrong at the cost of a hop.
+ * which the owner recalls at any change ({@link LeaseGrantor}). Only leases and recalls bear on what a client sees. All
+ * else may be late or wrong, at the cost of a hop.
  */
 final class HotKeyShard implements ShardFeature {
     private final ShardContext shard;

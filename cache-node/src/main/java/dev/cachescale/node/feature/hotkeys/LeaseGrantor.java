@@ -3,11 +3,13 @@ package dev.cachescale.node.feature.hotkeys;
 import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
+import dev.cachescale.node.partition.CommitBarrier;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.store.Keyspace;
+import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.protocol.Key;
 import dev.cachescale.protocol.Leases;
 import java.util.ArrayList;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * The owner's side of copies: grants leases, and takes them back.
  *
  * <p>No copy is stale, because no change is visible while a lease on the old value may be in use. A change is applied at
- * once, as for backups, and the partition's journal tells this class of it: writes, deletes, flushes, expiries and
+ * once, as for backups, and the store's key listener tells this class of it: writes, deletes, flushes, expiries and
  * evictions alike. Each lease on the key is then recalled, and no reply of that partition leaves until the holder has
  * confirmed or the lease has run out. A grant is a reply like any other, so it cannot show a new value early either.
  *
@@ -38,8 +40,8 @@ final class LeaseGrantor implements AutoCloseable {
 
     private record Recall(long id, Link holder, long position, long until) {}
 
-    /** One partition's loans and unconfirmed recalls. */
-    private final class PartitionLeases implements Partition.Watcher {
+    /** One partition's leased keys and unconfirmed recalls. */
+    private final class PartitionLeases implements CommitBarrier {
         final Partition partition;
         final List<LeasedKey> leasedKeys = new ArrayList<>();
         final List<Recall> recalls = new ArrayList<>();
@@ -49,11 +51,7 @@ final class LeaseGrantor implements AutoCloseable {
         }
 
         @Override
-        public void changed(long key, int keyLength) {
-            if (keyLength < 0) {
-                leasedKeys.forEach(this::outdate);
-                return;
-            }
+        public void keyChanged(int index, KeyEvent event, long key, int keyLength) {
             LeasedKey leased = keys.find(key, keyLength);
             if (leased != null) {
                 outdate(leased);
@@ -61,7 +59,12 @@ final class LeaseGrantor implements AutoCloseable {
         }
 
         @Override
-        public long cleared() {
+        public void flushed(int index) {
+            leasedKeys.forEach(this::outdate);
+        }
+
+        @Override
+        public long clearedPosition() {
             return recalls.isEmpty() ? Long.MAX_VALUE : recalls.get(0).position - 1;
         }
 
@@ -128,11 +131,11 @@ final class LeaseGrantor implements AutoCloseable {
         PartitionLeases leases =
                 byPartition.computeIfAbsent(partition.index(), index -> new PartitionLeases(partition));
         leases.leasedKeys.add(leased);
-        partition.watch(leases);
+        partition.setBarrier(leases);
         return leased;
     }
 
-    /** Forgets loans, but none whose leases may still be in use. */
+    /** Forgets keys, but none whose leases may still be in use. */
     void closeIf(Predicate<LeasedKey> unwanted) {
         long now = shard.scheduler().now();
         keys.values().forEach(leased -> leased.leases.values().removeIf(until -> now - until >= 0));
@@ -140,7 +143,7 @@ final class LeaseGrantor implements AutoCloseable {
         for (PartitionLeases leases : List.copyOf(byPartition.values())) {
             leases.leasedKeys.removeIf(leased -> keys.get(leased.key) == null);
             if (leases.leasedKeys.isEmpty() && leases.recalls.isEmpty()) {
-                leases.partition.watch(null);
+                leases.partition.setBarrier(null);
                 byPartition.remove(leases.partition.index());
             }
         }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each shard holds its own, so a read of a copy crosses no thread. They lie in the shard's store and are evicted like
  * any entry. A lease counts from when it was asked for, so neither a slow grant nor a pause of this process lengthens
- * it. A recall may overtake a grant that the owner holds back; it therefore also voids the request that is under way.
+ * it. A recall may overtake a grant that the owner holds back; it therefore also voids the request that is in flight.
  */
 final class LeaseHolder implements AutoCloseable {
     private static final long RENEW_NANOS = Leases.COPY.toNanos() * 2 / 5;
@@ -210,7 +210,7 @@ final class LeaseHolder implements AutoCloseable {
         from.send(FrameType.RECALLED, frame.partition(), frame.id());
     }
 
-    /** A renewal that is under way would come without the value, so it is void too. */
+    /** A renewal that is in flight would come without the value, so it is void too. */
     private void discard(Copy copy) {
         stopAsking(copy);
         if (copy.bytes != 0) {

@@ -16,7 +16,7 @@ final class LeasedKey {
     /** For each shard that was granted a lease on the present value, when that is surely over. */
     final Map<Link, Long> leases = new LinkedHashMap<>();
 
-    /** Names the present value among all that this shard lends, so that a renewal need not send it again. */
+    /** Names the present value among all that this shard leases, so that a renewal need not send it again. */
     long version;
 
     /** The epoch at which this node last placed it. */

@@ -29,7 +29,7 @@ final class Placer {
 
     private static final int HOTTEST = 8;
 
-    /** A former owner goes on naming the holders for this long, while the new owner's word spreads. */
+    /** A former owner goes on naming the holders for this long, while the new owner's placement spreads. */
     private static final long LINGER_NANOS = 3_000_000_000L;
 
     private final ShardContext shard;
@@ -44,7 +44,7 @@ final class Placer {
     }
 
     void listen() {
-        shard.links().on(FrameType.HOLDERS, this::takeOver);
+        shard.links().on(FrameType.HOLDERS, this::receiveHolders);
     }
 
     void round(HotKeys settings) {
@@ -110,7 +110,7 @@ final class Placer {
                 .toList();
     }
 
-    /** Follows the seal, so that the target can lend as soon as it owns. Counts of reads are with the readers' nodes. */
+    /** Follows the seal, so that the target can grant leases as soon as it owns. Counts of reads are with the readers' nodes. */
     void handOver(Partition partition, Link target) {
         placed().filter(leased -> leased.partition.equals(partition)).forEach(leased -> {
             byte[] record = Encoding.encode(leased, (unused, out) -> {
@@ -123,7 +123,7 @@ final class Placer {
         });
     }
 
-    private void takeOver(Link from, Frame frame) {
+    private void receiveHolders(Link from, Frame frame) {
         Partition partition = shard.partitions().of(frame);
         if (!partition.role().owns()) {
             return;

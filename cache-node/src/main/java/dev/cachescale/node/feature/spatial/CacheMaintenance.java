@@ -13,7 +13,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a node does for its spatial cache unasked by clients: it frees expired tiles, finds out whether the database can
+ * The background work of a spatial cache: it frees expired tiles, finds out whether the database can
  * be read, and counts the table for the operator. One job runs at a time, on a fetching thread.
  */
 final class CacheMaintenance {

@@ -156,7 +156,7 @@ final class SpatialNode implements AutoCloseable {
         return answer;
     }
 
-    /** May complete on any thread. {@link #explain} words its failures. */
+    /** May complete on any thread. {@link #explain} turns its failures into replies. */
     CompletableFuture<Answer> find(Query query) {
         if (!node.serving()) {
             return CompletableFuture.failedFuture(new CommandException(SpatialShard.NO_LEASE));

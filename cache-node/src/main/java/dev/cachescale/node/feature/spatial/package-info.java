@@ -1,7 +1,8 @@
 /**
  * The {@code BOX} commands: takes each query to the node with the nearest focus, and each invalidation to every node.
- * Imports {@code spatial.cache}, {@code command} and {@code peer}. {@link dev.cachescale.node.feature.spatial.SpatialNode} is
- * shared by all threads; the rest runs on a shard's.
+ *
+ * <p>Imports {@code feature.spatial.cache}, {@code spi} and the packages below it. {@link
+ * dev.cachescale.node.feature.spatial.SpatialNode} is shared by all threads; the rest runs on a shard's.
  */
 @NullMarked
 package dev.cachescale.node.feature.spatial;

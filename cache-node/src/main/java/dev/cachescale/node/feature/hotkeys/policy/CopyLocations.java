@@ -14,7 +14,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
- * Where the whole fleet's copies are, from all bulletins.
+ * Where the whole fleet's copies are, from all gossip states.
  *
  * @param entries in order of key
  * @param map the same for clients
@@ -30,9 +30,9 @@ public record CopyLocations(List<Entry> entries, CopyMap map) {
      */
     public record Entry(Key key, Set<String> holders, List<Member> servers) {}
 
-    public static CopyLocations of(List<GossipState> bulletins, Map<String, Member> members, Sites sites) {
+    public static CopyLocations of(List<GossipState> states, Map<String, Member> members, Sites sites) {
         Map<Key, Placement> placements = new TreeMap<>();
-        for (GossipState state : bulletins) {
+        for (GossipState state : states) {
             for (Placement placement : state.placements()) {
                 placements.merge(placement.key(), placement, (a, b) -> a.epoch() >= b.epoch() ? a : b);
             }

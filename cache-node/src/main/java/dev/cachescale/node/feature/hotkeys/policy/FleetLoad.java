@@ -10,9 +10,9 @@ import java.util.Map;
 import java.util.function.Predicate;
 
 /**
- * The fleet as an owner sees it when it places copies: all bulletins, merged.
+ * The fleet as an owner sees it when it places copies: all gossip states, merged.
  *
- * @param nodes the bulletins of the active members that have been heard from
+ * @param nodes the gossip states of the active members that have been heard from
  * @param reads all, a second
  * @param demands for the keys that this node owns, the most read first
  */
@@ -25,11 +25,11 @@ public record FleetLoad(
         List<Demand> demands) {
 
     public static FleetLoad of(
-            List<GossipState> bulletins, Map<String, Member> members, Sites sites, Predicate<Key> owned) {
+            List<GossipState> states, Map<String, Member> members, Sites sites, Predicate<Key> owned) {
         Map<String, GossipState> nodes = new LinkedHashMap<>();
         Map<Key, Demand> demands = new LinkedHashMap<>();
         double reads = 0;
-        for (GossipState state : bulletins) {
+        for (GossipState state : states) {
             Member member = members.get(state.node());
             if (member != null && member.state() == Member.State.ACTIVE) {
                 nodes.put(state.node(), state);

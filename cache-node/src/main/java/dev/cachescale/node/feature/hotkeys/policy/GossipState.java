@@ -10,7 +10,7 @@ import java.util.List;
 /**
  * What one node tells all others, by gossip.
  *
- * @param sequence grows with each bulletin of that node
+ * @param sequence grows with each new state of that node
  * @param load its traffic as a share of its network capacity
  * @param reads all that enter there, a second
  * @param turnover its evictions a second for each byte stored, and so about the reads that a byte of copies costs it

@@ -5,12 +5,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The newest bulletin that one node has of each other. Two nodes reconcile theirs by trading digests. */
+/** The newest gossip state that one node has of each other. Two nodes reconcile theirs by trading digests. */
 public final class GossipTable {
     /** How many peers a node picks each round. A fleet of four is then told in one round, and one of 1,000 in five. */
     public static final int FANOUT = 3;
 
-    /** A node whose bulletin is not renewed for this many rounds is taken to be out of reach. */
+    /** A node whose state is not renewed for this many rounds is taken to be out of reach. */
     private static final int ROUNDS_TO_LIVE = 10;
 
     private record Heard(GossipState state, long round) {}
@@ -29,7 +29,7 @@ public final class GossipTable {
         heard.keySet().retainAll(members);
     }
 
-    /** Returns whether it is news. */
+    /** Returns whether it is newer than the state known. */
     public boolean take(GossipState state) {
         if (!lacks(state.node(), state.sequence())) {
             return false;
@@ -50,7 +50,7 @@ public final class GossipTable {
                 .toList();
     }
 
-    /** The sequence number of each node's bulletin. */
+    /** The sequence number of each node's state. */
     public Map<String, Long> digest() {
         Map<String, Long> digest = new LinkedHashMap<>();
         heard.forEach((node, known) -> digest.put(node, known.state.sequence()));

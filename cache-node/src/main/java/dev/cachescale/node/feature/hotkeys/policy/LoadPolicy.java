@@ -30,7 +30,7 @@ final class LoadPolicy {
     private static final int FRAMING_BYTES = 64;
 
     /** Renewals and gossip for one copy. */
-    private static final int UPKEEP_BYTES_PER_SECOND = 2000;
+    private static final int OVERHEAD_BYTES_PER_SECOND = 2000;
 
     private LoadPolicy() {}
 
@@ -44,8 +44,8 @@ final class LoadPolicy {
             holders.shedTo(List.of(), now);
             return;
         }
-        double worthwhile =
-                candidate.readsLostToWrites() + (double) UPKEEP_BYTES_PER_SECOND / (candidate.bytes() + FRAMING_BYTES);
+        double worthwhile = candidate.readsLostToWrites()
+                + (double) OVERHEAD_BYTES_PER_SECOND / (candidate.bytes() + FRAMING_BYTES);
         for (Map.Entry<String, Double> sender : candidate.demand().bySender().entrySet()) {
             if (sender.getKey().equals(candidate.owner())) {
                 rest -= sender.getValue();

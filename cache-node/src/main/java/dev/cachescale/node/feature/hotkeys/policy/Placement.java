@@ -4,7 +4,7 @@ import dev.cachescale.protocol.Key;
 import java.util.List;
 
 /**
- * An owner's word on who may hold copies of a key.
+ * An owner's decision on who may hold copies of a key.
  *
  * @param epoch the owner's; of two placements of a key, the one with the higher epoch counts
  * @param holders node ids, the most recently useful first

@@ -19,7 +19,7 @@ import java.util.TreeSet;
  */
 final class SitePolicy {
     /** A copy that serves fewer reads a second than this is not worth its renewals. */
-    private static final double UPKEEP_READS = 1;
+    private static final double OVERHEAD_READS = 1;
 
     private static final int PASSES = 2;
 
@@ -27,7 +27,7 @@ final class SitePolicy {
     private final FleetLoad fleetLoad;
     private final Sites sites;
     private final String home;
-    private final double upkeep;
+    private final double overhead;
     private final Map<String, Double> rates;
 
     SitePolicy(Candidate candidate, FleetLoad fleetLoad) {
@@ -35,7 +35,7 @@ final class SitePolicy {
         this.fleetLoad = fleetLoad;
         sites = fleetLoad.sites();
         home = fleetLoad.siteOf(candidate.owner());
-        upkeep = UPKEEP_READS + candidate.readsLostToWrites();
+        overhead = OVERHEAD_READS + candidate.readsLostToWrites();
         rates = candidate.demand().bySite();
     }
 
@@ -43,7 +43,7 @@ final class SitePolicy {
     Set<String> nearest() {
         Set<String> chosen = new TreeSet<>();
         rates.forEach((site, rate) -> {
-            if (rate > upkeep && sites.knows(site)) {
+            if (rate > overhead && sites.knows(site)) {
                 sites.names().stream()
                         .min(Comparator.comparingLong(other -> sites.distance(site, other)))
                         .ifPresent(chosen::add);
@@ -83,10 +83,10 @@ final class SitePolicy {
             double toOwner = sites.distance(path.get(i), home);
             positions[i] = length - toOwner;
             Member holder = sites.holder(candidate.demand().key(), path.get(i));
-            GossipState news = holder == null ? null : fleetLoad.nodes().get(holder.id());
-            costs[i] = news == null
+            GossipState state = holder == null ? null : fleetLoad.nodes().get(holder.id());
+            costs[i] = state == null
                     ? Double.POSITIVE_INFINITY
-                    : upkeep * toOwner + news.turnover() * candidate.bytes() * length;
+                    : overhead * toOwner + state.turnover() * candidate.bytes() * length;
         }
         for (int stop : PathSolver.solve(ownRates(path, chosen), costs, positions)) {
             chosen.add(path.get(stop));

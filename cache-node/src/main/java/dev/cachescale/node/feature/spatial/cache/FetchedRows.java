@@ -37,7 +37,7 @@ final class FetchedRows implements SpatialSource.Sink, AutoCloseable {
             large.releaseAll(item, item + Item.length(item));
             buffer.truncate((int) (item - buffer.address()));
         }
-        // The haul is copied into tiles before it is freed, so there must be room for it once more.
+        // The rows are copied into tiles before they are freed, so there must be room for them twice.
         full = bytes > mostBytes || !buffer.budget().fits(bytes);
         return !full && count <= mostObjects;
     }

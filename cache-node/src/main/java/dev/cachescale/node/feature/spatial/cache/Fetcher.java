@@ -52,7 +52,7 @@ final class Fetcher {
             for (Tile tile : awaited) {
                 Items items = fetched.items().within(tile.cell, large);
                 deliveries.add(new Delivery(items, split(tile.cell, items, tile.expiresAt)));
-                // Long objects are in many tiles each, so these can take far more than the haul did.
+                // Long objects are in many tiles each, so these can take far more than the fetched rows did.
                 copied += items.bytes();
                 if (copied > buffers.limit() / 8) {
                     deliveries.forEach(this::discard);

@@ -14,7 +14,7 @@ import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
 /**
- * Lends connections to the fetching threads, whose number is the bound, and words what goes wrong.
+ * Connections for the fetching threads, at most one each. It turns failures into messages for users.
  *
  * <p>After a failed connect, all work fails at once for a moment. So a queue that built up behind a dead server empties
  * in one timeout, not in one for each query.
