@@ -35,11 +35,11 @@ public final class CacheScaleClient implements AutoCloseable {
     private CacheScaleClient(Options options, MeterRegistry registry) {
         connector = new Connector(options);
         meters = ClientMetrics.in(registry);
-        RequestRouter routes = new RequestRouter(options, connector, meters);
-        retrier = new RequestRetrier(routes::choose, connector::execute, options.timeout(), meters);
+        RequestRouter router = new RequestRouter(options, connector, meters);
+        retrier = new RequestRetrier(router::choose, connector::execute, options.timeout(), meters);
         order = new KeyOrder(connector::execute);
         refresher = new TopologyRefresher(
-                routes, new RequestRetrier(routes::choose, connector::execute, options.connectTimeout(), meters));
+                router, new RequestRetrier(router::choose, connector::execute, options.connectTimeout(), meters));
         timer = connector
                 .executor()
                 .scheduleWithFixedDelay(

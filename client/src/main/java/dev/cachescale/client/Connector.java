@@ -34,7 +34,7 @@ final class Connector implements AutoCloseable {
     Connector(Options options) {
         this.options = options;
         resources = ClientResources.builder()
-                .socketAddressResolver(new UnderTheFleetsName())
+                .socketAddressResolver(new ServiceNameResolver())
                 .build();
         lettuce = RedisClient.create(resources);
         ClientOptions.Builder settings = ClientOptions.builder()
@@ -85,7 +85,7 @@ final class Connector implements AutoCloseable {
     }
 
     /** A certificate names the Service and not each pod, so every node's address is checked under the fleet's name. */
-    private final class UnderTheFleetsName extends SocketAddressResolver {
+    private final class ServiceNameResolver extends SocketAddressResolver {
         @Override
         public SocketAddress resolve(RedisURI uri) {
             byte[] address = NetUtil.createByteArrayFromIpAddressString(uri.getHost());

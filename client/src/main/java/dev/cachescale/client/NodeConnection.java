@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection to an address. It is opened on first use, and again after it broke. */
 final class NodeConnection {
-    /** How long an address is passed over after it failed. */
+    /** For how long routing avoids an address after it failed. */
     private static final long UNAVAILABLE_NANOS = 1_000_000_000;
 
     private final Supplier<CompletableFuture<StatefulRedisConnection<byte[], byte[]>>> dial;
@@ -52,7 +52,7 @@ final class NodeConnection {
         unavailableUntil = System.nanoTime() + UNAVAILABLE_NANOS;
     }
 
-    /** Passes the address over for as long as something that is late has not ended. */
+    /** Has routing avoid the address until an overdue request or connection attempt has ended. */
     void markUnavailableDuring(CompletableFuture<?> late) {
         var unused = count(overdue, late);
     }
@@ -61,14 +61,14 @@ final class NodeConnection {
         return inFlight.get();
     }
 
-    /** Counts the work as load. The future that it returns completes once it no longer counts. */
+    /** Counts the work as in flight until it ends. The returned future completes after the count has dropped. */
     <T> CompletableFuture<T> countInFlight(CompletableFuture<T> work) {
         return count(inFlight, work);
     }
 
     /**
-     * Takes a connection on which a request timed out out of use, since Lettuce keeps such requests until it closes. It
-     * is closed once the other calls on it have had their time: closing it now would leave their outcomes unknown.
+     * Stops using a connection on which a request timed out, since Lettuce keeps such requests until the connection
+     * closes. It closes after one more timeout, because closing now would leave the other calls' outcomes unknown.
      */
     synchronized void retire(StatefulRedisConnection<byte[], byte[]> connection) {
         if (current != null

@@ -32,7 +32,7 @@ record Request<T>(
         return new String(bytes, StandardCharsets.UTF_8);
     }
 
-    /** Whether it may wait for the database or for other nodes, and hold up its connection meanwhile. */
+    /** Whether it may wait for the database or for other nodes, and so hold up the requests behind it. */
     boolean spatial() {
         return name.startsWith("BOX.");
     }

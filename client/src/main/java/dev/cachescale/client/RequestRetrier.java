@@ -18,15 +18,16 @@ import org.jspecify.annotations.Nullable;
  * Sends a request until it has an outcome or its time is up. A request goes again only when it is known not to have
  * run, or when it is a read.
  *
- * <p>A frozen node looks the same as a large value, or a request that waits for a failover. So a read that is late is
- * not given up: it is also sent to another node, and the first reply counts. The patience doubles each time, which
- * keeps such repeats few.
+ * <p>A frozen node looks the same as a large value, or a request that waits for a failover. So a late read is
+ * <em>hedged</em>: it stays open, is also sent to another node, and the first reply counts. The delay before a hedge
+ * doubles each time, which keeps such repeats few.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Every path ends by completing the result.
 final class RequestRetrier {
     private static final List<String> NOT_EXECUTED = List.of("TRYAGAIN", "LOADING", "CLUSTERDOWN");
     private static final long LONGEST_PAUSE_MILLIS = 200;
     private static final long HEDGE_DELAY_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
+    private static final long CONNECT_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
 
     private final Function<Request<?>, NodeConnection> choose;
     private final Executor executor;
@@ -78,7 +79,7 @@ final class RequestRetrier {
         private final Request<T> request;
         private final long deadline = System.nanoTime() + timeout.toNanos();
 
-        /** Where this read is late and still awaited. The run's lock guards it, and the two fields below. */
+        /** The connections on which this read is late and still open. The run's lock guards this and the next two. */
         private final List<NodeConnection> lateAt = new ArrayList<>(0);
 
         private long pauseMillis = 1;
@@ -107,7 +108,7 @@ final class RequestRetrier {
         /** A connection that is slow to open goes on opening, and a later attempt may find it ready. */
         private void connect(NodeConnection node) {
             CompletableFuture<StatefulRedisConnection<byte[], byte[]>> opening = node.open();
-            within(node, opening, HEDGE_DELAY_NANOS).whenComplete((connection, failure) -> {
+            within(node, opening, CONNECT_WAIT_NANOS).whenComplete((connection, failure) -> {
                 if (failure != null) {
                     node.markUnavailable();
                     node.markUnavailableDuring(opening);
@@ -124,9 +125,9 @@ final class RequestRetrier {
                 return;
             }
             CompletableFuture<T> sent = NodeConnection.send(connection, request);
-            boolean patient = request.writes() || request.spatial();
-            within(node, sent, patient ? Long.MAX_VALUE : hedgeDelay()).whenComplete((reply, failure) -> {
-                if (!patient && failure != null && unwrap(failure) instanceof TimeoutException && left() > 0) {
+            boolean mayHedge = !request.writes() && !request.spatial();
+            within(node, sent, mayHedge ? hedgeDelay() : Long.MAX_VALUE).whenComplete((reply, failure) -> {
+                if (mayHedge && failure != null && unwrap(failure) instanceof TimeoutException && left() > 0) {
                     hedge(node, connection, sent);
                 } else {
                     ended(node, connection, reply, failure);
@@ -152,7 +153,7 @@ final class RequestRetrier {
             attemptIn(0);
         }
 
-        /** A copy that times out after the given time, or with the call. */
+        /** A copy of the future that fails after the given time, or at the call's deadline if that is sooner. */
         private <V> CompletableFuture<V> within(NodeConnection node, CompletableFuture<V> step, long nanos) {
             CompletableFuture<V> bounded = step.copy().orTimeout(Math.min(nanos, left()), TimeUnit.NANOSECONDS);
             return request.spatial() ? node.countInFlight(bounded) : bounded;
@@ -196,7 +197,7 @@ final class RequestRetrier {
             }
         }
 
-        /** On the JVM's timer, because closing the client cancels what waits on its own. */
+        /** Uses the JVM's timer: closing the client would cancel a task on the client's own, and the call would hang. */
         private void attemptIn(long millis) {
             CompletableFuture.delayedExecutor(millis, TimeUnit.MILLISECONDS, executor)
                     .execute(this::attempt);

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * wrong or outdated choice costs a hop and never an error.
  */
 final class RequestRouter {
-    private record Known(FleetMap fleet, CopyMap copies, Locator locator, Map<String, NodeConnectionPool> serving) {}
+    private record View(FleetMap fleet, CopyMap copies, Locator locator, Map<String, NodeConnectionPool> serving) {}
 
     private final Options options;
     private final Connector connector;
@@ -30,7 +30,7 @@ final class RequestRouter {
     private final NodeConnectionPool seed;
     private final Map<String, NodeConnectionPool> members = new HashMap<>();
     private final AtomicInteger wrongGuesses = new AtomicInteger();
-    private volatile @Nullable Known view;
+    private volatile @Nullable View view;
 
     RequestRouter(Options options, Connector connector, ClientMetrics meters) {
         this.options = options;
@@ -44,7 +44,7 @@ final class RequestRouter {
     }
 
     private NodeConnectionPool node(Request<?> request) {
-        Known now = view;
+        View now = view;
         if (now == null) {
             return seed;
         }
@@ -72,13 +72,13 @@ final class RequestRouter {
         return any != null ? any : seed;
     }
 
-    /** Wrong guesses since this was last asked. */
+    /** The requests that a node had to forward since the last call of this method. */
     int takeWrongGuesses() {
         return wrongGuesses.getAndSet(0);
     }
 
     synchronized void learn(FleetMap told) {
-        Known before = view;
+        View before = view;
         // A fleet that was deleted and made again starts its versions anew.
         boolean sameFleet = before != null && !Collections.disjoint(ids(before.fleet), ids(told));
         FleetMap fleet = before != null && sameFleet ? before.fleet.merge(told) : told;
@@ -106,17 +106,17 @@ final class RequestRouter {
     }
 
     synchronized void learn(CopyMap copies) {
-        Known before = view;
+        View before = view;
         if (before != null) {
             publish(before.fleet, copies, before.serving);
         }
     }
 
     private void publish(FleetMap fleet, CopyMap copies, Map<String, NodeConnectionPool> serving) {
-        view = new Known(fleet, copies, new Locator(fleet, copies, options.site()), serving);
+        view = new View(fleet, copies, new Locator(fleet, copies, options.site()), serving);
     }
 
-    private static @Nullable NodeConnectionPool anyOf(Known now, Request<?> request, List<Member> candidates) {
+    private static @Nullable NodeConnectionPool anyOf(View now, Request<?> request, List<Member> candidates) {
         int first = candidates.size() < 2 ? 0 : ThreadLocalRandom.current().nextInt(candidates.size());
         for (int i = 0; i < candidates.size(); i++) {
             NodeConnectionPool pool = now.serving.get(
@@ -134,7 +134,7 @@ final class RequestRouter {
     }
 
     private List<?> attachArguments() {
-        Known now = view;
+        View now = view;
         return List.of("ATTACH", ClientProtocol.REVISION, options.site(), now == null ? 0 : now.fleet.version());
     }
 

@@ -7,7 +7,10 @@ import io.lettuce.core.output.ByteArrayOutput;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/** Asks for the table and the copies on a timer, and sooner after wrong guesses. Most news comes with replies. */
+/**
+ * Fetches the routing table and the map of hot-key copies on a timer, and sooner after many wrong guesses: requests that
+ * the chosen node had to forward. Most changes arrive earlier, as pushes ahead of a reply.
+ */
 final class TopologyRefresher {
     static final long TICK_MILLIS = 250;
 
@@ -16,27 +19,27 @@ final class TopologyRefresher {
 
     private static final int TOO_MANY_WRONG = 16;
 
-    private final RequestRouter routes;
+    private final RequestRouter router;
     private final RequestRetrier retrier;
     private CompletableFuture<?> running = CompletableFuture.completedFuture(true);
     private int ticks;
 
-    TopologyRefresher(RequestRouter routes, RequestRetrier retrier) {
-        this.routes = routes;
+    TopologyRefresher(RequestRouter router, RequestRetrier retrier) {
+        this.router = router;
         this.retrier = retrier;
     }
 
     CompletableFuture<Void> refresh() {
         return ask("TABLE")
-                .thenAccept(bytes -> routes.learn(FleetMap.decode(bytes)))
+                .thenAccept(bytes -> router.learn(FleetMap.decode(bytes)))
                 .thenCompose(done -> ask("COPIES"))
-                .thenAccept(bytes -> routes.learn(CopyMap.decode(bytes)));
+                .thenAccept(bytes -> router.learn(CopyMap.decode(bytes)));
     }
 
     /** A refresh that fails changes nothing, and the next one follows. */
     void tick() {
         boolean due = ++ticks >= TICKS_BETWEEN;
-        if (due || (running.isDone() && routes.takeWrongGuesses() >= TOO_MANY_WRONG)) {
+        if (due || (running.isDone() && router.takeWrongGuesses() >= TOO_MANY_WRONG)) {
             ticks = 0;
             running = refresh();
         }

@@ -8,7 +8,7 @@ import io.fabric8.kubernetes.model.annotation.StatusReplicas;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What the operator last saw. It holds nothing that changes while a fleet is settled. */
+/** What the operator last saw. It holds nothing that changes while a fleet is in a steady state. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record CacheClusterStatus(
         @JsonPropertyDescription("The generation of the spec that this status describes.")

@@ -11,7 +11,7 @@ import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Checks a tree against one of Kubernetes' own types, where the CRD's schema stops in order to stay small. */
+/** Checks JSON against one of Kubernetes' own types, for the parts that the CRD's schema leaves open to stay small. */
 final class KubernetesTypes {
     private static final ObjectMapper STRICT = new ObjectMapper().setAnnotationIntrospector(new NoCatchAll());
 

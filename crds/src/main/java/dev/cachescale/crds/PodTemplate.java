@@ -9,7 +9,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Additions to each pod. {@code spec} stays a tree, so that one resource with a bad value deep inside cannot stop the
+ * Additions to each pod. {@code spec} stays JSON, so that one resource with a bad value deep inside cannot stop the
  * operator from reading all the others.
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)

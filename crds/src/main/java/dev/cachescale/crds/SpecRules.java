@@ -12,8 +12,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The CRD's CEL rules over again in Java, and the rules that only the operator can check. They run on the tree and pass
- * over each field that is absent or already known to be bad, so that one mistake does not hide the others.
+ * The CRD's CEL rules repeated in Java, and the rules that only the operator can check. They run on the JSON tree and
+ * skip each field that is absent or already known to be bad, so that one mistake does not hide the others.
  */
 final class SpecRules {
     private static final String LABEL_VALUE = "[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?";
@@ -149,7 +149,7 @@ final class SpecRules {
         }
     }
 
-    /** A place in the tree, which may be empty. */
+    /** A field of the JSON tree, which may be absent. */
     final class Field {
         final JsonNode value;
         final String path;

@@ -22,8 +22,11 @@ import org.hibernate.type.SerializationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hibernate's access to one kind of entity, collection or natural id, by the rules of {@link VersionedEntries}. A value needs two
- * tokens, its own and its region's, so one write empties a region. Writes only invalidate; the next load caches.
+ * Hibernate's access to one kind of entity, collection or natural id, by the rules of {@link VersionedEntries}.
+ *
+ * <p>A <em>ticket</em> is the two tokens that a reader saw at its miss, the region's and the entry's. A value is stored
+ * with its ticket, and is valid while both tokens are current, so one write of the region's token empties the region.
+ * Writes only invalidate; the next load caches.
  *
  * <p>When the fleet cannot be reached, reads go to the database, and writes fail: they could not invalidate.
  */
@@ -32,9 +35,10 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     private record Lock(String field) implements SoftLock {}
 
+    /** The serialized form holds the names of this record, its fields and the outer class, so none may change. */
     private record Stored(String ticket, Serializable value) implements Serializable {}
 
-    private record Seen(
+    private record Lookup(
             String ticket, long writtenAt, @Nullable Object value) {}
 
     private final DomainDataRegion region;
@@ -97,27 +101,28 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
 
     @Override
     public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
-        Seen seen = lookUp(name(key));
-        if (seen == null) {
+        Lookup lookup = lookUp(name(key));
+        if (lookup == null) {
             return null;
         }
         // A transaction that began before the last write may be reading from a snapshot without it.
         PendingLoads pending = PendingLoads.of(session);
-        if (seen.value == null && seen.writtenAt < pending.getCachingTimestamp()) {
-            pending.keep(name(key), seen.ticket);
+        if (lookup.value == null && lookup.writtenAt < pending.getCachingTimestamp()) {
+            pending.keep(name(key), lookup.ticket);
         }
-        return seen.value;
+        return lookup.value;
     }
 
     @Override
     public boolean contains(Object key) {
-        Seen seen = lookUp(name(key));
-        return seen != null && seen.value != null;
+        Lookup lookup = lookUp(name(key));
+        return lookup != null && lookup.value != null;
     }
 
     @Override
     public boolean putFromLoad(SharedSessionContractImplementor session, Object key, Object value, Object version) {
-        // Hibernate looks a natural id up once more between its query and this call. That ticket alone is too late.
+        // Hibernate looks a natural id up once more between its query and this call. A ticket that only
+        // that lookup saw may be newer than the query's result.
         PendingLoads pending = PendingLoads.of(session);
         String ticket = naturalIds ? pending.takeIfSeenTwice(name(key)) : pending.take(name(key));
         if (ticket == null) {
@@ -225,7 +230,7 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
         return regionKey + ":" + key;
     }
 
-    /** Hibernate also evicts after a commit, and goes on with its other work there only after its own exception. */
+    /** Hibernate also evicts after a commit. It goes on with its other work there only if the exception is its own. */
     private void invalidate(String key) {
         try {
             entries.invalidate(key);
@@ -249,7 +254,7 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
     }
 
     /** Null while the entry can be neither used nor filled. */
-    private @Nullable Seen lookUp(String key) {
+    private @Nullable Lookup lookUp(String key) {
         try {
             CompletableFuture<Map<String, byte[]>> whole = entries.read(regionKey);
             Map<String, byte[]> entry = entries.read(key).join();
@@ -261,7 +266,7 @@ final class Access implements EntityDataAccess, CollectionDataAccess, NaturalIdD
             String ticket = regionToken.get() + " " + token.get();
             long writtenAt =
                     Math.max(VersionedEntries.writtenAt(regionToken.get()), VersionedEntries.writtenAt(token.get()));
-            return new Seen(ticket, writtenAt, valueOf(entry.get(VersionedEntries.VALUE), ticket));
+            return new Lookup(ticket, writtenAt, valueOf(entry.get(VersionedEntries.VALUE), ticket));
         } catch (CacheException | CompletionException e) {
             LOG.log(Level.WARNING, "Reading past region {0}: {1}", region.getName(), e.getMessage());
             return null;

@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 import org.hibernate.internal.util.SerializationHelper;
 import org.jspecify.annotations.Nullable;
 
-/** What Hibernate caches by, as text that is the same in every JVM. Its own keys hold hash codes, which are not. */
+/** A cache key as text that is the same in every JVM. Hibernate's own keys hold hash codes, which are not. */
 final class CacheKey {
     private static final int NANOS_A_MILLI = 1_000_000;
 
@@ -21,7 +21,7 @@ final class CacheKey {
 
     /** Takes the id both as Hibernate wants it back, and disassembled into plain values. */
     CacheKey(String role, @Nullable String tenant, Object id, @Nullable Object disassembled) {
-        this.text = role + ":" + (tenant == null ? "" : spell(tenant)) + ":" + spell(disassembled);
+        this.text = role + ":" + (tenant == null ? "" : encode(tenant)) + ":" + encode(disassembled);
         this.id = id;
     }
 
@@ -44,13 +44,13 @@ final class CacheKey {
         return text;
     }
 
-    /** Each part is preceded by its length, so no two ids are spelt alike. */
-    private static String spell(@Nullable Object value) {
+    /** Each part is preceded by its length, so no two ids are encoded alike. */
+    private static String encode(@Nullable Object value) {
         if (value == null) {
             return "null";
         }
         if (value instanceof Object[] parts) {
-            return Arrays.stream(parts).map(CacheKey::spell).collect(Collectors.joining(",", "(", ")"));
+            return Arrays.stream(parts).map(CacheKey::encode).collect(Collectors.joining(",", "(", ")"));
         }
         String text = plain(value);
         return text.length() + "=" + text;
@@ -64,7 +64,7 @@ final class CacheKey {
         if (value instanceof BigDecimal decimal) {
             return decimal.stripTrailingZeros().toString();
         }
-        // Without a part below the millisecond, it is spelt like the Date that the application may have given for it.
+        // Without a part below the millisecond, it is encoded like the Date that the application may have given for it.
         if (value instanceof Timestamp time && time.getNanos() % NANOS_A_MILLI != 0) {
             return time.getTime() + "+" + time.getNanos() % NANOS_A_MILLI;
         }

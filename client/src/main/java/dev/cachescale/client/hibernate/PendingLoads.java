@@ -6,10 +6,13 @@ import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 
-/** The tokens that one session took at its misses. What it loads without one is not cached. */
+/**
+ * The tickets (see {@link Access}) that one session took at its cache misses, kept until it has loaded each from the
+ * database. What it loads without a ticket is not cached.
+ */
 final class PendingLoads implements CacheTransactionSynchronization {
     /** A miss for a row that does not exist leaves its ticket behind. */
-    private static final int MOST = 10_000;
+    private static final int MAX_PENDING = 10_000;
 
     private record Ticket(String tokens, boolean seenBefore) {}
 
@@ -21,7 +24,7 @@ final class PendingLoads implements CacheTransactionSynchronization {
     }
 
     void keep(String key, String ticket) {
-        if (byKey.size() >= MOST) {
+        if (byKey.size() >= MAX_PENDING) {
             byKey.clear();
         }
         Ticket earlier = byKey.get(key);

@@ -31,7 +31,7 @@ final class VersionedEntries {
     private static final int TRIES = 3;
 
     /** After this a lock's writer is taken for dead. One that is only slow still replaces the token at its end. */
-    private static final Duration LOCK_LIFE = Duration.ofMinutes(1);
+    private static final Duration LOCK_TIMEOUT = Duration.ofMinutes(1);
 
     private final AsyncCache async;
     private final BlockingCache cache;
@@ -62,7 +62,7 @@ final class VersionedEntries {
         List<String> locks =
                 entry.keySet().stream().filter(field -> field.startsWith(LOCK)).toList();
         if (!locks.isEmpty()) {
-            long oldest = now() - LOCK_LIFE.toMillis() * 1000;
+            long oldest = now() - LOCK_TIMEOUT.toMillis() * 1000;
             locks.stream()
                     .filter(lock -> writtenAt(lock.substring(LOCK.length())) < oldest)
                     .forEach(lock -> unlock(key, lock));
@@ -104,7 +104,7 @@ final class VersionedEntries {
         cache.expire(key, ttl);
     }
 
-    /** These writes do no harm when repeated. */
+    /** Repeats a write whose outcome is unknown. All writes of this class do no harm when repeated. */
     private static void retryUnknownOutcome(Runnable write) {
         for (int tries = 1; ; tries++) {
             try {
