@@ -30,6 +30,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- Release 0.1.0, which this tree stays compatible with. e2e/build-release builds it. -->
+    <released.version>0.1.0</released.version>
     <released.commit>cc4003d226562fb8201d0c4e0e90ac8f6cbaa234</released.commit>
     <quarkus.version>3.33.2</quarkus.version>
     <quarkus.analytics.disabled>true</quarkus.analytics.disabled>
@@ -189,6 +190,46 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- Also on unless -Dquick is given. The module coverage reports what the agent has counted in all the others. -->
+    <profile>
+      <id>coverage</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <modules>
+        <module>coverage</module>
+      </modules>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.16</version>
+            <executions>
+              <execution>
+                <id>agent</id>
+                <goals>
+                  <goal>prepare-agent</goal>
+                </goals>
+                <configuration>
+                  <append>false</append>
+                  <includes>
+                    <include>dev.cachescale.*</include>
+                  </includes>
+                  <excludes>
+                    <exclude>dev.cachescale.e2e.*</exclude>
+                    <exclude>*Test</exclude>
+                  </excludes>
+                </configuration>
               </execution>
             </executions>
           </plugin>

@@ -1,0 +1,107 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.cachescale</groupId>
+    <artifactId>cachescale</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>cachescale-coverage</artifactId>
+  <packaging>pom</packaging>
+  <description>One coverage report over all modules' tests and the simulations.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-protocol</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-crds</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-node</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-operator</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-client</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-tools</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+    </dependency>
+    <!-- In the test scope, what its tests ran counts, and its own classes do not. -->
+    <dependency>
+      <groupId>dev.cachescale</groupId>
+      <artifactId>cachescale-e2e</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>org.jacoco</groupId>
+        <artifactId>jacoco-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>report</id>
+            <phase>package</phase>
+            <goals>
+              <goal>report-aggregate</goal>
+            </goals>
+            <configuration>
+              <title>CacheScale</title>
+              <outputDirectory>${project.build.directory}/report</outputDirectory>
+              <excludes>
+                <exclude>**/jmh_generated/**</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.0</version>
+        <executions>
+          <execution>
+            <id>summary</id>
+            <phase>verify</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>Summary.java</argument>
+                <argument>${project.build.directory}/report</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>
