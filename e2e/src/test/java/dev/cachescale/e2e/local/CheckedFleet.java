@@ -149,7 +149,7 @@ final class CheckedFleet implements AutoCloseable {
 
     /** Resizes the fleet whenever it is stable, until the operator is cut off at that step. */
     MoveBreakpoint runUntil(MoveBreakpoint.Step step) {
-        MoveBreakpoint breakpoint = new MoveBreakpoint(fleet.local().seams(), fleet.table(), step);
+        MoveBreakpoint breakpoint = new MoveBreakpoint(fleet.local().loopPorts(), fleet.table(), step);
         fleet.local().startOperator(breakpoint.ports());
         fleet.await("a move is at the step " + step, () -> {
             if (breakpoint.reached().isEmpty()

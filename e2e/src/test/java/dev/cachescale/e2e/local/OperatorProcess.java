@@ -83,7 +83,7 @@ public final class OperatorProcess implements AutoCloseable {
                 PrintStream answers = new PrintStream(process.getOutputStream(), true, UTF_8)) {
             answers.println(JSON.writeValueAsString(new Start(fleet.uid(), fleet.token(), fleet.spec())));
             for (String line = calls.readLine(); line != null; line = calls.readLine()) {
-                answers.println(JSON.writeValueAsString(answer(fleet.seams(), JSON.readValue(line, Call.class))));
+                answers.println(JSON.writeValueAsString(answer(fleet.loopPorts(), JSON.readValue(line, Call.class))));
             }
         } catch (IOException killed) {
             // Perhaps in the middle of a line, which then counts as not sent.
@@ -92,7 +92,7 @@ public final class OperatorProcess implements AutoCloseable {
         }
     }
 
-    private static Object answer(LoopPorts seams, Call call) throws ReflectiveOperationException {
+    private static Object answer(LoopPorts loopPorts, Call call) throws ReflectiveOperationException {
         Method method = Arrays.stream((call.toStore() ? TableStore.class : Platform.class).getMethods())
                 .filter(each -> each.getName().equals(call.method()))
                 .findFirst()
@@ -100,7 +100,7 @@ public final class OperatorProcess implements AutoCloseable {
         Object[] args = new Object[method.getParameterCount()];
         Arrays.setAll(
                 args, i -> JSON.convertValue(call.args()[i], JSON.constructType(method.getGenericParameterTypes()[i])));
-        return method.invoke(call.toStore() ? seams.store() : seams.platform(), args);
+        return method.invoke(call.toStore() ? loopPorts.store() : loopPorts.platform(), args);
     }
 
     /** SIGKILL. */
@@ -123,13 +123,13 @@ public final class OperatorProcess implements AutoCloseable {
         };
         Object server = Proxy.newProxyInstance(
                 Platform.class.getClassLoader(), new Class<?>[] {Platform.class, TableStore.class}, ask);
-        LoopPorts seams = new LoopPorts(
+        LoopPorts loopPorts = new LoopPorts(
                 (Platform) server,
                 (TableStore) server,
                 new HttpNodeCalls(start.token(), null),
                 Leadership.ALWAYS,
                 Time.SYSTEM);
-        FleetRunner.start("cache", start.uid(), start.spec(), seams, status -> {});
+        FleetRunner.start("cache", start.uid(), start.spec(), loopPorts, status -> {});
         new CountDownLatch(1).await();
     }
 }

@@ -105,7 +105,7 @@ final class UpCommand implements Callable<Integer> {
             if (console != null) {
                 say("console: " + console.uri());
             }
-            fleet.startOperator(fleet.seams());
+            fleet.startOperator(fleet.loopPorts());
             while (!interrupted.await(POLL.toMillis(), TimeUnit.MILLISECONDS)) {
                 fleet.overview().ifPresent(overview -> report(fleet, overview));
                 // A pipe can be read only once.

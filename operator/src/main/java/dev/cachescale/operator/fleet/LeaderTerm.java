@@ -238,7 +238,6 @@ final class LeaderTerm {
             if (capacity.isPresent()) {
                 observed = shrink.apply(requested);
                 rollout = planChanges(observed, builder, capacity.getAsLong());
-
             } else {
                 quotas.step(observed, builder, OptionalLong.empty(), true, settled());
             }

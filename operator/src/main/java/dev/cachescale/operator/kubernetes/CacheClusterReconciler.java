@@ -114,7 +114,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
             CacheCluster cluster, ManagedFleet fleet, Context<CacheCluster> context) {
         Owner owner = fleet.objects().owner();
         try {
-            Optional<StalledException> obstacle = fleet.follow(cluster);
+            Optional<StalledException> stall = fleet.follow(cluster);
             if (fleet.running()) {
                 ensure(
                         fleet.objects(),
@@ -134,7 +134,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
                                 ? found
                                 : found.edit().withSpec(budget.getSpec()).build());
             }
-            return obstacle.orElse(null);
+            return stall.orElse(null);
         } catch (StalledException e) {
             return e;
         } catch (KubernetesClientException e) {
@@ -164,8 +164,8 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
     }
 
     /** Writes the status if it has changed, and returns when to look again. */
-    private Duration report(CacheCluster cluster, ManagedFleet fleet, @Nullable StalledException obstacle) {
-        FleetStatus.Condition stalled = obstacle == null ? null : obstacle.condition();
+    private Duration report(CacheCluster cluster, ManagedFleet fleet, @Nullable StalledException stall) {
+        FleetStatus.Condition stalled = stall == null ? null : stall.condition();
         FleetStatus seen = fleet.overview().map(FleetOverview::status).orElse(null);
         boolean reachable = seen == null || fleet.reachable(seen.readyNodes());
         Duration next = reachable ? ManagedFleet.REFRESH : SOON;
@@ -173,7 +173,7 @@ final class CacheClusterReconciler implements Reconciler<CacheCluster> {
         if (status.equals(cluster.getStatus())) {
             return next;
         }
-        if (stalled != null && fleet.isNews(stalled)) {
+        if (stalled != null && fleet.firstAnnouncement(stalled)) {
             operator.events()
                     .publish(Owner.of(cluster), new Decision(Instant.now(), true, stalled.reason(), stalled.message()));
         }

@@ -51,7 +51,7 @@ final class ManagedFleet implements AutoCloseable {
     private final Lock reconciling = new ReentrantLock();
     private volatile @Nullable Loop loop;
     private boolean closed;
-    private @Nullable StalledException obstacle;
+    private @Nullable StalledException stall;
     private FleetStatus.@Nullable Condition announced;
     private long refreshedGeneration = -1;
     private long refreshedAt;
@@ -88,16 +88,16 @@ final class ManagedFleet implements AutoCloseable {
             refreshedGeneration = generation;
             refreshedAt = System.nanoTime();
         }
-        return Optional.ofNullable(obstacle);
+        return Optional.ofNullable(stall);
     }
 
     private void refresh(long generation, CacheClusterSpec wanted, Instant now) {
         InternalSecret state = credentials.load(now);
         try {
             state = accept(wanted, state, now);
-            obstacle = null;
+            stall = null;
         } catch (StalledException e) {
-            obstacle = e;
+            stall = e;
             state = keep(state, now);
         }
         CacheClusterSpec spec = state.accepted();
@@ -162,24 +162,24 @@ final class ManagedFleet implements AutoCloseable {
         stopLoop();
         Owner owner = objects.owner();
         PodPlatform platform = new PodPlatform(operator, owner, spec, onChange);
-        LoopPorts seams = new LoopPorts(
+        LoopPorts loopPorts = new LoopPorts(
                 platform,
                 new ConfigMapTableStore(objects, operator.informers().tables()),
                 new HttpNodeCalls(state.token(), state.certificate().certificate()),
                 operator.leadership(),
                 Time.SYSTEM);
         loop = new Loop(
-                FleetRunner.start(owner.toString(), owner.uid(), fleetSpec, seams, status -> onChange.run()),
+                FleetRunner.start(owner.toString(), owner.uid(), fleetSpec, loopPorts, status -> onChange.run()),
                 platform,
-                seams.nodes(),
+                loopPorts.nodes(),
                 state.token());
     }
 
     /** Whether this condition differs from the last one that was announced. It then counts as announced. */
-    boolean isNews(FleetStatus.Condition stalled) {
-        boolean news = !stalled.equals(announced);
+    boolean firstAnnouncement(FleetStatus.Condition stalled) {
+        boolean changed = !stalled.equals(announced);
         announced = stalled;
-        return news;
+        return changed;
     }
 
     /** Whether that many pods have been ready for long enough to be behind the Service. */

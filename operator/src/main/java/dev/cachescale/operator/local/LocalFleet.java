@@ -43,7 +43,7 @@ public final class LocalFleet implements AutoCloseable {
     private final WorkFolder folder;
     private final Path fleetTls;
     private final ProcessPlatform platform;
-    private final LoopPorts seams;
+    private final LoopPorts loopPorts;
     private final Readiness readiness;
     private final Service service;
     private CacheClusterSpec applied;
@@ -62,7 +62,7 @@ public final class LocalFleet implements AutoCloseable {
         this.fleetTls = folder.certificate("fleet-tls");
         String certificate = Files.readString(fleetTls.resolve(Certificate.CERTIFICATE));
         this.platform = new ProcessPlatform(name, options.hosts(), folder, onDecision);
-        this.seams = new LoopPorts(
+        this.loopPorts = new LoopPorts(
                 platform,
                 new MemoryTableStore(),
                 new HttpNodeCalls(token, certificate),
@@ -166,11 +166,13 @@ public final class LocalFleet implements AutoCloseable {
         return spec;
     }
 
-    public LoopPorts seams() {
-        return seams;
+    public LoopPorts loopPorts() {
+        return loopPorts;
     }
 
-    /** Starts a loop that knows nothing yet. It reaches the fleet through {@link #seams}, or a wrapping of them. */
+    /**
+     * Starts a loop that knows nothing yet. It reaches the fleet through {@link #loopPorts}, or a wrapper around them.
+     */
     public synchronized void startOperator(LoopPorts through) {
         stopOperator();
         FleetRunner started = FleetRunner.start(name, uid, spec, through, status -> {});

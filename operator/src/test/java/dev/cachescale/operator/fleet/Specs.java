@@ -11,7 +11,7 @@ import java.util.List;
 public final class Specs {
     private Specs() {}
 
-    /** A fleet with backups, whose generation is its size. */
+    /** A spec with backups, whose generation equals its number of nodes. */
     public static FleetSpec of(int nodes, int partitions) {
         Capacity capacity = new Capacity(1L << 30, 125_000_000, 1);
         var settings = NodeSettings.DEFAULTS.withBackups(1);

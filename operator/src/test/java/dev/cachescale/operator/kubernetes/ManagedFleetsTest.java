@@ -23,7 +23,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Deletions that no event tells of: the API server is a mock, and no watch is ever started. */
+/** Deletions that no watch event reports: the API server is a mock, and no watch is ever started. */
 @EnableKubernetesMockClient(crud = true, https = false)
 class ManagedFleetsTest {
     private static final Logger REQUESTS = Logger.getLogger("io.fabric8.mockwebserver.MockWebServer");

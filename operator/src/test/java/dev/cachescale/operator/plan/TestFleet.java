@@ -19,7 +19,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
-/** A fleet that tests shape, load and carry plans out on. */
+/** A model fleet: tests add its nodes and load, and apply plans to it. */
 public final class TestFleet {
     public static final long GI = 1L << 30;
     public static final Capacity SMALL = new Capacity(GI, 125_000_000, 1);

@@ -192,7 +192,7 @@ public final class TestFleet implements AutoCloseable {
     }
 
     private CompletableFuture<Optional<NodeReport>> ask(NodeProcess node) {
-        NodeCalls calls = local.seams().nodes();
+        NodeCalls calls = local.loopPorts().nodes();
         return calls.sync(node.endpoint(), Sync.identify(local.uid()))
                 // Term 0 is older than any leader's, so the call changes nothing.
                 .thenCompose(who -> calls.sync(
@@ -217,7 +217,7 @@ public final class TestFleet implements AutoCloseable {
     }
 
     public void startOperator() {
-        local.startOperator(local.seams());
+        local.startOperator(local.loopPorts());
     }
 
     public LocalFleet local() {

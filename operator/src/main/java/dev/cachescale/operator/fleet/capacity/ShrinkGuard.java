@@ -142,18 +142,18 @@ public final class ShrinkGuard {
     private void decide(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Request next) {
         long[] sizes = rates.sizes(builder.partitions());
         if (!begun) {
-            Optional<String> obstacle = next.mayEvict()
+            Optional<String> holdReason = next.mayEvict()
                     ? Optional.empty()
-                    : obstacle(
+                    : holdReason(
                             requested,
                             builder,
                             pools,
                             Fit.of(next.storage(), sizes, memories(pools, PoolSize::afterChange)));
-            begun = obstacle.isEmpty();
+            begun = holdReason.isEmpty();
             if (begun || held == null || held.equals(UNMEASURED)) {
                 // The first figures stay, so that a held shrink causes no more writes to the status.
-                held = obstacle.orElse(null);
-                obstacle.ifPresent(why -> events.warn("Held", why));
+                held = holdReason.orElse(null);
+                holdReason.ifPresent(why -> events.warn("Held", why));
             }
         }
         if (!begun) {
@@ -168,7 +168,7 @@ public final class ShrinkGuard {
         hold(requested, defers ? pools : List.of(), false);
     }
 
-    private Optional<String> obstacle(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Fit fit) {
+    private Optional<String> holdReason(ObservedState requested, StateBuilder builder, List<PoolSize> pools, Fit fit) {
         if (!rates.measuredAll(requested, builder)) {
             return Optional.of(UNMEASURED);
         }

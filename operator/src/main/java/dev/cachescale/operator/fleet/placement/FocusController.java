@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs the {@link FocusPlanner} for the spatial cache. Foci travel with the heartbeats, and none of them is stored. */
 public final class FocusController {
     private final EventRecorder events;
-    private FocusPlanner steering = new FocusPlanner();
+    private FocusPlanner planner = new FocusPlanner();
     private boolean failing;
 
     public FocusController(EventRecorder events) {
@@ -26,7 +26,7 @@ public final class FocusController {
 
     public void record(NodeReport report, FleetSpec spec) {
         if (report.spatial() != null && spec.spatial() != null) {
-            steering.record(report.nodeId(), report.spatial());
+            planner.record(report.nodeId(), report.spatial());
         }
     }
 
@@ -36,15 +36,15 @@ public final class FocusController {
     public void step(ObservedState observed, RoutingTable table) {
         FocusPolicy policy = observed.spec().spatial();
         if (policy == null) {
-            steering = steering.foci().all().isEmpty() ? steering : new FocusPlanner();
+            planner = planner.foci().all().isEmpty() ? planner : new FocusPlanner();
             return;
         }
         List<String> serving = table.members().stream()
                 .filter(member -> member.state() == Member.State.ACTIVE || member.state() == Member.State.LEAVING)
                 .map(Member::id)
                 .toList();
-        steering.step(policy, serving, observed.now());
-        Optional<String> problem = steering.problem();
+        planner.step(policy, serving, observed.now());
+        Optional<String> problem = planner.problem();
         if (problem.isPresent() && !failing) {
             events.warn("SpatialSourceFailed", "only cached boxes are served: " + problem.get());
         } else if (problem.isEmpty() && failing) {
@@ -54,11 +54,11 @@ public final class FocusController {
     }
 
     public @Nullable SpatialOrder order(NodeReport last) {
-        return last.spatial() == null ? null : steering.order(last.nodeId(), last.spatial());
+        return last.spatial() == null ? null : planner.order(last.nodeId(), last.spatial());
     }
 
     public List<FleetOverview.Focus> foci(RoutingTable table) {
-        return steering.foci().all().stream()
+        return planner.foci().all().stream()
                 .map(focus -> new FleetOverview.Focus(
                         table.member(focus.node()).map(Member::name).orElse(""),
                         focus.at().x(),

@@ -25,20 +25,20 @@ public final class Statuses {
      *
      * @param fleet null while no loop runs, or until it has heard from the nodes
      * @param reachable whether the Service leads to every serving node. {@code Ready} waits for that before it turns true.
-     * @param obstacle why the current spec is not being followed; null if it is
+     * @param stall why the current spec is not being followed; null if it is
      */
     public static CacheClusterStatus next(
             CacheCluster cluster,
             @Nullable FleetStatus fleet,
             boolean reachable,
-            FleetStatus.@Nullable Condition obstacle,
+            FleetStatus.@Nullable Condition stall,
             Instant now) {
         CacheClusterStatus shown = Objects.requireNonNullElse(cluster.getStatus(), BLANK);
         long generation = cluster.getMetadata().getGeneration();
         List<FleetStatus.Condition> conditions;
-        if (obstacle != null) {
-            var no = new FleetStatus.Condition(false, obstacle.reason(), obstacle.message());
-            conditions = List.of(no, no, obstacle);
+        if (stall != null) {
+            var no = new FleetStatus.Condition(false, stall.reason(), stall.message());
+            conditions = List.of(no, no, stall);
         } else if (fleet != null && fleet.observedGeneration() == generation) {
             conditions = fleet.ready().holds() && !reachable && !showsReady(shown, generation)
                     ? List.of(awaitingService(false), awaitingService(true), fleet.stalled())

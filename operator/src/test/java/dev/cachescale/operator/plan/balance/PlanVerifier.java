@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** The one judge of plans, for fixed and random fleets alike. It shares no arithmetic with the planners. */
+/** Verifies plans, for fixed and random fleets alike. It shares no arithmetic with the planners. */
 public final class PlanVerifier {
     private static final int MOST_ROUNDS = 6;
 

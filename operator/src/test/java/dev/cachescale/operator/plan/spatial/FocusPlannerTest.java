@@ -23,7 +23,7 @@ class FocusPlannerTest {
     private static final SpatialReport.Totals TOTALS = new SpatialReport.Totals(0, 0, 0, 0, 0, 0, 0, 0);
 
     private final Random random = new Random(1);
-    private FocusPlanner steering = new FocusPlanner();
+    private FocusPlanner planner = new FocusPlanner();
     private FocusPolicy policy = new FocusPolicy(Box.WORLD, Density.uniform(LAND), 0.5);
     private String problem = "";
     private long now;
@@ -51,17 +51,17 @@ class FocusPlannerTest {
     @Test
     void underASteadyLoadFociComeToRest() {
         periods(20, nodes(5), 200);
-        Foci settled = steering.foci();
+        Foci settled = planner.foci();
         periods(20, nodes(5), 200);
 
-        assertThat(steering.foci()).isEqualTo(settled);
+        assertThat(planner.foci()).isEqualTo(settled);
     }
 
     @Test
     void aFewStrayQueriesTakeNoFocusAway() {
         policy = new FocusPolicy(Box.WORLD, Density.uniform(LAND), 0);
         period(nodes(4), 0);
-        steering.record("n0", report(null, List.of(SEA.centre()), null));
+        planner.record("n0", report(null, List.of(SEA.centre()), null));
         periods(5, nodes(4), 0);
 
         assertThat(fociIn(SEA)).isZero();
@@ -70,34 +70,34 @@ class FocusPlannerTest {
     @Test
     void nodesThatComeAndGoGetAndLoseAFocusAtOnce() {
         for (int count : new int[] {1, 2, 7, 3, 1, 0, 2}) {
-            nodes(count).forEach(node -> steering.record(node, report(null, List.of(), null)));
-            steering.step(policy, nodes(count), ++now);
+            nodes(count).forEach(node -> planner.record(node, report(null, List.of(), null)));
+            planner.step(policy, nodes(count), ++now);
 
-            assertThat(steering.foci().all()).map(Foci.Focus::node).containsExactlyInAnyOrderElementsOf(nodes(count));
-            assertThat(steering.foci().all()).map(Foci.Focus::at).doesNotHaveDuplicates();
+            assertThat(planner.foci().all()).map(Foci.Focus::node).containsExactlyInAnyOrderElementsOf(nodes(count));
+            assertThat(planner.foci().all()).map(Foci.Focus::at).doesNotHaveDuplicates();
         }
     }
 
     @Test
     void aNewLeaderFindsTheFociWhereTheyWere() {
         periods(10, nodes(6), 32);
-        Foci before = steering.foci();
-        steering = new FocusPlanner();
-        before.all().forEach(focus -> steering.record(focus.node(), report(focus.at(), List.of(), null)));
-        steering.step(policy, nodes(6), now);
+        Foci before = planner.foci();
+        planner = new FocusPlanner();
+        before.all().forEach(focus -> planner.record(focus.node(), report(focus.at(), List.of(), null)));
+        planner.step(policy, nodes(6), now);
 
-        assertThat(steering.foci()).isEqualTo(before);
+        assertThat(planner.foci()).isEqualTo(before);
     }
 
     @Test
     void fociStandStillWhileTheDatabaseIsDown() {
         period(nodes(6), 0);
-        Foci before = steering.foci();
+        Foci before = planner.foci();
         problem = "down";
         periods(5, nodes(6), 32);
 
-        assertThat(steering.foci()).isEqualTo(before);
-        assertThat(steering.problem()).contains("down");
+        assertThat(planner.foci()).isEqualTo(before);
+        assertThat(planner.problem()).contains("down");
     }
 
     @Test
@@ -108,8 +108,8 @@ class FocusPlannerTest {
 
         List<Integer> counts = new ArrayList<>(Collections.nCopies(DensityGrid.SIDE * DensityGrid.SIDE, 0));
         counts.set(DensityGrid.SIDE - 1, 1000);
-        steering.record(counting().get(0), report(null, List.of(), new DensityGrid(Box.WORLD, counts)));
-        steering.step(policy, nodes(3), ++now);
+        planner.record(counting().get(0), report(null, List.of(), new DensityGrid(Box.WORLD, counts)));
+        planner.step(policy, nodes(3), ++now);
 
         assertThat(fociIn(new Box(177, -90, 180, -88))).isEqualTo(3);
         assertThat(counting()).isEmpty();
@@ -118,7 +118,7 @@ class FocusPlannerTest {
     private List<String> counting() {
         return nodes(3).stream()
                 .filter(node ->
-                        steering.order(node, report(null, List.of(), null)).wantCensus())
+                        planner.order(node, report(null, List.of(), null)).wantCensus())
                 .toList();
     }
 
@@ -132,10 +132,10 @@ class FocusPlannerTest {
                             random.nextDouble(SEA.west(), SEA.east()), random.nextDouble(SEA.south(), SEA.north())))
                     .limit(queriesEach)
                     .toList();
-            steering.record(node, report(null, sample, null));
+            planner.record(node, report(null, sample, null));
         }
         now += FocusPlanner.PERIOD.toNanos();
-        steering.step(policy, nodes, now);
+        planner.step(policy, nodes, now);
     }
 
     private SpatialReport report(Point focus, List<Point> sample, DensityGrid census) {
@@ -143,7 +143,7 @@ class FocusPlannerTest {
     }
 
     private long fociIn(Box box) {
-        return steering.foci().all().stream()
+        return planner.foci().all().stream()
                 .filter(focus -> box.clamp(focus.at()).equals(focus.at()))
                 .count();
     }

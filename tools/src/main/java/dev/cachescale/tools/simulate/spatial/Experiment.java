@@ -35,7 +35,7 @@ final class Experiment implements AutoCloseable {
     private final Random random;
     private final BufferBudget buffers = new BufferBudget(Integer.MAX_VALUE);
     private final Buffer replies = new Buffer(buffers);
-    private final FocusPlanner steering = new FocusPlanner();
+    private final FocusPlanner planner = new FocusPlanner();
     private final List<String> ids;
     private final List<SpatialCache> caches;
     private final List<QuerySample> samples;
@@ -108,7 +108,7 @@ final class Experiment implements AutoCloseable {
     }
 
     Foci foci() {
-        return steering.foci();
+        return planner.foci();
     }
 
     @Override
@@ -131,7 +131,7 @@ final class Experiment implements AutoCloseable {
     private void sync() {
         for (int node = 0; node < ids.size(); node++) {
             QuerySample.Taken taken = samples.get(node).take();
-            steering.record(
+            planner.record(
                     ids.get(node),
                     new SpatialReport(
                             0,
@@ -142,7 +142,7 @@ final class Experiment implements AutoCloseable {
                             "",
                             caches.get(node).totals()));
         }
-        steering.step(policy, ids, now);
+        planner.step(policy, ids, now);
         foci().all().forEach(focus -> caches.get(Integer.parseInt(focus.node())).focus(focus.at()));
     }
 
