@@ -37,7 +37,7 @@ public final class Buffer implements AutoCloseable {
         return capacity;
     }
 
-    /** The most that whoever gets the contents can take. As with the budget, those who write much ask first. */
+    /** The most bytes that the contents' receiver can take. It is not enforced: a writer of much checks it first. */
     public long ceiling() {
         return ceiling;
     }
@@ -59,6 +59,7 @@ public final class Buffer implements AutoCloseable {
     }
 
     public void advance(int bytes) {
+        assert hasSpare(bytes);
         length += bytes;
     }
 
@@ -75,11 +76,13 @@ public final class Buffer implements AutoCloseable {
     }
 
     public Buffer put(Buffer other) {
+        assert other != this : "growing would move the bytes that are being copied";
         return put(other.address, other.length);
     }
 
     /** Appends a buffer of the same budget and leaves it empty. Large contents are never held twice. */
     public Buffer absorb(Buffer other) {
+        assert other != this;
         if (other.length <= Math.max(length, COPIED_UP_TO)) {
             put(other);
             other.length = 0;
@@ -102,6 +105,7 @@ public final class Buffer implements AutoCloseable {
 
     /** Moves the bytes from an offset on to an empty buffer of the same budget. Large contents are never held twice. */
     public void moveTail(int from, Buffer to) {
+        assert contains(from) && to.isEmpty() : from;
         if (movesTailInPlace(from)) {
             swap(to);
             put(to.address, from);
@@ -139,11 +143,13 @@ public final class Buffer implements AutoCloseable {
 
     /** Keeps the first bytes only. */
     public void truncate(int bytes) {
+        assert contains(bytes);
         length = bytes;
     }
 
     /** Drops the first bytes and moves the rest to the front. */
     public void discard(int bytes) {
+        assert contains(bytes) : bytes;
         length -= bytes;
         Memory.copy(address + bytes, address, length);
     }
@@ -158,6 +164,7 @@ public final class Buffer implements AutoCloseable {
 
     /** Trades contents with a buffer of the same budget, without copying. */
     public void swap(Buffer other) {
+        assert other.budget == budget : "each budget would free what the other counted";
         long otherAddress = other.address;
         int otherLength = other.length;
         int otherCapacity = other.capacity;
@@ -184,7 +191,16 @@ public final class Buffer implements AutoCloseable {
         capacity = 0;
     }
 
+    private boolean contains(int bytes) {
+        return bytes >= 0 && bytes <= length;
+    }
+
+    private boolean hasSpare(int bytes) {
+        return bytes >= 0 && bytes <= capacity - length;
+    }
+
     private void grow(int bytes) {
+        assert length <= capacity && (capacity == 0) == (address == 0);
         int needed = Math.addExact(length, bytes);
         int next = Math.addExact(needed, Math.min(Math.max(capacity, SMALLEST), DOUBLES_UP_TO));
         address = Memory.reallocate(address, next);

@@ -3,8 +3,8 @@ package dev.cachescale.node.memory;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Counts the bytes in a node's {@link Buffer}s. Growing a buffer never fails, so that no command stops halfway; those
- * who are about to take much ask {@link #fits} first. Any thread may use it.
+ * Counts the bytes in a node's {@link Buffer}s. Growing a buffer never fails, so that no command stops halfway; code
+ * that is about to take much asks {@link #fits} first. Any thread may use it.
  */
 public final class BufferBudget {
     /** Covers a key and the headers around a value. */
@@ -40,7 +40,7 @@ public final class BufferBudget {
         return limit / 4 + OVERHEAD;
     }
 
-    /** Lets one taker at a time have room for {@link #oneValue}, although it does not fit. */
+    /** Lets one caller at a time take up to {@link #oneValue} beyond the limit. Returns whether this one may. */
     public boolean beginOverdraft(long bytes) {
         return bytes <= oneValue() && overdraft.compareAndSet(0, bytes);
     }

@@ -6,9 +6,15 @@ import sun.misc.Unsafe;
 /**
  * Unchecked, unaligned access to native memory, in the machine's byte order (little-endian on all that we run on). This
  * is the one class that touches {@code Unsafe}: Java 17 has no other way to free memory at once.
+ *
+ * <p>The getters, the setters and {@link #copy} assert nothing. An {@code assert} counts towards the 35 bytes up to which
+ * HotSpot inlines a method at any call, even while assertions are off.
  */
 public final class Memory {
     private static final Unsafe UNSAFE = load();
+
+    /** The system maps nothing in the first 4 KiB. */
+    private static final int FIRST_PAGE_BITS = 12;
 
     private Memory() {}
 
@@ -58,6 +64,7 @@ public final class Memory {
     }
 
     public static void fill(long address, long bytes, int value) {
+        assert isRange(address, bytes);
         UNSAFE.setMemory(address, bytes, (byte) value);
     }
 
@@ -67,16 +74,19 @@ public final class Memory {
     }
 
     public static void write(byte[] from, long to) {
+        assert isRange(to, from.length);
         UNSAFE.copyMemory(from, Unsafe.ARRAY_BYTE_BASE_OFFSET, null, to, from.length);
     }
 
     public static byte[] read(long from, int bytes) {
+        assert isRange(from, bytes);
         byte[] copy = new byte[bytes];
         UNSAFE.copyMemory(null, from, copy, Unsafe.ARRAY_BYTE_BASE_OFFSET, bytes);
         return copy;
     }
 
     public static boolean equal(long a, long b, int bytes) {
+        assert isRange(a, bytes) && isRange(b, bytes);
         int i = 0;
         for (; i + Long.BYTES <= bytes; i += Long.BYTES) {
             if (getLong(a + i) != getLong(b + i)) {
@@ -89,6 +99,11 @@ public final class Memory {
             }
         }
         return true;
+    }
+
+    /** Catches a negative length, and an address that is 0 or a small offset from it. */
+    private static boolean isRange(long address, long bytes) {
+        return bytes == 0 || (bytes > 0 && address >>> FIRST_PAGE_BITS != 0);
     }
 
     private static Unsafe load() {

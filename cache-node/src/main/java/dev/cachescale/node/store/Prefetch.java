@@ -37,7 +37,7 @@ public final class Prefetch {
         return count == BATCH;
     }
 
-    /** It must not be {@link #full}. */
+    /** Adds a key to the batch, which must not be {@link #full}. */
     public void add(Keyspace data, long key, int keyLength) {
         keyspaces[count] = data;
         hashes[count++] = hasher.hash(key, keyLength);

@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-/** Scans, versions, big collections and records. */
+/** Scans, versions, chunked collections and records. */
 class KeyspaceTest {
     @AutoClose
     private final Texts texts = new Texts();

@@ -3,15 +3,19 @@ package dev.cachescale.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.store.Texts.Value;
+import dev.cachescale.node.store.change.KeyEvent;
+import dev.cachescale.node.store.change.KeyListener;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.type.Type;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SplittableRandom;
 
-/** Sends random writes of every kind to a keyspace and to a map, and checks that the two answer alike. */
-final class RandomWrites {
+/** Sends random writes of every kind to a keyspace and to a map, and checks that they answer alike and each change is heard. */
+final class RandomWrites implements KeyListener {
     final Map<String, Value> model = new HashMap<>();
     int refusals;
 
@@ -21,18 +25,41 @@ final class RandomWrites {
     private final int keys;
     private final boolean evicts;
 
+    /** The keys that are there, going only by what a listener has heard. */
+    private final Set<String> announced = new HashSet<>();
+
+    private final Set<String> heardInStep = new HashSet<>();
+
     RandomWrites(Texts texts, Keyspace data, SplittableRandom random, int keys, boolean evicts) {
         this.texts = texts;
         this.data = data;
         this.random = random;
         this.keys = keys;
         this.evicts = evicts;
+        data.listeners().add(this);
+    }
+
+    @Override
+    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
+        String name = Texts.text(key, keyLength);
+        heardInStep.add(name);
+        if (event == KeyEvent.WRITTEN) {
+            announced.add(name);
+        } else if (event != KeyEvent.TTL_CHANGED) {
+            assertThat(announced.remove(name)).isTrue();
+        }
+    }
+
+    @Override
+    public void flushed(int partition) {
+        announced.clear();
     }
 
     void step() {
         String key = key();
         Value old = current(key);
         long version = texts.version(data, key);
+        heardInStep.clear();
         int choice = random.nextInt(100);
         if (choice < 35) {
             set(key, old);
@@ -52,7 +79,9 @@ final class RandomWrites {
         Value now = current(key);
         if (!Objects.equals(now, old)) {
             assertThat(texts.version(data, key)).isNotEqualTo(version);
+            assertThat(heardInStep.contains(key)).isTrue();
         }
+        assertThat(data.size()).isEqualTo(announced.size());
     }
 
     void verify() {

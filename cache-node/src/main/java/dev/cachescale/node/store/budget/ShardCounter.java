@@ -60,7 +60,7 @@ final class ShardCounter {
         return true;
     }
 
-    /** As {@link #secure}, but raises the limit for the bytes, unless the count would then be above {@code most}. */
+    /** As {@link #tryAcquire}, but raises the limit for the bytes, unless the count would then be above {@code most}. */
     boolean overdraw(long bytes, long most) {
         synchronized (limit) {
             flush();

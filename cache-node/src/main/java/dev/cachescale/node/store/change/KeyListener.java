@@ -8,7 +8,7 @@ package dev.cachescale.node.store.change;
  * hears of a change before the change's records are made. A command that writes several fields is several changes.
  */
 public interface KeyListener {
-    /** @param key the address of the key's bytes, which is valid only during the call */
+    /** One key changed. The address of its bytes is valid only during the call. */
     void keyChanged(int partition, KeyEvent event, long key, int keyLength);
 
     /** Every key of the partition was deleted at once. */

@@ -206,7 +206,7 @@ public final class Index {
         return (int) Math.min((wanted | 15) + 1, first(page) + width);
     }
 
-    /** Copies out the slots of a run that {@link #reach} gave, in no order, and returns their number. */
+    /** Copies out the slots of a run that {@link #rangeEnd} gave, in no order, and returns their number. */
     public int collect(int from, int to, long[] slots) {
         long page = pages[from >>> shift];
         int found = 0;

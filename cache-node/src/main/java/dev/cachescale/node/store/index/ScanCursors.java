@@ -13,7 +13,7 @@ public final class ScanCursors {
         tag = seedFingerprint >>> (Long.SIZE - TAG_BITS);
     }
 
-    /** @param end the position past the last, whose cursor is 0 */
+    /** The cursor for a position, or 0 from {@code end} on. */
     public long cursor(int position, int end) {
         return position >= end ? 0 : (long) position << TAG_BITS | tag;
     }

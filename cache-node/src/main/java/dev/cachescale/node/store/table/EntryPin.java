@@ -8,7 +8,7 @@ public final class EntryPin {
     private long ref;
     private boolean skipped;
 
-    /** @param entryRef 0 to pin nothing */
+    /** Pins an entry in place of the last one, or nothing if the ref is 0. */
     public void set(long entryRef) {
         ref = entryRef;
     }

@@ -20,6 +20,7 @@ public interface ValueType {
     /** The result of a write whose bytes are no value of the type. */
     int MALFORMED = -2;
 
+    /** The result of a write that succeeded. */
     int STORED = 1;
 
     /** The form in which a value is stored. */

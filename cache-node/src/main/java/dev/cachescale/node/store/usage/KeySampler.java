@@ -68,7 +68,7 @@ public final class KeySampler {
         return ((int) hash & (HASHES - 1)) < threshold;
     }
 
-    /** @param bytes what the key takes, or 0 if the store does not have it */
+    /** Counts a read of a sampled key, which takes so many bytes: 0 if the store does not have it. */
     public void read(long hash, long salt, long now, long bytes, long expireAt) {
         sampledStoreHits += bytes > 0 ? weight : 0;
         long id = id(hash, salt);

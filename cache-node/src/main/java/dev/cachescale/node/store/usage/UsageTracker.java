@@ -17,7 +17,7 @@ public final class UsageTracker {
         this.frequency = frequency;
     }
 
-    /** @param shareBytes the shard's share of memory, which sets the scale of the curve */
+    /** Starts or stops the sampler. The shard's share of memory sets the scale of its curve. */
     public void sampleKeys(boolean on, long shareBytes) {
         if (!on) {
             sampler = null;
@@ -35,7 +35,7 @@ public final class UsageTracker {
         counters.misses++;
     }
 
-    /** @param existed whether the key was there before the write */
+    /** Counts a write as a use, unless it made the key or the write before was to the same key. */
     public void written(long entry, long hash, boolean existed) {
         if (existed && hash != lastWritten) {
             frequency.use(entry);
