@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.node.store.record.RecordKind;
 import dev.cachescale.node.store.type.Type;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -59,15 +60,31 @@ class PeerProtocolTest {
 
     @Test
     void everyTypeOfValueHasARecordedRecordExportAndDump() throws IOException {
-        int types = Type.values().length;
+        List<Type> types = List.of(Type.values());
 
-        assertThat(recorded("^ +record format=1 operation=1 kind=(\\d+)")).hasSize(types);
-        assertThat(recorded(" LENT .* version=\\w+ \"(\\\\x1\\w)")).hasSize(types);
-        assertThat(recorded("^\\w: RESTORE \\S+ 0 \\\\x01(\\w)")).hasSize(types);
+        assertThat(recorded("^ +record format=1 operation=\\d+ kind=(\\d+)"))
+                .containsAll(types.stream().map(type -> "" + type.code()).toList());
+        assertThat(recorded(" LENT .* version=\\w+ \"\\\\x1(\\w)"))
+                .containsAll(types.stream()
+                        .map(type -> Integer.toHexString(type.code()))
+                        .toList());
+        assertThat(recorded("^\\w: RESTORE \\S+ 0 \\\\x01(\\w)"))
+                .containsAll(types.stream()
+                        .map(type -> Character.toString(type.dumpTag()))
+                        .toList());
+    }
+
+    @Test
+    void everyKindOfRecordHasARecordedExample() throws IOException {
+        assertThat(recorded("^ +record format=1 operation=(\\d+)"))
+                .as("the operations in the transcripts; add a script to released/next/peer")
+                .containsExactlyInAnyOrderElementsOf(Arrays.stream(RecordKind.values())
+                        .map(kind -> "" + kind.code())
+                        .toList());
     }
 
     /** The first group of each match in all transcripts. */
-    static Set<String> recorded(String regex) throws IOException {
+    private static Set<String> recorded(String regex) throws IOException {
         List<String> lines = new ArrayList<>();
         for (Path script : scripts()) {
             lines.addAll(Files.readAllLines(script));
