@@ -30,12 +30,10 @@ public final class Args implements AutoCloseable {
     }
 
     public long address(int i) {
-        assert i < count;
         return base + spans[2 * i];
     }
 
     public int length(int i) {
-        assert i < count;
         return spans[2 * i + 1];
     }
 
