@@ -39,6 +39,14 @@ public interface MultiStepCommand extends AutoCloseable {
         return ANY_SLOT;
     }
 
+    /**
+     * Whether the current round only waits for an event, and the command has taken nothing that it would have to finish or
+     * undo. Pushes then pass it, and it is closed at once if its client leaves. {@link #close} must end the waiting task.
+     */
+    default boolean blocked() {
+        return false;
+    }
+
     @Override
     void close();
 }

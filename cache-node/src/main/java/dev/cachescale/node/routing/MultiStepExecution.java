@@ -45,6 +45,10 @@ final class MultiStepExecution implements CallRound {
         return begun;
     }
 
+    boolean blocked() {
+        return begun && command != null && command.blocked();
+    }
+
     /** Whether it must wait to begin. A round may take hundreds of calls, and thousands of connections may want one. */
     boolean waitsForCalls() {
         return command != null && !begun && shard.calls().saturated();

@@ -110,7 +110,12 @@ public final class Pipeline implements Call.Caller {
 
     /** Whether a command is between two of its steps, as a RENAME that has taken its source. */
     public boolean midway() {
-        return multiStep.begun() && !broken();
+        return multiStep.begun() && !multiStep.blocked() && !broken();
+    }
+
+    /** Whether all that is left is a {@link MultiStepCommand#blocked blocked} command. */
+    public boolean blocked() {
+        return multiStep.blocked() && queue.size() <= multiStep.round().size();
     }
 
     public boolean idle() {
@@ -208,9 +213,9 @@ public final class Pipeline implements Call.Caller {
     /** Sends what can be sent, and moves the replies that are due to the output. */
     public void advance() {
         while (!broken()) {
-            queuePushes();
             send();
             deliver();
+            queuePushes();
             if (!queue.isEmpty() || !multiStep.active() || multiStep.waitsForCalls()) {
                 return;
             }
@@ -264,7 +269,6 @@ public final class Pipeline implements Call.Caller {
         for (int i = 0; i < multiStep.round().size() - queue.size(); i++) {
             shard.calls().release(multiStep.round().get(i));
         }
-        multiStep.stop();
         for (Call call : queue) {
             if (call.state != Call.State.IN_FLIGHT) {
                 shard.calls().release(call);
@@ -272,6 +276,8 @@ public final class Pipeline implements Call.Caller {
         }
         queue.clear();
         unsent.clear();
+        // Last, because a blocked command's task returns its call when the command closes.
+        multiStep.stop();
     }
 
     private @Nullable Partition openHere(int index, Owners.@Nullable Owner owner) {
@@ -315,14 +321,27 @@ public final class Pipeline implements Call.Caller {
         shard.gate().commit(partition, call);
     }
 
-    /** Puts the waiting pushes behind all replies so far. A multi-step command has yet to make its own. */
     private void queuePushes() {
-        if (pushes.isEmpty() || multiStep.active()) {
-            return;
+        if (!pushes.isEmpty()) {
+            placePushes();
         }
-        Call carrier = queue.isEmpty() ? null : shard.calls().take(this);
-        pushes.drainTo(carrier == null ? out : carrier.answer);
-        queueAnswered(carrier);
+    }
+
+    /** Puts the waiting pushes behind all replies so far, and behind that of a multi-step command unless it is blocked. */
+    private void placePushes() {
+        Call last = queue.peekLast();
+        if (multiStep.active() ? blocked() : last == null) {
+            pushes.drainTo(out);
+        } else if (last != null && !multiStep.active()) {
+            // A local reply is never taken back, so pushes may join one. A flood of them thus takes only one call.
+            if (last.state != Call.State.ANSWERED || !last.request.isEmpty()) {
+                last = shard.calls().take(this);
+                queueAnswered(last);
+            }
+            int before = last.answer.length();
+            pushes.drainTo(last.answer);
+            queuedBytes += last.answer.length() - before;
+        }
     }
 
     private void queueAnswered(@Nullable Call call) {

@@ -5,6 +5,7 @@ import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 
 /**
  * Messages that a client gets unasked.
@@ -25,13 +26,15 @@ public final class PushQueue implements AutoCloseable {
     private final Buffer waiting;
     private final Reply writer = new Reply();
     private final long limit;
+    private final IntSupplier protocol;
     private Runnable listener = () -> {};
     private State state = State.OPEN;
 
     /** At least the bytes of pushes that the socket has not taken, here and further on. */
     private long unread;
 
-    PushQueue(BufferBudget budget, long limit) {
+    PushQueue(BufferBudget budget, long limit, IntSupplier protocol) {
+        this.protocol = protocol;
         this.waiting = new Buffer(budget);
         this.limit = limit;
     }
@@ -41,14 +44,14 @@ public final class PushQueue implements AutoCloseable {
         listener = next;
     }
 
-    /** Adds a RESP3 push of so many elements, which {@code content} writes. A closed queue drops it. */
+    /** Adds a push, in RESP2 an array, of so many elements, which {@code content} writes. A closed queue drops it. */
     public void push(int elements, Consumer<Reply> content) {
         if (state != State.OPEN) {
             return;
         }
         int before = waiting.length();
-        Frames.header(waiting, '>', elements);
-        content.accept(writer.to(waiting, 3));
+        Frames.header(waiting, protocol.getAsInt() == 3 ? '>' : '*', elements);
+        content.accept(writer.to(waiting, protocol.getAsInt()));
         unread += waiting.length() - before;
         if (unread > limit) {
             state = State.OVERFLOWED;

@@ -24,6 +24,9 @@ public final class Session implements AutoCloseable {
     public interface Attachment {
         /** The connection has closed: cancel whatever waits or is registered for it. */
         default void sessionClosed() {}
+
+        /** The client has sent {@code RESET}. The attachment stays. */
+        default void sessionReset() {}
     }
 
     private final long id;
@@ -60,7 +63,7 @@ public final class Session implements AutoCloseable {
         this.remoteAddress = remoteAddress;
         this.settings = settings;
         transaction = new Transaction(budget, maxValueBytes);
-        pushes = new PushQueue(budget, 2L * maxValueBytes);
+        pushes = new PushQueue(budget, 2L * maxValueBytes, this::protocol);
     }
 
     public long id() {
@@ -180,6 +183,7 @@ public final class Session implements AutoCloseable {
 
     public void reset() {
         transaction.end();
+        attachments.forEach(Attachment::sessionReset);
         labels.remove(Label.NAME);
         context = RequestContext.DEFAULT;
         verified = false;

@@ -250,12 +250,15 @@ public final class Connection extends DeferredTask {
 
     /** Stops taking requests if the end is due, and closes once all is replied. Returns whether it closed. */
     private boolean finish() {
+        // As in Redis, a blocked client that has ended its input is taken to be gone.
+        boolean abandoned = phase == Phase.INPUT_ENDED && pipeline.blocked();
         if (pipeline.broken()
                 || (phase == Phase.INPUT_ENDED && drained())
                 || (all.retiring() && input.isEmpty() && !session.inTransaction())) {
             advanceTo(Phase.FINISHING);
         }
-        if (takesRequests() || !output.isEmpty() || !(pipeline.idle() || pipeline.broken())) {
+        boolean replied = output.isEmpty() && (pipeline.idle() || pipeline.broken());
+        if (!abandoned && (takesRequests() || !replied)) {
             return false;
         }
         socket.finish();
