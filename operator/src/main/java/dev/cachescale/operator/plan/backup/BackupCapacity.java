@@ -6,7 +6,6 @@ import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.operator.plan.SubsetSum;
 import dev.cachescale.protocol.Backup;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -195,43 +194,24 @@ final class BackupCapacity {
         return best != null && best.withinBudget(size) ? relocate(partition, best) : Optional.empty();
     }
 
-    /**
-     * Chooses and reserves the backups that fill a node without an overdraft as exactly as possible.
-     *
-     * @param needed partitions that need a new backup. Those that no node with an overdraft could take are chosen first.
-     * @param complete partitions that have their one backup, which may be taken from a node that has the overdraft
-     */
-    List<Integer> fillTightly(Snapshot fleet, String node, List<Integer> needed, List<Integer> complete) {
+    /** The bytes that a node can still take. It allows a byte for each partition there, as {@link SubsetSum#size} does. */
+    long exactlyFree(String node) {
         Holder holder = holder(node);
-        List<Integer> chosen = new ArrayList<>();
-        List<Integer> candidates = new ArrayList<>();
-        // A byte for each partition and backup that the node has, as in SubsetSum.size.
-        long room = holder.free() - holder.partitions - holder.backups;
-        for (int index : needed) {
-            PartitionView partition = fleet.partitions().get(index);
-            if (!eligible(partition, holder)) {
-                continue;
-            }
-            if (staying.stream().anyMatch(other -> other.node.hasOverdraft() && eligible(partition, other))) {
-                candidates.add(index);
-            } else if (SubsetSum.size(partition) <= room) {
-                chosen.add(index);
-                room -= SubsetSum.size(partition);
-            }
-        }
-        for (int index : complete) {
-            PartitionView partition = fleet.partitions().get(index);
-            Holder owner = owner(partition);
-            Holder present = present(partition);
-            if (present.node.hasOverdraft()
-                    && eligible(partition, holder)
-                    && owner.separation(holder) >= owner.separation(present)) {
-                candidates.add(index);
-            }
-        }
-        chosen.addAll(SubsetSum.fill(fleet, room, candidates));
-        chosen.forEach(index -> add(fleet.partitions().get(index), holder));
-        return chosen;
+        return holder.free() - holder.partitions - holder.backups;
+    }
+
+    /** Whether a node could hold a new backup of the partition, if it had the room. */
+    boolean eligible(PartitionView partition, String node) {
+        return eligible(partition, holder(node));
+    }
+
+    /** Whether a node is at least as far from the partition's owner as the node of its one backup. */
+    boolean asFarAsPresent(PartitionView partition, String node) {
+        return owner(partition).separation(holder(node)) >= owner(partition).separation(present(partition));
+    }
+
+    void reserve(PartitionView partition, String node) {
+        add(partition, holder(node));
     }
 
     /** The nodes that could take a new backup if they had room, those that lack the least first. */

@@ -101,20 +101,21 @@ public final class BackupPlanner {
         return new BackupPlan(add, drop, reason(), held());
     }
 
-    /**
-     * In a rollback of a full fleet, fills the nodes that have no overdraft to the last byte, since no later plan could use
-     * a small gap there. Says whether it placed any backup; the others then wait for the next plan.
-     */
+    /** Fills the nodes that have no overdraft. Returns true if all other backups must wait for a later plan. */
     private boolean fillTightly() {
+        TightBackups tight = new TightBackups(fleet, capacity);
         for (NodeView node : fleet.nodes()) {
             if (node.staying() && !node.hasOverdraft()) {
-                List<Integer> chosen = capacity.fillTightly(fleet, node.id(), needBackup, complete);
-                chosen.forEach(index -> add(index, Optional.of(node.id())));
+                List<Integer> chosen = tight.next(node.id(), needBackup, complete);
+                for (int index : chosen) {
+                    capacity.reserve(fleet.partitions().get(index), node.id());
+                    add(index, Optional.of(node.id()));
+                }
                 needBackup.removeAll(chosen);
                 complete.removeAll(chosen);
             }
         }
-        return !missing.isEmpty() || !relocated.isEmpty();
+        return !missing.isEmpty() || !relocated.isEmpty() || tight.olderOwnersSending();
     }
 
     /** Places large partitions first. While room is being cleared for one, the others wait, or they would take it. */

@@ -14,7 +14,10 @@ import dev.cachescale.operator.plan.backup.BackupPlanner;
 import dev.cachescale.operator.plan.balance.BalancePolicy.Strategy;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -90,6 +93,7 @@ class OlderNodesTest {
                 List<Assignment> add =
                         backups.add().stream().limit(BACKUPS_AT_ONCE).toList();
                 fleet.apply(new BackupPlan(add, backups.drop(), backups.reason(), backups.held()), true);
+                assertOlderOwnersSendOnlyWithRoomToSpare(fleet.snapshot(), add);
             } else {
                 return;
             }
@@ -109,6 +113,24 @@ class OlderNodesTest {
                 assertThat(now.bytesByNode().getOrDefault(node.id(), 0L))
                         .as("held by " + node.id())
                         .isLessThanOrEqualTo(NODE.memory());
+            }
+        }
+    }
+
+    /** The receiver counts a part of such a backup twice. Once no newer node stays, there is no other sender. */
+    private static void assertOlderOwnersSendOnlyWithRoomToSpare(Snapshot after, List<Assignment> added) {
+        Set<String> newer = after.nodes().stream()
+                .filter(node -> node.staying() && node.hasOverdraft())
+                .map(NodeView::id)
+                .collect(Collectors.toSet());
+        Map<String, Long> held = after.bytesByNode();
+        for (Assignment backup : added) {
+            PartitionView partition = after.partitions().get(backup.partition());
+            if (after.needsTightFill()
+                    && !newer.isEmpty()
+                    && !newer.contains(backup.node())
+                    && !newer.contains(partition.route().owner())) {
+                assertThat(held.get(backup.node()) + partition.bytes() / 2).isLessThanOrEqualTo(NODE.memory());
             }
         }
     }
