@@ -91,6 +91,11 @@ public final class TestFleet implements AutoCloseable {
         }
     }
 
+    /** A fleet of {@link #LIGHT} nodes that has none yet, because no operator runs. */
+    public static TestFleet withoutOperator(String specYaml) {
+        return new TestFleet(specYaml, lightOptions());
+    }
+
     public static LocalOptions lightOptions() {
         return LocalOptions.anyPort().withHosts(List.of(LIGHT));
     }
