@@ -118,9 +118,9 @@ class CopiesTest {
 
     /** Returns the number of reads that copies answered. */
     private static long play(long seed, InjectedBug bug) {
-        FaultScenario story = FaultScenario.of(seed);
+        FaultScenario scenario = FaultScenario.of(seed);
         try (World world = new World(seed, bug, (spec, time) -> {
-            spec.backups = story == FaultScenario.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
+            spec.backups = scenario == FaultScenario.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
             spec.nodes = time.random.nextInt(3, 7);
             spec.shards = time.chance(0.3) ? 2 : 1;
             spec.sites = time.chance(0.5) ? List.of("site-0", "site-1") : List.of();
@@ -130,12 +130,12 @@ class CopiesTest {
                 HotKeyClients hotKeyClients = new HotKeyClients(world);
                 world.time.runFor(3 * SECOND);
                 Faults faults = new Faults(world);
-                if (story == FaultScenario.CHAOS) {
+                if (scenario == FaultScenario.CHAOS) {
                     world.onNext(
                             world.time.oneOf(STEPS), (from, to) -> faults.harm(world.time.chance(0.5) ? from : to));
                     world.time.runFor(2 * SECOND);
                 }
-                story.injectFaults(world, faults);
+                scenario.injectFaults(world, faults);
                 faults.end();
                 world.settle();
                 hotKeyClients.verify();

@@ -7,7 +7,7 @@ import java.util.List;
 
 /** What one seed does to a fleet, and what must hold at the end. */
 enum FaultScenario {
-    /** Planned changes, while operators and their store fail and the network is rough. Nothing may be lost. */
+    /** Planned changes, while operators and their store fail and the network is flaky. Nothing may be lost. */
     PLANNED {
         @Override
         void injectFaults(World world, Faults faults) {

@@ -55,20 +55,20 @@ class FaultSimulationTest {
                 .containsAnyOf("two owners serve", "a stale read");
     }
 
-    private static String firstFailure(FaultScenario story, InjectedBug bug) {
+    private static String firstFailure(FaultScenario scenario, InjectedBug bug) {
         for (long seed = 0; seed < 200; seed++) {
-            Optional<String> failure = failure(story, seed, bug);
+            Optional<String> failure = failure(scenario, seed, bug);
             if (failure.isPresent()) {
-                assertThat(failure(story, seed, InjectedBug.NONE)).isEmpty();
+                assertThat(failure(scenario, seed, InjectedBug.NONE)).isEmpty();
                 return headline(failure.get());
             }
         }
         return "nothing was caught";
     }
 
-    private static Optional<String> failure(FaultScenario story, long seed, InjectedBug bug) {
+    private static Optional<String> failure(FaultScenario scenario, long seed, InjectedBug bug) {
         try {
-            story.run(seed, bug);
+            scenario.run(seed, bug);
             return Optional.empty();
         } catch (AssertionError e) {
             return Optional.of(e.getMessage());

@@ -159,9 +159,9 @@ final class Faults {
         cut("cut " + paths.size() + " paths", paths, span());
     }
 
-    void degradeNetwork(SimNetwork.Quality weather) {
-        world.net.quality(weather);
-        during(weather + " network", span(), () -> world.net.quality(SimNetwork.Quality.GOOD));
+    void degradeNetwork(SimNetwork.Quality quality) {
+        world.net.quality(quality);
+        during(quality + " network", span(), () -> world.net.quality(SimNetwork.Quality.GOOD));
     }
 
     /** Kills, freezes or cuts off the leader. */

@@ -3,10 +3,6 @@ package dev.cachescale.e2e.faults;
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 import static dev.cachescale.e2e.faults.Timeline.SECOND;
 
-import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.shard.Connection;
-import dev.cachescale.node.shard.Socket;
-import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,7 +80,7 @@ final class FillerData {
         awaitReplies();
     }
 
-    /** Looks for every key in a settled fleet, which counts as no use. Forgets those that are gone, and returns their bytes. */
+    /** Checks every key with EXISTS, which eviction does not count as a use. Forgets the missing ones, and returns their bytes. */
     long countLost() {
         long before = storedBytes();
         List<String> names = List.copyOf(stored.keySet());
@@ -145,56 +141,36 @@ final class FillerData {
     }
 
     /** A connection that sends its commands at once, each of which has a reply of one line. */
-    private final class Pipeline implements Socket {
-        private final SimNode node;
+    private final class Pipeline extends SimSocket {
+
         private final List<String> commands;
         private final BiConsumer<Integer, String> onReply;
-        private final StringBuilder input = new StringBuilder();
-        private Connection connection;
+
         private int answered;
-        private boolean over;
 
         Pipeline(SimNode node, List<String> commands, BiConsumer<Integer, String> onReply) {
-            this.node = node;
+            super(world, node, false);
             this.commands = commands;
             this.onReply = onReply;
         }
 
         void send() {
             underWay++;
-            byte[] request = (String.join("\r\n", commands) + "\r\nQUIT\r\n").getBytes(StandardCharsets.US_ASCII);
-            node.process.run(() -> {
-                connection =
-                        node.node.shard(time.random.nextInt(node.node.shards())).connect(this, false, "ballast");
-                if (!over) {
-                    connection.received(world.offHeap(request), request.length);
-                }
-            });
+            transmit(String.join("\r\n", commands) + "\r\nQUIT\r\n");
         }
 
         @Override
-        public int write(long address, int length) {
-            input.append(new String(Memory.read(address, length), StandardCharsets.US_ASCII));
+        void onInput(StringBuilder input) {
             int start = 0;
             for (int end; answered < commands.size() && (end = input.indexOf("\r\n", start)) >= 0; start = end + 2) {
                 onReply.accept(answered++, input.substring(start, end));
             }
             input.delete(0, start);
-            return length;
         }
 
         @Override
-        public void reading(boolean on) {}
-
-        @Override
-        public void finish() {
-            abort();
-        }
-
-        @Override
-        public void abort() {
-            underWay -= over || underWay == 0 ? 0 : 1;
-            over = true;
+        void onClose() {
+            underWay = Math.max(0, underWay - 1);
         }
     }
 }

@@ -2,11 +2,7 @@ package dev.cachescale.e2e.faults;
 
 import static dev.cachescale.e2e.faults.Timeline.MILLI;
 
-import dev.cachescale.node.memory.Memory;
-import dev.cachescale.node.shard.Connection;
-import dev.cachescale.node.shard.Socket;
 import dev.cachescale.tools.check.Operation;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -34,17 +30,15 @@ final class HotKeyClients {
     private boolean running = true;
 
     /** One connection, with one pipeline under way at most. */
-    private final class Pipeliner implements Socket {
-        final SimNode node;
-        final StringBuilder input = new StringBuilder();
+    private final class Pipeliner extends SimSocket {
+
         final List<String> values = new ArrayList<>();
         List<Operation> answered = new ArrayList<>();
-        Connection connection;
+
         long start;
-        boolean closed;
 
         Pipeliner(SimNode node) {
-            this.node = node;
+            super(world, node, false);
         }
 
         void send() {
@@ -63,20 +57,11 @@ final class HotKeyClients {
             start = time.now();
             answered = new ArrayList<>();
             pipelines.add(answered);
-            byte[] request = text.toString().getBytes(StandardCharsets.US_ASCII);
-            node.process.run(() -> {
-                if (connection == null) {
-                    connection = node.node
-                            .shard(time.random.nextInt(node.node.shards()))
-                            .connect(this, false, "crowd");
-                }
-                connection.received(world.offHeap(request), request.length);
-            });
+            transmit(text.toString());
         }
 
         @Override
-        public int write(long address, int length) {
-            input.append(new String(Memory.read(address, length), StandardCharsets.US_ASCII));
+        void onInput(StringBuilder input) {
             List<String> parts = new ArrayList<>(input.toString().lines().toList());
             input.setLength(0);
             while (!parts.isEmpty() && !values.isEmpty()) {
@@ -88,20 +73,10 @@ final class HotKeyClients {
                     history.add(answered.get(answered.size() - 1));
                 }
             }
-            return length;
         }
 
         @Override
-        public void reading(boolean on) {}
-
-        @Override
-        public void finish() {
-            abort();
-        }
-
-        @Override
-        public void abort() {
-            closed = true;
+        void onClose() {
             if (answered.stream()
                     .anyMatch(done -> !done.seen().equals(Operation.MISS) && values.contains(done.seen()))) {
                 world.fail(new AssertionError("a read saw a later write of its pipeline: " + answered + values));
@@ -192,7 +167,7 @@ final class HotKeyClients {
         }
         time.after(time.between(1, 16 * MILLI), this::next);
         clients.stream().filter(client -> client.node.process.dead()).forEach(Pipeliner::abort);
-        clients.removeIf(client -> client.closed);
+        clients.removeIf(Pipeliner::closed);
         List<SimNode> nodes = world.cluster.nodes();
         nodes.forEach(node -> copyReads.put(node, node.metric("copy.reads")));
         if (nodes.isEmpty()) {

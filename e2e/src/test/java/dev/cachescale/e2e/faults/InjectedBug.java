@@ -10,7 +10,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Map;
 
-/** Faults that make a correct node behave like a broken one, to show that the checks can fail. */
+/** Bugs that make a correct node behave like a broken one, to show that the checks can fail. */
 enum InjectedBug {
     NONE,
 

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.extension.TestExecutionExceptionHandler;
 
-/** The base of tests that each tell one story by hand. A failure prints the log. */
+/** The base of tests that each script one scenario. A failure prints the log. */
 abstract class ScriptedScenario {
     World world;
     Faults faults;

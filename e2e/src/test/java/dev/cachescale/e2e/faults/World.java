@@ -68,12 +68,12 @@ final class World implements AutoCloseable {
         OPERATOR_HOSTS.forEach(this::startOperator);
     }
 
-    /** Tells a story in a new world, and returns the log. A failure has the title, and carries the log. */
+    /** Runs a scenario in a new world, and returns the log. A failure has the title, and carries the log. */
     static List<String> play(
-            String title, long seed, InjectedBug bug, BiConsumer<Spec, Timeline> setUp, Consumer<World> story) {
+            String title, long seed, InjectedBug bug, BiConsumer<Spec, Timeline> setUp, Consumer<World> scenario) {
         try (World world = new World(seed, bug, setUp)) {
             try {
-                story.accept(world);
+                scenario.accept(world);
                 return world.time.log();
             } catch (AssertionError | RuntimeException e) {
                 throw new AssertionError(
