@@ -24,7 +24,7 @@ public record FleetMap(long version, List<Member> members, List<Owner> owners, L
         links = List.copyOf(links);
     }
 
-    /** The best of two accounts of one fleet: the newer table's members, and each partition's higher epoch. */
+    /** Merges two maps of one fleet: the newer table's members, and each partition's higher epoch. */
     public FleetMap merge(FleetMap other) {
         FleetMap newer = other.version >= version ? other : this;
         FleetMap older = other.version >= version ? this : other;

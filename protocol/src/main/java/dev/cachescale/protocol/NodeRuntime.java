@@ -29,9 +29,8 @@ public final class NodeRuntime {
                 "-Xms" + (64 + extraMib) + "m",
                 "-XX:MetaspaceSize=128m",
                 "-XX:+UseSerialGC",
-                // Ten times the defaults and more. Requests reach these at once; start-up and control code never does,
-                // and
-                // optimizing that took half the CPU of a node that had just joined.
+                // Compiler thresholds of ten times the defaults and more. The request path reaches them at once.
+                // Start-up and control code never does: optimizing it took half the CPU of a node that had just joined.
                 "-XX:Tier4InvocationThreshold=60000",
                 "-XX:Tier4MinInvocationThreshold=20000",
                 "-XX:Tier4CompileThreshold=200000",

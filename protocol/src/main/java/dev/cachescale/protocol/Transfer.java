@@ -1,7 +1,7 @@
 package dev.cachescale.protocol;
 
 /**
- * One end's account of a move or a backup.
+ * What one end reports of a move or a backup.
  *
  * @param id the move's epoch or the backup's id
  * @param bytes copied so far, to tell progress

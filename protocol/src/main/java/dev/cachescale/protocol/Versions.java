@@ -1,8 +1,8 @@
 package dev.cachescale.protocol;
 
 /**
- * Routing versions, which also serve as epochs and backup ids: whatever a table begins is named by that table's
- * version. The leader's term fills the high half, so that plain comparison orders by term first.
+ * Routing versions, which also serve as epochs and backup ids: a move, an ownership or a backup is named by
+ * the version of the table that began it. The leader's term fills the high half, so that plain comparison orders by term first.
  */
 public final class Versions {
     /** Below every real version: what a node reports before its first table. */

@@ -15,7 +15,7 @@ public final class Lease {
         return until - now > 0;
     }
 
-    /** Negative once it has run out. */
+    /** Negative once the lease has run out. */
     public long leftNanos(long now) {
         return until - now;
     }
@@ -28,7 +28,7 @@ public final class Lease {
         }
     }
 
-    /** Ends it for good. */
+    /** Ends the lease for good. */
     public synchronized void revoke(long now) {
         revoked = true;
         until = now - Leases.LENGTH.toNanos();

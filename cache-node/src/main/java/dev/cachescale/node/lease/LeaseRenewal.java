@@ -37,7 +37,7 @@ public final class LeaseRenewal {
         this.askedAt = clock.nanos() - ASK_EVERY_NANOS;
     }
 
-    /** Asks, if it is time to. The caller must not take a newer table meanwhile, or the lease could outrun a fence. */
+    /** Asks the voters for a lease once half of the present one is over. The caller must not take a newer table meanwhile, or the lease could outrun a fence. */
     public void tick(RoutingTable table, NodeSettings settings) {
         long now = clock.nanos();
         if (lease.leftNanos(now) > LENGTH / 2 || now - askedAt < ASK_EVERY_NANOS) {

@@ -10,8 +10,8 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes native memory to a channel. Without TLS it goes straight to the socket, uncopied. Only what the socket will not
- * take goes through Netty, one piece at a time, so a slow reader's bytes stay where the node counts them.
+ * Writes native memory to a channel. Without TLS the bytes go straight to the socket, uncopied. Only what the socket will not
+ * take goes through Netty, one piece at a time, so a slow reader's bytes stay in the node's own buffers, where they count against its budget.
  */
 final class ChannelWriter {
     private static final int PIECE = 16 << 10;

@@ -3,7 +3,7 @@ package dev.cachescale.node.net;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 
-/** Gives what Netty has read an address. */
+/** Gives the native address of the bytes that Netty has read. */
 final class DirectBuffers {
     private DirectBuffers() {}
 

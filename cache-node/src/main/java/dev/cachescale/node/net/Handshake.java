@@ -16,7 +16,7 @@ import java.util.Optional;
  * listener: the version that both will speak (2), or it closes
  * </pre>
  *
- * The signature also covers the challenge, the cluster's UID and the listener's id, so a greeting is good for one
+ * The signature also covers the challenge, the cluster's UID and the listener's id, so a handshake is good for one
  * connection to one process. A release that changes frames adds a version, and keeps speaking those of earlier releases.
  */
 record Handshake(int oldest, int newest, String from, int fromShard, int toShard) {
@@ -29,7 +29,7 @@ record Handshake(int oldest, int newest, String from, int fromShard, int toShard
     private static final int ID_BYTES = 40;
     private static final int SIGNED_BYTES = 48;
 
-    /** What both ends know without sending it. */
+    /** The inputs of the signature that the dialer does not send. */
     record Context(String token, String clusterUid, String listener, byte[] challenge) {}
 
     static Handshake from(String id, int fromShard, int toShard) {

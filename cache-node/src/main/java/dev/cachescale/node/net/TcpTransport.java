@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A connection to a peer: answers its challenge, and from its welcome on only writes. */
+/** The dialing end of a connection to a peer. It performs the {@link Handshake}, and from then on only writes. */
 @SuppressWarnings("FutureReturnValueIgnored") // Whatever fails here ends in a closed channel, and the link dials again.
 final class TcpTransport extends ByteToMessageDecoder implements Transport {
     private final Function<byte[], byte[]> answerChallenge;

@@ -24,7 +24,7 @@ public final class BatchReader implements AutoCloseable {
     /** Less than a sender waits before it suspects the connection. */
     private static final long MEMORY_WAIT_NANOS = 1_000_000_000;
 
-    /** How many ticks a sender may be silent inside a large batch: while others need the memory, and otherwise. */
+    /** How many ticks a sender may be silent inside a large batch: when buffer memory is short, and when it is not. */
     private static final int SILENT_TICKS_WHEN_SHORT = 10;
 
     private static final int SILENT_TICKS = 50;
@@ -43,7 +43,7 @@ public final class BatchReader implements AutoCloseable {
         BATCH_HEADER,
         SMALL_BATCH,
         FRAME_HEADER,
-        /** It has the header of a large frame, and no room for the rest yet. */
+        /** The header of a large frame has been read, and there is no room for its body yet. */
         WAITING,
         FRAME_BODY,
         SKIPPING,
@@ -120,7 +120,7 @@ public final class BatchReader implements AutoCloseable {
         return state == State.CLOSED;
     }
 
-    /** Takes the memory back from a sender that stopped halfway. It counts ticks, since this node may be what paused. */
+    /** Closes the connection of a sender that stopped inside a large batch, to free its memory. Silence is counted in ticks, not time, since this node may be the one that paused. */
     void tick() {
         boolean holdsMuch = gathered.capacity() > LARGE && state != State.WAITING;
         silentTicks = holdsMuch ? silentTicks + 1 : 0;
@@ -283,7 +283,7 @@ public final class BatchReader implements AutoCloseable {
         }
     }
 
-    /** Hands on the gathered frames, but for those that an earlier connection has. */
+    /** Delivers the gathered frames, except those that an earlier connection has delivered. */
     private void deliver() {
         if (gathered.isEmpty()) {
             return;

@@ -145,7 +145,7 @@ public final class Frame {
         at = next;
     }
 
-    /** Gives the frame the code that no type has, so that its receiver skips it. */
+    /** Gives the frame code 0, which no type has, so that its receiver skips it. */
     void cancel() {
         Memory.putByte(start + 4, (byte) 0);
     }

@@ -1,6 +1,6 @@
 package dev.cachescale.node.peer;
 
-/** What a frame says. Codes are for ever, and 0 is never given; a node skips frames whose code it does not know. */
+/** What a frame says. A code is never changed or reused, and 0 is no type's; a node skips frames whose code it does not know. */
 public enum FrameType {
     /** id: the call. The caller's epoch (8 bytes), the RESP version (1), then requests. */
     CALL(1),
@@ -16,7 +16,7 @@ public enum FrameType {
     OPEN(6),
     /** id: the stream. The receiver's network capacity (8). */
     OPENED(7),
-    /** id: the stream. Whether it is the last slice (1), then the store's records. */
+    /** id: the stream. Whether it is the last slice (1; always set for a 0.1.0 receiver), then the store's records. */
     SLICE(8),
     /** id: the stream. Whether the slice was the last (1). */
     SLICE_ACK(9),
@@ -34,7 +34,7 @@ public enum FrameType {
     HELLO(15),
     /** id: 1 if the sender has no room for its backups to grow, and 0 once it has again. 0.1.0 sends none. */
     FULL(20),
-    /** id: the bytes of the slice that follows, for the receiver to pace. A sender that must hurry leaves it out. */
+    /** id: the bytes of the slice that follows, for the receiver to pace. A node that is being deleted leaves it out. */
     PACE(24),
     /** id: for how many nanoseconds from now no slice is to be sent on this link. */
     PAUSE(25),
@@ -59,9 +59,9 @@ public enum FrameType {
     ASK_TABLE(39),
     /** id: that version. */
     HAS_TABLE(40),
-    /** id: 1 if the receiver may answer with its own. The sequence number of each bulletin that the sender has. */
+    /** id: 1 if the receiver may answer with its own. The sequence number of each gossip state that the sender has. */
     DIGEST(41),
-    /** One node's bulletin. */
+    /** One node's gossip state. */
     GOSSIP_STATE(42),
     /** id: the query. A fingerprint of the spatial settings (8), the RESP version (1), whether to fetch (1), a box (32). */
     BOX_GET(64),

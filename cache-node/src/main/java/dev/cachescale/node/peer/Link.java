@@ -11,10 +11,10 @@ import java.util.function.LongPredicate;
 
 /**
  * This shard's end of a two-way channel to one other shard, in this node or another. Frames arrive once and in order
- * until a table removes the peer. Those written in one turn leave as one batch.
+ * until a table removes the peer. Those written in one loop iteration leave as one batch.
  */
 public abstract class Link extends DeferredTask {
-    /** With more than this unconfirmed, senders that can wait do. */
+    /** A link is congested while it holds more than this that the peer has not taken. Senders that can wait then do. */
     public static final long CONGESTED_BYTES = 4 << 20;
 
     final Scheduler scheduler;
@@ -50,7 +50,7 @@ public abstract class Link extends DeferredTask {
     /** The version of the peer protocol that the two ends agreed on, or 0 before their first handshake. */
     public abstract int protocolVersion();
 
-    /** The largest frame that the peer has room for when it is idle, or any size until it has said. */
+    /** The largest frame that the peer has room for when it is idle, as its HELLO says; unlimited until then. */
     public final long largestFrame() {
         return largestFrame;
     }
@@ -98,7 +98,7 @@ public abstract class Link extends DeferredTask {
         return closed;
     }
 
-    /** Blanks the frames with these ids, as far as it still can. One that has left this process may yet arrive. */
+    /** Cancels the frames with these ids that the link still holds. A frame that was already sent may yet arrive. */
     public void retract(FrameType type, LongPredicate ids) {}
 
     /** The memory held by frames that the peer has not yet taken. */
@@ -123,7 +123,7 @@ public abstract class Link extends DeferredTask {
         largestFrame = largest;
     }
 
-    /** A part of the budget is always in use for small things. */
+    /** The largest frame that this node can take. A sixteenth of its buffer budget is left for small buffers. */
     final long ownLargestFrame() {
         return out.budget().limit() - out.budget().limit() / 16;
     }

@@ -87,7 +87,7 @@ public final class Links implements AutoCloseable {
         handlers.filter(type, filter);
     }
 
-    /** Shows frames to a function before they are handled. It advances over as many as it likes, and says how many. */
+    /** Lets a function look ahead at frames before they are handled, to prefetch. It returns how many frames it has passed. */
     public void preview(ToIntFunction<Frame> function) {
         handlers.preview(function);
     }
@@ -141,7 +141,7 @@ public final class Links implements AutoCloseable {
         readers.stream().filter(BatchReader::peerLeft).forEach(BatchReader::close);
     }
 
-    /** Takes the time for which this shard did not run off its peers' silence. */
+    /** Says that this shard did not run for so long. That time does not count as its peers' silence. */
     public void paused(long nanos) {
         open.forEach(link -> link.paused(nanos));
     }

@@ -4,7 +4,7 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.runtime.Scheduler;
 
-/** A link to another shard of this node. Batches change threads by reference, and each side is woken once for many. */
+/** A link to another shard of this node. Batches change threads by reference, and one wake-up of a shard covers many batches. */
 final class LocalLink extends Link {
     private static final int SPARE_BYTES = 64 << 10;
 
@@ -111,7 +111,7 @@ final class LocalLink extends Link {
         }
     }
 
-    /** A queue holds few batches, so small ones need no counting, and the shards no shared write for them. */
+    /** The bytes that count toward the backlog. A queue holds few batches, so small ones are left out, which spares the shards a shared write. */
     private static int counted(Buffer batch) {
         return batch.length() > SPARE_BYTES ? batch.length() : 0;
     }

@@ -126,7 +126,7 @@ final class RemoteLink extends Link {
         long number = Memory.getLong(batch + 4);
         acknowledged(Memory.getLong(batch + 12));
         if (number == 0) {
-            // Only a peer that gets our bytes sends this, also while it is still reading a large batch.
+            // A bare acknowledgement. It proves that our bytes arrive, even while the peer is inside a large batch.
             progressed();
             return false;
         }
@@ -135,15 +135,15 @@ final class RemoteLink extends Link {
             scheduler.deferToLast(this);
         }
         if (number <= lastReceived && backlog() == 0) {
-            // The peer may have missed our acknowledgements. Only a numbered batch finds out if their connection is
-            // dead.
+            // A repeated batch: the peer may have missed our acknowledgements. Send an empty numbered batch, since
+            // only that would show that our connection to it is dead.
             out.extend(Frame.BATCH_HEADER);
             scheduler.deferToLast(this);
         }
         return number == lastReceived + 1;
     }
 
-    /** Takes note of a part of a large batch. The peer's acknowledgements wait behind it, so they are not overdue. */
+    /** Notes that a part of a large batch has arrived. The peer's acknowledgements are queued behind that batch, so they are not overdue. */
     void receiving(long number, int bytes) {
         if (number == lastReceived + 1) {
             unacknowledgedBytes += bytes;

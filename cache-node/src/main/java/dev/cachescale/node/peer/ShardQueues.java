@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jctools.queues.SpscArrayQueue;
 
-/** The lock-free queues between the shards of one node: one direction for each direction of each pair. */
+/** The lock-free queues between the shards of one node: one for each direction of each pair. */
 public final class ShardQueues implements AutoCloseable {
     private static final int BATCHES = 16;
 

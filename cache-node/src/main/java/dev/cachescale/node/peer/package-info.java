@@ -1,7 +1,9 @@
 /**
- * Reliable, ordered links from one shard to every other shard of the fleet, and the frames that travel on them. It
- * knows nothing of what frames mean, and reaches the network through {@link dev.cachescale.node.peer.Network}. Runs on
- * a shard's thread.
+ * Reliable, ordered <em>links</em> from one shard to every other shard of the fleet. A <em>frame</em> is one message, and a
+ * <em>batch</em> the frames that leave together. This package knows nothing of what frames mean, and reaches the network
+ * only through {@link dev.cachescale.node.peer.Network}.
+ *
+ * <p>Imports {@code runtime}, {@code memory} and {@code protocol}. Runs on a shard's thread.
  */
 @NullMarked
 package dev.cachescale.node.peer;

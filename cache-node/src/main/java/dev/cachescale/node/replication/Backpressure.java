@@ -21,10 +21,10 @@ public final class Backpressure {
     private final Partitions partitions;
     private final Store store;
 
-    /** The owners whom this shard has told that it is full. */
+    /** The links to the owners that this shard has told that it is full. */
     private final List<Link> notifiedOwners = new ArrayList<>();
 
-    /** The holders of backups that have said so to this shard. */
+    /** The links to the backups' nodes that have told this shard that they are full. */
     private final List<Link> fullBackupNodes = new ArrayList<>();
 
     public Backpressure(Partitions partitions, Store store) {

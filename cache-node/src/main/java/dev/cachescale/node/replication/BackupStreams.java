@@ -68,7 +68,7 @@ public final class BackupStreams {
         backpressure.follow(partition);
     }
 
-    /** Adds how each backup fares that is unfinished or has failed. */
+    /** Adds a transfer for each backup that is unfinished or has failed. */
     public void report(Partition partition, List<Transfer> transfers) {
         for (Backup backup : partitions.routeOf(partition).backups()) {
             ReplicationStream stream = partition.stream(backup.id(), backup.node());
@@ -93,8 +93,9 @@ public final class BackupStreams {
     }
 
     /**
-     * Ends the stream of a backup that the owner cannot reach. One that replies wait for is only reported, since it lacks
-     * nothing and its link may recover before a table drops it; unless changes pile up, as expiries can.
+     * Ends the stream of a backup that the owner cannot reach. A backup that replies wait for is only
+     * reported as failed: it lacks nothing, and its link may recover before a table drops it. Even that stream ends if its
+     * link is congested, which expiries can cause.
      */
     public void check(ReplicationStream stream) {
         SliceSender.giveUpIfStuck(stream);

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Once the target has every slice, the source parks new requests, waits until its backups have confirmed all, and
  * sends the seal behind the last change. From then on the target may be serving, so the source serves again only on
- * word that the target never will: its refusal, or a table that drops the move and keeps the old epoch. Once the
+ * proof that the target never will: its refusal, or a table that drops the move and keeps the old epoch. Once the
  * target is fenced only a table counts, because the operator then takes a reported seal as final.
  */
 public final class MoveSource {

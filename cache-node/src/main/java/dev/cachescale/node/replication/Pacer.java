@@ -9,7 +9,7 @@ import java.util.function.Supplier;
  * The controlled migration of the CacheScale paper: a slice, then a pause. A node has one pacer for all that it copies,
  * sent or received, on any shard, because its clients share one network with all of it. Any thread may call it.
  *
- * <p>Each slice takes its turn on one timeline, and its sender pauses until that turn is over. So any number of senders
+ * <p>Each slice books the next interval on one shared schedule, and its sender pauses until that interval is over. So any number of senders
  * share the rate without being counted, and none can starve another.
  *
  * <p>While the network is busy and copies run faster than their floor, the pause grows by 18% a slice. The paper never
@@ -91,8 +91,8 @@ public final class Pacer {
     }
 
     /**
-     * Takes a slice that a link has received off the node's allowance. One that is paced is charged by {@link
-     * #pauseAfter}; for one that is not, clients would wait until its whole burst was paid for.
+     * Refunds a received slice to the node's bandwidth limit. A paced slice is charged by {@link #pauseAfter} instead.
+     * An unpaced one is not charged at all, or clients would wait until its whole burst was paid for.
      */
     void exemptReceived(int bytes, long now) {
         bandwidth.refund(bytes, now);

@@ -1,9 +1,9 @@
 package dev.cachescale.node.replication;
 
 /**
- * How much may be on its way to one receiver, and when.
+ * Flow control for the slices to one receiver: how many may be unacknowledged, how large they are, and when the next may go.
  *
- * <p>The receiver's clients wait behind those slices, so the window is as wide as distance calls for and no wider: it
+ * <p>The receiver's clients wait behind those slices, so the window is as wide as the round trip calls for and no wider: it
  * shrinks when a slice takes clearly longer to be confirmed than the quickest did. That matters most to a node that has
  * just started, and applies slices ten times slower than it will.
  *

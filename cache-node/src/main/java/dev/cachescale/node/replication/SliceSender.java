@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Brings streams from queued to live: opens a few to each receiver at a time, and sends their slices, one stream after
- * another, as fast as the pacers of both ends allow. Each receiver has its own receiver, so one that hangs holds up no other.
+ * another, as fast as the pacers of both ends allow. Each receiver has its own queue, so one that hangs holds up no other.
  */
 public final class SliceSender extends DeferredTask implements AutoCloseable {
     private static final int OPEN_AT_ONCE = 8;
@@ -29,6 +29,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
     private static final long GIVE_UP_NANOS = 2_000_000_000L;
     private static final long LONGEST_PAUSE_NANOS = 3_600_000_000_000L;
 
+    /** The streams to one shard of another node: those that wait to be opened, and those that are open. */
     private record Receiver(
             Link link, ArrayDeque<ReplicationStream> queued, List<ReplicationStream> active, SendWindow window) {
         int unconfirmed() {
@@ -39,7 +40,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
             return slices;
         }
 
-        /** The stream that has begun, or else the first that may. */
+        /** The stream that is being copied, or else the first that is ready to be. */
         @Nullable
         ReplicationStream current() {
             ReplicationStream ready = null;
@@ -70,7 +71,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
     private long pausedUntil;
 
     /**
-     * Makes a copier.
+     * Makes a shard's sender.
      *
      * @param unpaced whether the node is being deleted
      */
@@ -204,7 +205,7 @@ public final class SliceSender extends DeferredTask implements AutoCloseable {
                 && receivers.stream().anyMatch(receiver -> receiver.unconfirmed() > 0 && receiver.link.reachable());
     }
 
-    /** Sends a slice on the receiver that has gone longest without one, of those that may. */
+    /** Sends a slice to the receiver that has waited longest, of those that may get one now. */
     private boolean sendNext(long now) {
         if (shortOfBuffers()) {
             return false;

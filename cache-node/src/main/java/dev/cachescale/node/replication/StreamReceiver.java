@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The receiving end of streams, and the target's half of a handover.
  *
- * <p>It takes only what its table lists. A refusal is for good: the id is remembered while the table lists it, and no
+ * <p>It accepts only the streams that its table lists. A refusal is final: the id is remembered while the table lists it, and no
  * later table lists it again. That is what lets a sealed source, or the operator, rely on one.
  */
 public final class StreamReceiver {

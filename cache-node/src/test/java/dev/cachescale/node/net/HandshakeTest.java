@@ -11,7 +11,7 @@ class HandshakeTest {
     private static final Handshake.Context CONTEXT = new Handshake.Context("token", "uid", "listener", CHALLENGE);
 
     @Test
-    void aGreetingIsGoodForOneFleetOneProcessAndOneChallenge() {
+    void aHandshakeIsGoodForOneFleetOneProcessAndOneChallenge() {
         Handshake handshake = Handshake.from(ID, 1, 2);
         byte[] bytes = handshake.write(CONTEXT);
         byte[] otherChallenge = CHALLENGE.clone();
@@ -38,7 +38,7 @@ class HandshakeTest {
 
     /** A rolling update from any release depends on this. */
     @Test
-    void theGreetingOfVersionOneIsStillUnderstood() {
+    void theHandshakeOfVersionOneIsStillUnderstood() {
         byte[] versionOne = HexFormat.of()
                 .parseHex("0001000161626162616261626162616261626162616261626162616261626162616261626162"
                         + "6162616261620001000261613935386531393138643833643436393839376563623264346438"

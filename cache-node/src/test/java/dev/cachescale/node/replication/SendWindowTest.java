@@ -9,12 +9,12 @@ class SendWindowTest {
 
     @Test
     void aFarReceiverGetsTheWholeWindow() {
-        assertThat(settle(35 * MILLI, MILLI / 10)).isEqualTo(SendWindow.MOST_SLICES);
+        assertThat(steadyWindow(35 * MILLI, MILLI / 10)).isEqualTo(SendWindow.MOST_SLICES);
     }
 
     @Test
     void aSlowReceiverHasOnlyAFewMillisecondsOfWorkQueued() {
-        assertThat(settle(MILLI / 10, 2 * MILLI)).isLessThanOrEqualTo(4);
+        assertThat(steadyWindow(MILLI / 10, 2 * MILLI)).isLessThanOrEqualTo(4);
     }
 
     @Test
@@ -43,7 +43,7 @@ class SendWindowTest {
         return window.sliceBytes(Long.MAX_VALUE);
     }
 
-    private static int settle(long roundTrip, long nanosASlice) {
+    private static int steadyWindow(long roundTrip, long nanosASlice) {
         SendWindow window = new SendWindow(0);
         for (int i = 0; i < 200; i++) {
             window.confirmed(0, Math.max(roundTrip + nanosASlice, window.slices() * nanosASlice));
