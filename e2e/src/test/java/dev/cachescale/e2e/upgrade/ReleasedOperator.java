@@ -83,8 +83,8 @@ final class ReleasedOperator implements AutoCloseable {
 
     /** Answers a call of the released {@code Platform} or {@code TableStore}; null for a method without a result. */
     private Object answer(String method, Object[] arguments) {
-        Platform platform = fleet.seams().platform();
-        TableStore store = fleet.seams().store();
+        Platform platform = fleet.loopPorts().platform();
+        TableStore store = fleet.loopPorts().store();
         return switch (method) {
             case "instances" -> platform.instances();
             case "hosts" -> platform.hosts();
