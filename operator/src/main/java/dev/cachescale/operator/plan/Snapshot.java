@@ -69,9 +69,12 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
             return false;
         }
         long largest = partitions.stream().mapToLong(PartitionView::bytes).max().orElse(0);
-        long room = Arrays.stream(rooms()).sum();
-        // The hundredth covers memory that nodes with several shards keep free.
-        return room - storedBytes() < nodes.size() * largest + room / 100;
+        return sparePerNode() < largest;
+    }
+
+    /** An even share of the room that the staying nodes have beyond the data; zero if they have none. */
+    public long sparePerNode() {
+        return Math.max(0, Arrays.stream(rooms()).sum() - storedBytes()) / nodes.size();
     }
 
     /** Whether a {@link #tightlyMixed} fleet is losing a node that has the overdraft, as in a rollback to 0.1.0. */

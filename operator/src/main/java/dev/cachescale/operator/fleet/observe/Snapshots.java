@@ -62,7 +62,7 @@ public final class Snapshots {
                     member.id(),
                     member.name(),
                     observed.poolName(member.name()),
-                    hasOverdraft ? capacity : withoutShardReserve(capacity, member),
+                    builder.formatLevel() >= FormatLevel.OVERDRAFT ? capacity : withoutShardReserve(capacity, member),
                     member.host(),
                     member.site(),
                     roles.getOrDefault(member.id(), Role.STAYING),
@@ -79,7 +79,7 @@ public final class Snapshots {
                 nodes, partitions, observed.spec().storage(builder.progress().backups()), window);
     }
 
-    /** A node with several shards keeps a 256th of its memory for them to borrow. Only an overdraft makes up for that. */
+    /** A node with several shards keeps a 256th of its memory for them to borrow. Plans may ignore that only if every node has the overdraft. */
     private static Capacity withoutShardReserve(Capacity capacity, Member member) {
         long reserve = member.shards() == 1 ? 0 : capacity.memory() / 256;
         return new Capacity(capacity.memory() - reserve, capacity.network(), capacity.cpu());

@@ -43,6 +43,9 @@ final class BackupCapacity {
     private final int widest;
     private final double headroom;
 
+    /** Whether {@link TightBackups} alone gives backups to the nodes that have no overdraft. */
+    private final boolean olderNodesFilled;
+
     private static final class Holder {
         final NodeView node;
         final int host;
@@ -103,6 +106,8 @@ final class BackupCapacity {
      */
     BackupCapacity(Snapshot fleet, boolean nodeMissing) {
         headroom = nodeMissing ? fleet.headroom() : 0;
+        olderNodesFilled = fleet.needsTightFill()
+                && fleet.nodes().stream().anyMatch(node -> node.staying() && node.hasOverdraft());
         Map<String, Integer> numbers = new HashMap<>();
         Function<String, Integer> number = name -> numbers.computeIfAbsent(name, unseen -> numbers.size());
         long[] rooms = fleet.rooms();
@@ -266,6 +271,7 @@ final class BackupCapacity {
             if (better
                     && !crowds
                     && !candidate.closed
+                    && (candidate.node.hasOverdraft() || !olderNodesFilled)
                     && partition.bytes() <= Math.max(0, candidate.freeWithOverdraft())
                     && eligible(partition, candidate)) {
                 best = candidate;

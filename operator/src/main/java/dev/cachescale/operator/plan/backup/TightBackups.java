@@ -11,7 +11,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Chooses the backups that fill an <em>older</em> node, one without an overdraft, to the last byte while a full fleet is
+ * Chooses the backups that fill an <em>older</em> node, one without an overdraft, exactly while a full fleet is
  * rolled back. No later plan could use a small gap on such a node.
  *
  * <p>While an older owner sends a backup, an older receiver counts a part of it twice. So those backups go first, while
@@ -52,8 +52,7 @@ final class TightBackups {
      */
     List<Integer> next(String node, List<Integer> needed, List<Integer> complete) {
         List<Integer> fromNewer = fill(node, ofNewerOwners(needed), ofNewerOwners(complete));
-        long gap = capacity.exactlyFree(node)
-                - fromNewer.stream().mapToLong(this::size).sum();
+        long gap = room(node) - fromNewer.stream().mapToLong(this::size).sum();
         if (gap > CLOSED * fleet.storedBytes() / fleet.partitions().size()) {
             List<Integer> fromOlder = fill(node, needed, complete).stream()
                     .filter(index -> !hasNewerOwner(index))
@@ -69,7 +68,7 @@ final class TightBackups {
     private List<Integer> fill(String node, List<Integer> needed, List<Integer> complete) {
         List<Integer> chosen = new ArrayList<>();
         List<Integer> candidates = new ArrayList<>();
-        long room = capacity.exactlyFree(node);
+        long room = room(node);
         for (int index : needed) {
             PartitionView partition = fleet.partitions().get(index);
             if (!capacity.eligible(partition, node)) {
@@ -92,6 +91,11 @@ final class TightBackups {
         }
         chosen.addAll(SubsetSum.fill(fleet, room, candidates));
         return chosen;
+    }
+
+    /** A node keeps its share of the fleet's spare room twice: for its own partitions, and for backups. */
+    private long room(String node) {
+        return capacity.exactlyFree(node) - 2 * fleet.sparePerNode();
     }
 
     private List<Integer> ofNewerOwners(List<Integer> partitions) {

@@ -7,7 +7,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * Fills the nodes that have no overdraft to the last byte, while a full fleet is rolled back to them.
+ * Fills the nodes that have no overdraft exactly, while a full fleet is rolled back to them. Each keeps free only its
+ * share of what the fleet has to spare.
  *
  * <p>A full fleet's data fits such nodes only if next to no room is wasted on any of them, and a gap smaller than a
  * partition can never be filled later. So each is filled exactly when it joins: with partitions of the leaving node,
@@ -28,7 +29,9 @@ final class TightFill {
         boolean moved = false;
         for (int node : smallestGapFirst) {
             // A byte for each partition that the node has, as in SubsetSum.size.
-            long room = memory.free(node) - model.ownedBy(node).length;
+            long room = memory.free(node)
+                    - model.ownedBy(node).length
+                    - model.fleet().sparePerNode();
             for (int partition : SubsetSum.fill(model.fleet(), room, candidates(model, node))) {
                 model.move(partition, node);
                 moved = true;

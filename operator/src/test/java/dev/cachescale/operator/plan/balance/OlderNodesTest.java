@@ -29,8 +29,8 @@ class OlderNodesTest {
     private static final Capacity NODE = new Capacity(32 << 20, 125_000_000, 1);
     private static final int PARTITIONS = 1024;
 
-    /** The free bytes on a node that has just evicted. */
-    private static final int GAP = 2000;
+    /** The free bytes on a node: from what one has that has just evicted, to about a partition. */
+    private static final int[] GAPS = {2000, 2000, 20_000, 150_000};
 
     /** The operator builds only some of a plan's backups, and then plans again. */
     private static final int BACKUPS_AT_ONCE = 150;
@@ -73,7 +73,7 @@ class OlderNodesTest {
                 .mapToDouble(p -> skew[p * nodes / PARTITIONS] * (1 + spread * random.nextGaussian()))
                 .toArray();
         double scale = nodes
-                * (NODE.memory() - GAP)
+                * (NODE.memory() - GAPS[random.nextInt(GAPS.length)])
                 / (backups ? 2.0 : 1.0)
                 / Arrays.stream(weights).sum();
         fleet.bytes(p -> scale * weights[p])
