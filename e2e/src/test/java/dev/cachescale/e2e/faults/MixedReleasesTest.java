@@ -9,8 +9,10 @@ import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Slots;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Fleets whose nodes have different format levels. {@link World} checks that no table is above a member's level. */
@@ -95,6 +97,38 @@ class MixedReleasesTest extends ScriptedScenario {
         changeTo(NEXT);
         settlesWithNothingLost();
         assertThat(world.table().members()).isEqualTo(members);
+    }
+
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void eitherTheWriteOrTheOlderNodeWinsWhileOperatorsAndTheNetworkFail(int seed) {
+        given(seed, spec -> spec.revision = Spec.imageOfLevel(NEXT));
+        List<Member> members = world.table().members();
+        faults.degradeNetwork(SimNetwork.Quality.FLAKY);
+        changeTo(FormatLevel.CURRENT);
+        world.await("an older node to start", () -> world.cluster.nodes().size() > members.size());
+        world.time.after(world.time.between(0, SECOND), faults::harmOperator);
+        world.time.runFor(world.time.between(0, 2 * SECOND));
+
+        String reply = ask(readyNodeOf(NEXT).orElseThrow(), USE_FEATURE);
+
+        faults.end();
+        if (reply.equals(OK)) {
+            world.await(
+                    "the hold",
+                    () -> world.status()
+                                    .filter(it -> it.stalled().reason().equals("ImageTooOld"))
+                                    .isPresent()
+                            && world.table().formatLevel() == NEXT);
+            assertHeld(members);
+        } else {
+            assertThat(reply).contains("the fleet still runs an older one");
+            settlesWithNothingLost();
+        }
+    }
+
+    static IntStream seeds() {
+        return IntStream.range(0, Integer.getInteger("seeds", 10));
     }
 
     @Test
