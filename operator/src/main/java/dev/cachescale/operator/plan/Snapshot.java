@@ -68,8 +68,11 @@ public record Snapshot(List<NodeView> nodes, List<PartitionView> partitions, Sto
         if (nodes.stream().allMatch(NodeView::hasOverdraft) || nodes.stream().noneMatch(NodeView::hasOverdraft)) {
             return false;
         }
-        long largest = partitions.stream().mapToLong(PartitionView::bytes).max().orElse(0);
-        return sparePerNode() < largest;
+        return sparePerNode() < largestPartition();
+    }
+
+    public long largestPartition() {
+        return partitions.stream().mapToLong(PartitionView::bytes).max().orElse(0);
     }
 
     /** An even share of the room that the staying nodes have beyond the data; zero if they have none. */

@@ -310,6 +310,10 @@ final class BackupCapacity {
 
     /** The old backup keeps its bytes until a later plan drops it. */
     private Optional<String> relocate(PartitionView partition, Holder to) {
+        if (!to.node.hasOverdraft() && to.free() < 2 * partition.bytes()) {
+            // Such a node may count a part of the backup twice while it arrives.
+            return Optional.empty();
+        }
         present(partition).projected -= fullSize(partition);
         return take(partition, to);
     }

@@ -4,6 +4,7 @@ import dev.cachescale.operator.plan.NodeView;
 import dev.cachescale.operator.plan.PartitionView;
 import dev.cachescale.operator.plan.Snapshot;
 import dev.cachescale.protocol.Backup;
+import java.util.BitSet;
 import java.util.Map;
 import java.util.stream.IntStream;
 
@@ -40,6 +41,11 @@ final class MemoryConstraint {
      */
     private final double headroom;
 
+    /** Which partitions start on a node without an overdraft. */
+    private final BitSet onOlderNode = new BitSet();
+
+    private final long largest;
+
     private boolean overdrawn;
 
     /** With {@code fullNodesTrade}, a node that is full trades even if it has not been evicting. */
@@ -48,6 +54,7 @@ final class MemoryConstraint {
         this.fleet = fleet;
         bytes = fleet.partitions().stream().mapToLong(PartitionView::bytes).toArray();
         room = fleet.rooms();
+        largest = fleet.largestPartition();
         headroom = fleet.storage().backups() ? fleet.headroom() : 0;
         freeAtStart = new long[nodes];
         owned = new long[nodes];
@@ -56,6 +63,7 @@ final class MemoryConstraint {
         trades = new boolean[nodes];
         for (int p = 0; p < owners.length; p++) {
             owned[owners[p]] += bytes[p];
+            onOlderNode.set(p, !fleet.nodes().get(owners[p]).hasOverdraft());
         }
         ownedAtStart = owned.clone();
         Map<String, Long> held = fleet.bytesByNode();
@@ -92,7 +100,7 @@ final class MemoryConstraint {
 
     /** Whether the node can take the partition in and evict nothing. */
     boolean fits(int partition, int node) {
-        return bytes[partition] <= Math.max(0, free(node))
+        return bytes[partition] <= Math.max(0, free(node) - countedTwice(partition, node))
                 || (bytes[partition] <= freeToOwn(node) && backsUp(partition, node));
     }
 
@@ -130,6 +138,18 @@ final class MemoryConstraint {
         if (to != origin) {
             arrive(partition, to, bytes[partition]);
         }
+    }
+
+    /**
+     * Between two nodes of release 0.1.0, the receiver counts a part of a partition twice while it arrives. A plan leaves
+     * room for that, unless it is short of room.
+     */
+    private long countedTwice(int partition, int node) {
+        return !overdrawn
+                        && onOlderNode.get(partition)
+                        && !fleet.nodes().get(node).hasOverdraft()
+                ? largest
+                : 0;
     }
 
     private long freeToOwn(int node) {

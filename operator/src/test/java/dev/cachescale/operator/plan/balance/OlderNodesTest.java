@@ -63,6 +63,19 @@ class OlderNodesTest {
         assertThat(Balancer.plan(HOTSPOT, fleet.snapshot()).moves()).isEmpty();
     }
 
+    @Test
+    void aRebalanceLeavesAnOlderNodeRoomForWhatItCountsTwice() {
+        long partition = NODE.memory() / 64;
+        TestFleet fleet = new TestFleet().join(2, NODE).assign(128).traffic(p -> p < 64 ? 1e6 : 1e3);
+        fleet.bytes(p -> p < 126 ? partition : 0)
+                .change("n0", OlderNodesTest::older)
+                .change("n1", OlderNodesTest::older);
+
+        fleet.apply(Balancer.plan(HOTSPOT, fleet.snapshot()));
+
+        assertThat(fleet.snapshot().bytesByNode()).containsEntry("n1", NODE.memory() - partition);
+    }
+
     /** As trades leave it: some nodes are over their memory by up to a hundredth, and others as much below. */
     private static TestFleet fullFleet(int nodes, boolean backups, Random random) {
         TestFleet fleet =
