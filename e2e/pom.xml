@@ -75,6 +75,45 @@
   </build>
 
   <profiles>
+    <!--
+      The runs of many seeds get a JVM without the coverage agent, whose shared counters slow parallel threads down.
+      The simulations' other tests still count.
+    -->
+    <profile>
+      <id>coverage</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <configuration>
+                  <excludedGroups>many-seeds</excludedGroups>
+                </configuration>
+              </execution>
+              <execution>
+                <id>many-seeds</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <groups>many-seeds</groups>
+                  <argLine>-ea</argLine>
+                  <reportNameSuffix>many-seeds</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- -Dit=TAGS runs the whole-system tests with those JUnit tags, even beside -DskipTests. See e2e/run. -->
     <profile>
       <id>it</id>

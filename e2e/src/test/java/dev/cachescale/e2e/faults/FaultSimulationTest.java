@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code -Dseed=N} runs one seed and prints its log; {@code -Dseed=N -Dseeds=M} runs M from there. */
 class FaultSimulationTest {
     @Test
+    @Tag("many-seeds")
     void aThousandSeedsHaveOneOwnerAndNoStaleReadAndSettle() {
         Long only = Long.getLong("seed");
         long first = only == null ? 0 : only;

@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code -Dseed=N} runs one {@link FullFleetScenario}; {@code -Dseed=N -Dseeds=M} runs M from there. */
 class FullSimulationTest {
     @Test
+    @Tag("many-seeds")
     void aFullFleetEvictsNoMoreThanWritesCallForAndStarvesNoNode() {
         long first = Long.getLong("seed", 0);
         long count = Long.getLong("seeds", Long.getLong("seed") == null ? 100 : 1);
