@@ -7,7 +7,6 @@ import dev.cachescale.node.store.index.ScanCursors;
 import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.record.RecordSink;
 import dev.cachescale.node.store.record.ReplayResult;
-import dev.cachescale.node.store.table.ChangeNotifier;
 import dev.cachescale.node.store.table.Table;
 import dev.cachescale.node.store.type.DumpItems;
 import dev.cachescale.node.store.type.KeyReader;
@@ -38,19 +37,18 @@ public final class Keyspace {
     /** The width of a {@link #scan} cursor. With 14 bits for the partition it is still exact in a double. */
     public static final int CURSOR_BITS = TableScanner.SCAN_BITS + ScanCursors.TAG_BITS;
 
-    private final ChangeNotifier changes;
-    private final TableLifecycle lifecycle;
+    private Table table;
     private final KeyReader reader;
     private final KeyWriter writer;
+    private final TableLifecycle lifecycle;
     private final ValueTypes types;
     private final ValueTransfer transfer;
     private final TableScanner scanner;
     private final RecordReplayer replayer;
     private final Fields fields;
-    private Table table;
 
     Keyspace(
-            ChangeNotifier changes,
+            int partition,
             TableLifecycle lifecycle,
             KeyReader reader,
             KeyWriter writer,
@@ -58,7 +56,6 @@ public final class Keyspace {
             ValueTransfer transfer,
             TableScanner scanner,
             RecordReplayer replayer) {
-        this.changes = changes;
         this.lifecycle = lifecycle;
         this.reader = reader;
         this.writer = writer;
@@ -66,12 +63,12 @@ public final class Keyspace {
         this.transfer = transfer;
         this.scanner = scanner;
         this.replayer = replayer;
-        table = lifecycle.open(changes);
+        table = lifecycle.open(partition);
         fields = new Fields(this, types.fieldReader, types.fieldCollections, types.hashes, types.sets);
     }
 
     public int partition() {
-        return changes.partition();
+        return table.partition;
     }
 
     public long now() {
@@ -184,7 +181,7 @@ public final class Keyspace {
 
     /** Whether it has a {@link #recordSink}, so that each change is also written as records. */
     public boolean mirrored() {
-        return changes.sink() != null;
+        return table.sink() != null;
     }
 
     /** Whether backups and moves can be told of a {@link #rename} or {@link #copy} to a key of this length. */
@@ -221,7 +218,7 @@ public final class Keyspace {
     public void clear() {
         if (!table.dropped()) {
             clearSilently();
-            changes.flushed();
+            table.changes.flushed(table);
         }
     }
 
@@ -248,7 +245,7 @@ public final class Keyspace {
         long hash = reader.hash(key, keyLength);
         // Deletes the key if it has expired, so that this does not count as a change later.
         reader.findRef(table, hash, key, keyLength);
-        return changes.version(table, hash);
+        return table.changes.version(table, hash);
     }
 
     /** A passive keyspace (a backup, an incoming move or a sealed source) is never evicted from and never expired. */
@@ -263,12 +260,12 @@ public final class Keyspace {
 
     /** Those who hear of changes to this keyspace. {@link Store#listeners} hear of changes to every one. */
     public KeyListeners listeners() {
-        return changes.listeners();
+        return table.listeners();
     }
 
     /** Sets where the records of its changes go, or that none are made. */
     public void recordSink(@Nullable RecordSink sink) {
-        changes.sink(table.dropped() ? null : sink);
+        table.sink(sink);
     }
 
     /** Appends records and returns the next cursor; 0 both starts and ends. Writes may go on between calls. */

@@ -55,10 +55,8 @@ public final class Store implements AutoCloseable {
     private final StoreClock clock = new StoreClock();
     private final KeyListeners listeners = new KeyListeners();
     private final Hasher hasher;
-    private final WatchVersions versions;
     private final AccessFrequency frequency;
     private final UsageTracker usage;
-    private final RecordWriter records;
     private final Evictor evictor;
     private final Maintenance maintenance;
     private final KeyReader reader;
@@ -78,8 +76,8 @@ public final class Store implements AutoCloseable {
         tables = new Tables(arena, hasher, budget, pin, counters);
         frequency = new AccessFrequency(tables::activeKeys);
         usage = new UsageTracker(counters, frequency);
-        records = new RecordWriter(frequency);
-        versions = new WatchVersions(random.nextLong());
+        RecordWriter records = new RecordWriter(frequency);
+        ChangeNotifier changes = new ChangeNotifier(listeners, new WatchVersions(random.nextLong()), records);
 
         Promoter promoter = new Promoter(arena, tables, pin);
         Expirer expirer = new Expirer(arena, tables, clock, pin);
@@ -97,7 +95,7 @@ public final class Store implements AutoCloseable {
         writer = new KeyWriter(arena, reader, entries, admission, usage);
         types = new ValueTypes(arena, hasher, cursors, random, reader, writer, entries, records, lazyFree);
 
-        lifecycle = new TableLifecycle(tables, types, promoter, lazyFree, random);
+        lifecycle = new TableLifecycle(tables, changes, types, promoter, lazyFree, random);
         transfer = new ValueTransfer(arena, reader, writer, entries, types);
         scanner = new TableScanner(arena, clock, cursors, random, records, types);
         replayer = new RecordReplayer(arena, hasher, admission, entries, frequency, types, transfer);
@@ -125,8 +123,7 @@ public final class Store implements AutoCloseable {
 
     /** A new, empty keyspace. The partition is only a label. */
     public Keyspace open(int partition) {
-        ChangeNotifier changes = new ChangeNotifier(partition, listeners, versions, records);
-        return new Keyspace(changes, lifecycle, reader, writer, types, transfer, scanner, replayer);
+        return new Keyspace(partition, lifecycle, reader, writer, types, transfer, scanner, replayer);
     }
 
     /** Those who hear of changes to every keyspace of this store, also to those that are opened later. */

@@ -11,14 +11,21 @@ import java.util.SplittableRandom;
 /** Opens, activates, replaces and drops the tables of a store's keyspaces. */
 final class TableLifecycle {
     private final Tables tables;
+    private final ChangeNotifier changes;
     private final ChunkedValues chunkedValues;
     private final Promoter promoter;
     private final LazyFree lazyFree;
     private final SplittableRandom random;
 
     TableLifecycle(
-            Tables tables, ChunkedValues chunkedValues, Promoter promoter, LazyFree lazyFree, SplittableRandom random) {
+            Tables tables,
+            ChangeNotifier changes,
+            ChunkedValues chunkedValues,
+            Promoter promoter,
+            LazyFree lazyFree,
+            SplittableRandom random) {
         this.tables = tables;
+        this.changes = changes;
         this.chunkedValues = chunkedValues;
         this.promoter = promoter;
         this.lazyFree = lazyFree;
@@ -26,13 +33,13 @@ final class TableLifecycle {
     }
 
     /** A new, empty and active table. */
-    Table open(ChangeNotifier changes) {
+    Table open(int partition) {
         while (tables.full()) {
             if (!lazyFree.freeKeys()) {
                 throw new IllegalStateException("a shard cannot hold more than " + Tables.MAX_TABLES + " keyspaces");
             }
         }
-        return tables.add(random.nextLong(), changes, chunkedValues);
+        return tables.add(partition, random.nextLong(), changes, chunkedValues);
     }
 
     void passive(Table table, boolean on) {
@@ -49,9 +56,8 @@ final class TableLifecycle {
         if (old.dropped() || old.keys.size() == 0) {
             return old;
         }
-        Table table = open(old.changes);
-        table.passive(old.passive());
-        table.mayGrow(old.mayGrow());
+        Table table = open(old.partition);
+        table.succeed(old);
         lazyFree.drop(old);
         return table;
     }
@@ -61,8 +67,7 @@ final class TableLifecycle {
         if (table.dropped()) {
             return table;
         }
-        table.changes.sink(null);
         lazyFree.drop(table);
-        return tables.closed(random.nextLong(), table.changes, chunkedValues);
+        return tables.closed(table.partition, random.nextLong(), changes, chunkedValues);
     }
 }

@@ -116,7 +116,7 @@ final class ValueTransfer {
         if (target == 0) {
             return false;
         }
-        RecordSink sink = table.changes.sink();
+        RecordSink sink = table.sink();
         if (sink != null && renamesByRecord(sink, target, toLength)) {
             table.remove(entries.pinned(), Index.position(hash));
             keys.renamed(table, hash, key, keyLength, toHash, target);
@@ -144,7 +144,7 @@ final class ValueTransfer {
 
     /** Whether the table's sink can take a copy or a rename of this entry to a key of this length. */
     boolean canMirror(Table table, long entry, int toLength, boolean rename) {
-        RecordSink sink = table.changes.sink();
+        RecordSink sink = table.sink();
         return sink == null
                 || (rename && renamesByRecord(sink, entry, toLength))
                 || sink.hasRoom(recordBytes(entry, toLength));
@@ -152,7 +152,7 @@ final class ValueTransfer {
 
     /** Whether the table's sink can take a {@link #restore} to a key of this length. */
     boolean canMirrorRestore(Table table, long address, int size, int keyLength) {
-        RecordSink sink = table.changes.sink();
+        RecordSink sink = table.sink();
         Type type = exportedType(address, size);
         ChunkedForm chunked = type == null ? null : types.of(type).chunkedForm();
         long records = 1 + (chunked == null ? 0 : chunked.recordCountFor(size));

@@ -104,14 +104,17 @@ public final class ShardBudget implements AutoCloseable {
     /** Whether a write would not fit even if every shard evicted all that it may. */
     public boolean cannotFit(boolean owns, long needOfTotal, long needOfOwned) {
         return total.excess() - owned.all() + needOfTotal > 0
-                || (owns && needOfOwned > Math.max(owned.limit(), budget.maxOwned()));
+                || (owns && needOfOwned > owned.limit() && needOfOwned > budget.maxOwned());
     }
 
     /** Whether this shard holds too little to evict for the write, or much less than the other shards do. */
     public boolean mayOvershoot(long bytes) {
+        if (overshootBytes == 0) {
+            return false;
+        }
         long others = owned.all() - owned.held();
         long excess = Math.max(total.excess(), owned.excess());
-        if (overshootBytes == 0 || excess > overshootBytes || others < excess + bytes) {
+        if (excess > overshootBytes || others < excess + bytes) {
             return false;
         }
         boolean starved = owned.held() < owned.all() / budget.shards() * 7 / 8;

@@ -72,6 +72,11 @@ public final class LazyFree {
         return true;
     }
 
+    /** Whether anything waits to be freed. */
+    boolean pending() {
+        return !values.isEmpty() || !dropped.isEmpty();
+    }
+
     long droppedBytes() {
         long bytes = 0;
         for (Table table : dropped) {

@@ -118,8 +118,7 @@ public final class MemoryAdmission {
         long evictions = counters.evictions;
         int sweeps = 0;
         while (!fits(owns, need) && budget.held() > enough) {
-            // Dropped tables are off the quota already, so freeing them helps only if the node's memory is short.
-            if (lazyFree.freeChunks() || (!budget.tryAcquire(false, need) && lazyFree.freeKeys())) {
+            if (lazyFree.pending() && freeDeleted(need)) {
                 continue;
             }
             if (!owns && tryOverdraft(need)) {
@@ -145,6 +144,11 @@ public final class MemoryAdmission {
             budget.lowerLimits(need);
         }
         return true;
+    }
+
+    /** Dropped tables are off the quota already, so freeing them helps only if the node's memory is short. */
+    private boolean freeDeleted(long need) {
+        return lazyFree.freeChunks() || (!budget.tryAcquire(false, need) && lazyFree.freeKeys());
     }
 
     private boolean fits(boolean owns, long need) {

@@ -1,5 +1,7 @@
 package dev.cachescale.node.store.table;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.change.KeyListener;
@@ -10,53 +12,30 @@ import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.record.RecordKind;
 import dev.cachescale.node.store.record.RecordSink;
 import dev.cachescale.node.store.record.RecordWriter;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Announces the changes to one keyspace. Every change goes through one call here, which reaches, in this order, the
+ * Announces the changes to a store's keys. Every change goes through one call here, which reaches, in this order, the
  * versions behind {@code WATCH}, the {@link KeyListener}s and the {@link RecordSink}. Its arguments say both what
  * happened and which record mirrors it, so a write cannot tell one of them and forget another.
  *
- * <p>While nobody watches, listens or mirrors, a change costs four tests of fields. It never allocates.
+ * <p>A keyspace's own observers are fields of its {@link Table}, which a write has loaded anyway. So while nobody watches,
+ * listens or mirrors, a change costs four tests and no cache miss. It never allocates.
  */
 public final class ChangeNotifier {
-    private final int partition;
-    private final KeyListeners listeners = new KeyListeners();
     private final KeyListeners storeListeners;
     private final WatchVersions versions;
     private final RecordWriter records;
-    private @Nullable RecordSink sink;
-
-    /** Whether a version of any key was ever asked for. */
-    private boolean watched;
 
     /** @param storeListeners those that listen to every keyspace of the store */
-    public ChangeNotifier(int partition, KeyListeners storeListeners, WatchVersions versions, RecordWriter records) {
-        this.partition = partition;
+    public ChangeNotifier(KeyListeners storeListeners, WatchVersions versions, RecordWriter records) {
         this.storeListeners = storeListeners;
         this.versions = versions;
         this.records = records;
     }
 
-    public int partition() {
-        return partition;
-    }
-
-    public KeyListeners listeners() {
-        return listeners;
-    }
-
-    public @Nullable RecordSink sink() {
-        return sink;
-    }
-
-    public void sink(@Nullable RecordSink next) {
-        sink = next;
-    }
-
     /** A number that is the same later only if no change to the key was announced, and its table was not replaced. */
     public long version(Table table, long hash) {
-        watched = true;
+        table.watched = true;
         return versions.version(hash ^ table.salt);
     }
 
@@ -67,7 +46,7 @@ public final class ChangeNotifier {
      * @param body the record's body, for the kinds that have one besides {@code PUT}
      */
     public void keyChanged(Table table, KeyEvent event, long hash, long entry, RecordKind kind, long body, int length) {
-        if (observed()) {
+        if (observed(table)) {
             tell(table, event, hash, Entry.key(entry), Entry.keyLength(entry));
             mirror(table, entry, kind, body, length);
         }
@@ -76,46 +55,50 @@ public final class ChangeNotifier {
     /** As the other {@code keyChanged}, for a change that may have freed the entry, and whose record needs none. */
     public void keyChanged(
             Table table, KeyEvent event, long hash, long key, int keyLength, RecordKind kind, long body, int length) {
-        if (observed()) {
+        if (observed(table)) {
             tell(table, event, hash, key, keyLength);
-            mirrorUntyped(kind, key, keyLength, body, length);
+            mirrorUntyped(table, kind, key, keyLength, body, length);
         }
     }
 
     /** Announces a rename as one change to two keys. The sink must accept {@link RecordKind#RENAME}. */
     public void keyRenamed(Table table, long hash, long key, int keyLength, long toHash, long to, int toLength) {
-        assert sink == null || sink.accepts(RecordKind.RENAME);
+        assert requireNonNull(table.sink).accepts(RecordKind.RENAME);
         tell(table, KeyEvent.DELETED, hash, key, keyLength);
         tell(table, KeyEvent.WRITTEN, toHash, to, toLength);
-        mirrorUntyped(RecordKind.RENAME, key, keyLength, to, toLength);
+        mirrorUntyped(table, RecordKind.RENAME, key, keyLength, to, toLength);
     }
 
     /** Announces that every key was deleted. Versions change by themselves, since a new table has a new salt. */
-    public void flushed() {
-        listeners.flushed(partition);
-        storeListeners.flushed(partition);
-        mirrorUntyped(RecordKind.CLEAR, 0, 0, 0, 0);
+    public void flushed(Table table) {
+        if (table.listeners != null) {
+            table.listeners.flushed(table.partition);
+        }
+        storeListeners.flushed(table.partition);
+        mirrorUntyped(table, RecordKind.CLEAR, 0, 0, 0, 0);
     }
 
     /** Changes a key's version and tells nobody else. That is all that a replayed record needs. */
     public void invalidateVersion(Table table, long hash) {
-        if (watched) {
+        if (table.watched) {
             versions.changed(hash ^ table.salt);
         }
     }
 
-    private boolean observed() {
-        return sink != null || watched || !listeners.isEmpty() || !storeListeners.isEmpty();
+    private boolean observed(Table table) {
+        return table.sink != null || table.watched || table.listeners != null || !storeListeners.isEmpty();
     }
 
     private void tell(Table table, KeyEvent event, long hash, long key, int keyLength) {
         invalidateVersion(table, hash);
-        listeners.keyChanged(partition, event, key, keyLength);
-        storeListeners.keyChanged(partition, event, key, keyLength);
+        if (table.listeners != null) {
+            table.listeners.keyChanged(table.partition, event, key, keyLength);
+        }
+        storeListeners.keyChanged(table.partition, event, key, keyLength);
     }
 
     private void mirror(Table table, long entry, RecordKind kind, long body, int length) {
-        RecordSink to = sink;
+        RecordSink to = table.sink;
         if (to == null) {
             return;
         }
@@ -133,8 +116,8 @@ public final class ChangeNotifier {
         to.end();
     }
 
-    private void mirrorUntyped(RecordKind kind, long key, int keyLength, long body, int length) {
-        RecordSink to = sink;
+    private void mirrorUntyped(Table table, RecordKind kind, long key, int keyLength, long body, int length) {
+        RecordSink to = table.sink;
         if (to != null) {
             records.appendUntyped(to.begin(), kind, key, keyLength, body, length);
             to.end();

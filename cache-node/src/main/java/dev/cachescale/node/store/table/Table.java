@@ -4,6 +4,7 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.store.budget.ShardBudget;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.node.store.change.KeyEvent;
+import dev.cachescale.node.store.change.KeyListeners;
 import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.index.PageAllocator;
@@ -12,7 +13,9 @@ import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.log.Segment;
 import dev.cachescale.node.store.record.RecordKind;
+import dev.cachescale.node.store.record.RecordSink;
 import dev.cachescale.node.store.usage.StoreCounters;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of one keyspace, with their indexes and the count of their bytes.
@@ -29,6 +32,7 @@ public final class Table implements PageAllocator {
     /** An entry of at least this size gets a gap to grow into when it outgrows its place. */
     private static final int GROWS_AHEAD_FROM = 512;
 
+    public final int partition;
     public final Index keys;
     public final Index chunks;
     public final ChangeNotifier changes;
@@ -38,6 +42,16 @@ public final class Table implements PageAllocator {
 
     final int id;
     final ChunkedValues chunkedValues;
+
+    /** Whether the version of any of its keys was ever asked for. */
+    boolean watched;
+
+    /** Null until someone asks for them. */
+    @Nullable
+    KeyListeners listeners;
+
+    @Nullable
+    RecordSink sink;
 
     private final Arena arena;
     private final Hasher hasher;
@@ -54,6 +68,7 @@ public final class Table implements PageAllocator {
     /** Made by {@link Tables}, which passes on the parts that all tables of a store share. */
     Table(
             int id,
+            int partition,
             long salt,
             ChangeNotifier changes,
             ChunkedValues chunkedValues,
@@ -64,6 +79,7 @@ public final class Table implements PageAllocator {
             StoreCounters counters,
             long[] pageScratch) {
         this.id = id;
+        this.partition = partition;
         this.salt = salt;
         this.changes = changes;
         this.chunkedValues = chunkedValues;
@@ -114,6 +130,31 @@ public final class Table implements PageAllocator {
         mayGrow = may;
     }
 
+    /** Those who hear of changes to this table alone. */
+    public KeyListeners listeners() {
+        if (listeners == null) {
+            listeners = new KeyListeners();
+        }
+        return listeners;
+    }
+
+    /** Where the records of its changes go, if any are made. */
+    public @Nullable RecordSink sink() {
+        return sink;
+    }
+
+    public void sink(@Nullable RecordSink next) {
+        sink = dropped ? null : next;
+    }
+
+    /** Takes the place of a table that is being cleared, with its state and its observers. */
+    public void succeed(Table old) {
+        passive(old.passive);
+        mayGrow = old.mayGrow;
+        listeners = old.listeners;
+        sink = old.sink;
+    }
+
     public boolean dropped() {
         return dropped;
     }
@@ -126,6 +167,8 @@ public final class Table implements PageAllocator {
             budget.disown(bytes);
         }
         dropped = true;
+        sink = null;
+        listeners = null;
         budget.countDropped(bytes);
     }
 
@@ -186,6 +229,15 @@ public final class Table implements PageAllocator {
         }
         expireAt(ref, entry, expireAt);
         return ref;
+    }
+
+    /** Sets an entry's expiry if its header can hold that, which saves most writes a {@link #resize}. */
+    public boolean trySetExpiry(long ref, long entry, long expireAt) {
+        if (Entry.header(entry) < Entry.headerFor(0, 0, expireAt)) {
+            return false;
+        }
+        expireAt(ref, entry, expireAt);
+        return true;
     }
 
     /** Removes a key with all that it holds, or a chunk, and tells nobody. */

@@ -38,18 +38,31 @@ public final class EntryWriter {
      */
     public long write(
             Table table, long ref, long hash, long key, int keyLength, int kind, int length, long expireAt, int keep) {
-        if (ref != 0) {
-            return rewrite(table, ref, hash, kind, length, expireAt, keep);
-        }
+        return ref == 0
+                ? insert(table, hash, key, keyLength, kind, length, expireAt)
+                : overwrite(table, ref, hash, kind, length, expireAt, keep);
+    }
+
+    /** The part of {@link #write} for a missing key. */
+    long insert(Table table, long hash, long key, int keyLength, int kind, int length, long expireAt) {
         boolean fits = makeRoomToAdd(table, 0, table.keys, hash, Entry.sizeFor(keyLength, length, expireAt), 0);
         return fits ? add(table, hash, key, keyLength, kind, length, expireAt) : 0;
+    }
+
+    /** The part of {@link #write} for a key that is there. */
+    long overwrite(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
+        long entry = arena.address(ref);
+        boolean sameShape = Entry.kind(entry) == kind && !Entry.isChunked(entry) && Entry.valueLength(entry) == length;
+        return sameShape && table.trySetExpiry(ref, entry, expireAt)
+                ? ref
+                : reshape(table, ref, hash, kind, length, expireAt, keep);
     }
 
     /** Returns the key's ref, or 0 if there is no room. */
     public long setExpiry(Table table, long ref, long hash, long expireAt) {
         long entry = arena.address(ref);
         int length = Entry.valueLength(entry);
-        return rewrite(table, ref, hash, Entry.kind(entry), length, expireAt, length);
+        return overwrite(table, ref, hash, Entry.kind(entry), length, expireAt, length);
     }
 
     /** See {@link MemoryAdmission#makeRoom}. */
@@ -84,7 +97,7 @@ public final class EntryWriter {
         return ref;
     }
 
-    private long rewrite(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
+    private long reshape(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
         long entry = arena.address(ref);
         int size = Entry.size(entry);
         int newSize = Table.sizeAfter(entry, length, expireAt);

@@ -53,7 +53,10 @@ public final class KeyWriter {
         if (expireAt == KEEP_EXPIRY) {
             expireAt = old == 0 ? Entry.NO_EXPIRY : Entry.expireAt(arena.address(old));
         }
-        long ref = entries.write(table, old, hash, key, keyLength, type.code(), length, expireAt, 0);
+        // Choosing here, and not in EntryWriter.write, lets the JIT compiler inline the short path of an overwrite.
+        long ref = old == 0
+                ? entries.insert(table, hash, key, keyLength, type.code(), length, expireAt)
+                : entries.overwrite(table, old, hash, type.code(), length, expireAt, 0);
         if (ref == 0) {
             return false;
         }

@@ -72,7 +72,7 @@ public final class FieldCollections {
         if (result != ValueType.NO_ROOM) {
             long entry = arena.address(table.keys.find(hash, key, keyLength));
             // Only a record needs the field, and finding it again would slow every write that has none.
-            long field = table.changes.sink() == null ? 0 : fields.find(table, entry, name, nameLength);
+            long field = table.sink() == null ? 0 : fields.find(table, entry, name, nameLength);
             int size = PackedFields.sizeFor(nameLength, valueLength);
             keys.written(table, entry, hash, ref != 0, RecordKind.FIELDS, field, size);
         }
