@@ -26,6 +26,13 @@ public final class CommandTable {
      */
     public record Entry(String group, Command command, List<Command> subcommands) {}
 
+    private static final int RECENT_BITS = 7;
+    private static final long GOLDEN = 0x9E3779B97F4A7C15L;
+
+    // The commands with short names that were found lately, by the exact bytes that named them.
+    private final long[] recentNames = new long[1 << RECENT_BITS];
+    private final @Nullable Command[] recentCommands = new Command[1 << RECENT_BITS];
+
     private final Map<String, Entry> entries = new TreeMap<>();
     private final @Nullable Entry[] buckets = new Entry[BUCKETS];
 
@@ -67,6 +74,35 @@ public final class CommandTable {
 
     /** As {@link #check}, for a request that a node made: it also finds internal commands. */
     public Command find(Args args) {
+        long name = packedName(args);
+        int place = (int) (name * GOLDEN >>> (Long.SIZE - RECENT_BITS));
+        Command recent = recentCommands[place];
+        if (recentNames[place] == name && recent != null && recent.accepts(args.count())) {
+            return recent;
+        }
+        Command command = search(args);
+        if (name != 0 && entry(args).subcommands().isEmpty()) {
+            recentNames[place] = name;
+            recentCommands[place] = command;
+        }
+        return command;
+    }
+
+    /** The bytes and the length of a request's name as one number; 0 if they do not fit. */
+    private static long packedName(Args args) {
+        int length = args.length(0);
+        if (length >= Long.BYTES) {
+            return 0;
+        }
+        long address = args.address(0);
+        long name = length;
+        for (int i = 0; i < length; i++) {
+            name = name << 8 | (Memory.getByte(address + i) & 0xff);
+        }
+        return name;
+    }
+
+    private Command search(Args args) {
         Entry entry = entry(args);
         Command command = args.count() == 1 || entry.subcommands().isEmpty() ? entry.command() : child(entry, args);
         if (!command.accepts(args.count())) {

@@ -63,7 +63,7 @@ public final class Gate extends DeferredTask {
 
     /** Whether a request that was routed at this epoch may run at once. */
     public boolean open(Partition partition, long epoch) {
-        return partition.parked.isEmpty() && partition.epoch() == epoch && serves(partition);
+        return !partition.hasParked() && partition.epoch() == epoch && serves(partition);
     }
 
     /** Takes a call whose requests are in its own buffer. */
@@ -74,7 +74,7 @@ public final class Gate extends DeferredTask {
     /** Takes a call whose requests lie elsewhere, and copies them only if it has to wait. */
     public void submit(Partition partition, Call call, long address, int length) {
         call.state = Call.State.IN_FLIGHT;
-        if (partition.parked.isEmpty() && !behindDelayed(partition, call) && decide(partition, call, address, length)) {
+        if (!partition.hasParked() && !behindDelayed(partition, call) && decide(partition, call, address, length)) {
             return;
         }
         if (call.origin != null && length > SMALL_BYTES && !hasRoomToWait(call, length)) {
@@ -210,7 +210,7 @@ public final class Gate extends DeferredTask {
     }
 
     private static boolean behindDelayed(Partition partition, Call call) {
-        return !partition.delayed.isEmpty() && partition.delayed.containsKey(call.origin);
+        return partition.watched && !partition.delayed.isEmpty() && partition.delayed.containsKey(call.origin);
     }
 
     /** Other nodes' waiting requests leave a quarter of the buffers to those that can run. */

@@ -33,8 +33,14 @@ public final class Partition {
     /** The bytes of the large answers among those held. */
     long heldBytes;
 
-    /** Whether the gate has it on its list of partitions with waiting calls. */
+    /**
+     * Whether the gate lists it as having calls that wait. A shard has up to thousands of partitions, so each further object
+     * of one that a request reads is a cache miss. This and {@link #mirrored} spare most requests all of them.
+     */
     boolean watched;
+
+    /** Whether it may have a stream or a barrier. */
+    private boolean mirrored;
 
     private Role role = Role.NONE;
     private long epoch;
@@ -213,18 +219,23 @@ public final class Partition {
 
     /** Whether a reply made now may leave at once. */
     public boolean fullyCommitted() {
-        return committed() == position() && held.isEmpty();
+        return (!mirrored || committed() == position()) && (!watched || held.isEmpty());
+    }
+
+    boolean hasParked() {
+        return watched && !parked.isEmpty();
     }
 
     /** Whether requests had better wait unexecuted for now. */
     boolean backpressured() {
-        return mirror.blocked() || suspended() || heldBytes > Link.CONGESTED_BYTES;
+        return (mirrored && mirror.blocked()) || suspended() || heldBytes > Link.CONGESTED_BYTES;
     }
 
     /** Changes are encoded and counted only while a stream or a barrier needs them. */
     private void connectData() {
+        mirrored = !mirror.streams.isEmpty() || barrier != null;
         if (data != null) {
-            data.recordSink(mirror.streams.isEmpty() && barrier == null ? null : mirror);
+            data.recordSink(mirrored ? mirror : null);
             if (barrier != null) {
                 data.listeners().add(barrier);
             }

@@ -12,6 +12,8 @@ public final class Decimal {
 
     private static final String LOWEST = Long.toString(Long.MIN_VALUE);
 
+    private static final int CRLF = '\r' | '\n' << 8;
+
     private Decimal() {}
 
     public static long parse(long address, int length) {
@@ -77,5 +79,37 @@ public final class Decimal {
             Memory.putByte(to, '-');
         }
         return length;
+    }
+
+    /**
+     * The number on a line of up to three digits, or -1 for any other line. Most of RESP's counts and lengths are that
+     * short, and this reads them without a loop.
+     *
+     * @param bytes the line's first eight, little-endian
+     */
+    public static int shortLine(long bytes) {
+        int value = digit(bytes);
+        if ((short) (bytes >> 8) == CRLF) {
+            return Math.max(value, -1);
+        }
+        if (value <= 0) {
+            return -1;
+        }
+        value = 10 * value + digit(bytes >> 8);
+        if ((short) (bytes >> 16) == CRLF) {
+            return Math.max(value, -1);
+        }
+        return (short) (bytes >> 24) == CRLF ? Math.max(10 * value + digit(bytes >> 16), -1) : -1;
+    }
+
+    /** The length of a {@link #shortLine} with its line end. */
+    public static int shortLineBytes(int value) {
+        return value < 10 ? 3 : value < 100 ? 4 : 5;
+    }
+
+    /** The lowest byte as a digit. Any other byte gives a number so low that the whole line's stays negative. */
+    private static int digit(long bytes) {
+        int digit = ((int) bytes & 0xff) - '0';
+        return digit >= 0 && digit <= 9 ? digit : -1000;
     }
 }

@@ -136,6 +136,17 @@ public final class RequestParser {
 
     /** Reads a line into {@link #number}. Returns the offset after it, or {@code INCOMPLETE} or {@code BROKEN}. */
     private int header(long address, int from, int available) {
+        if (available - from >= Long.BYTES) {
+            int line = Decimal.shortLine(Memory.getLong(address + from));
+            if (line >= 0) {
+                number = line;
+                return from + Decimal.shortLineBytes(line);
+            }
+        }
+        return longHeader(address, from, available);
+    }
+
+    private int longHeader(long address, int from, int available) {
         boolean negative = from < available && Memory.getByte(address + from) == '-';
         int first = negative ? from + 1 : from;
         long value = 0;

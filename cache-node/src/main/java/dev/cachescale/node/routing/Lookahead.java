@@ -6,6 +6,7 @@ import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Prefetch;
 import dev.cachescale.protocol.Slots;
@@ -104,6 +105,17 @@ public final class Lookahead {
 
     /** Reads a line into {@link #number}, and returns the address after it, or at least {@code end}. */
     private long header(long line, long end, char type) {
+        if (end - line > Long.BYTES && Memory.getByte(line) == type) {
+            int value = Decimal.shortLine(Memory.getLong(line + 1));
+            if (value >= 0) {
+                number = value;
+                return line + 1 + Decimal.shortLineBytes(value);
+            }
+        }
+        return longHeader(line, end, type);
+    }
+
+    private long longHeader(long line, long end, char type) {
         if (end - line >= 4 && Memory.getByte(line) == type) {
             int value = 0;
             long last = Math.min(end, line + 2 + MOST_DIGITS);
