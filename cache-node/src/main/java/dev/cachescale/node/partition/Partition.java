@@ -59,6 +59,9 @@ public final class Partition {
     /** Whether the replica missed a change, and so takes no more. */
     public boolean replicaBroken;
 
+    /** Whether the replica still awaits slices. */
+    public boolean replicaIncomplete;
+
     /** The last stream or move that this node has turned down for good, and why. */
     public long refusedId;
 
@@ -130,6 +133,7 @@ public final class Partition {
             release(reservedBytes);
             replicaId = 0;
             replicaBroken = false;
+            replicaIncomplete = false;
         }
         data.passive(next != Role.OWNER);
         connectData();
@@ -246,6 +250,7 @@ public final class Partition {
         release(reservedBytes);
         replicaId = 0;
         replicaBroken = false;
+        replicaIncomplete = false;
         if (data != null) {
             data.drop();
             data = null;

@@ -110,6 +110,7 @@ public final class StreamReceiver {
         }
         partition.become(Role.REPLICA, partition.epoch());
         partition.replicaId = id;
+        partition.replicaIncomplete = true;
         from.send(FrameType.OPENED, partition.index(), id, node.settings().network());
     }
 
@@ -132,6 +133,7 @@ public final class StreamReceiver {
             partition.release(last == 1 ? Long.MAX_VALUE : released);
         }
         if (apply(from, partition, frame, true)) {
+            partition.replicaIncomplete = last != 1;
             partition.release(Math.max(0, partition.data().bytes() - expected));
 
             from.begin(FrameType.SLICE_ACK, partition.index(), frame.id()).putByte(last);
@@ -143,7 +145,8 @@ public final class StreamReceiver {
     private void change(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         long position = frame.readLong();
-        if (apply(from, partition, frame, false) && position != 0) {
+        // A change may bring a key ahead of its slice. Its room is reserved already, so it must evict nothing.
+        if (apply(from, partition, frame, partition.replicaIncomplete) && position != 0) {
             from.send(FrameType.CONFIRM, partition.index(), frame.id(), position);
         }
         onChanged.accept(from);
