@@ -35,6 +35,7 @@ public final class Session implements AutoCloseable {
     private final Supplier<NodeSettings> settings;
     private final Transaction transaction;
     private final PushQueue pushes;
+    private final Subscriptions subscriptions = new Subscriptions();
     private final List<Attachment> attachments = new ArrayList<>(1);
     private final Map<Label, String> labels = new EnumMap<>(Label.class);
 
@@ -121,6 +122,15 @@ public final class Session implements AutoCloseable {
         pushes.close();
         attachments.forEach(Attachment::sessionClosed);
         attachments.clear();
+    }
+
+    public Subscriptions subscriptions() {
+        return subscriptions;
+    }
+
+    /** Whether it may send only the commands that manage subscriptions, since RESP2 cannot tell a push from a reply. */
+    public boolean inSubscribedMode() {
+        return subscriptions.any() && protocol() == 2;
     }
 
     public PushQueue pushes() {

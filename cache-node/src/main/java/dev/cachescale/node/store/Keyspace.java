@@ -263,6 +263,16 @@ public final class Keyspace {
         return table.listeners();
     }
 
+    /** Whether anyone would hear a {@link #commandEvent}. */
+    public boolean hasEventListeners() {
+        return !table.changes.storeListeners().isEmpty();
+    }
+
+    /** Tells the store's listeners Redis's name for what a command has done to a key. */
+    public void commandEvent(String name, long key, int keyLength) {
+        table.changes.storeListeners().commandEvent(table.partition, name, key, keyLength);
+    }
+
     /** Sets where the records of its changes go, or that none are made. */
     public void recordSink(@Nullable RecordSink sink) {
         table.sink(sink);

@@ -13,4 +13,10 @@ public interface KeyListener {
 
     /** Every key of the partition was deleted at once. */
     void flushed(int partition);
+
+    /**
+     * A command has named what it did to a key, as Redis's keyspace events do. This follows the changes themselves, and
+     * only a store's listeners hear it.
+     */
+    default void commandEvent(int partition, String name, long key, int keyLength) {}
 }

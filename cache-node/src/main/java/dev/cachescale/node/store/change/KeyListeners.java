@@ -2,22 +2,23 @@ package dev.cachescale.node.store.change;
 
 import java.util.Arrays;
 
-/** The listeners of one keyspace, or of a whole store. They may be added and removed at any time, even during a call. */
+/** The listeners of one keyspace, or of a whole store. Any thread may add and remove them, even during a call. */
 public final class KeyListeners {
     private static final KeyListener[] NONE = {};
 
-    /** Replaced and never changed, so that a call needs no iterator and no copy. */
-    private KeyListener[] listeners = NONE;
+    /** Replaced and never changed, so that a call needs no iterator, no copy and no lock. */
+    private volatile KeyListener[] listeners = NONE;
 
     /** Does nothing if the listener is there already. */
-    public void add(KeyListener listener) {
+    public synchronized void add(KeyListener listener) {
         if (!Arrays.asList(listeners).contains(listener)) {
-            listeners = Arrays.copyOf(listeners, listeners.length + 1);
-            listeners[listeners.length - 1] = listener;
+            KeyListener[] more = Arrays.copyOf(listeners, listeners.length + 1);
+            more[more.length - 1] = listener;
+            listeners = more;
         }
     }
 
-    public void remove(KeyListener listener) {
+    public synchronized void remove(KeyListener listener) {
         listeners =
                 Arrays.stream(listeners).filter(each -> !each.equals(listener)).toArray(KeyListener[]::new);
     }
@@ -30,6 +31,13 @@ public final class KeyListeners {
     public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
         for (KeyListener listener : listeners) {
             listener.keyChanged(partition, event, key, keyLength);
+        }
+    }
+
+    /** For the store to call. */
+    public void commandEvent(int partition, String name, long key, int keyLength) {
+        for (KeyListener listener : listeners) {
+            listener.commandEvent(partition, name, key, keyLength);
         }
     }
 

@@ -78,6 +78,11 @@ public final class ChangeNotifier {
         mirrorUntyped(table, RecordKind.CLEAR, 0, 0, 0, 0);
     }
 
+    /** Those who listen to every keyspace of the store. */
+    public KeyListeners storeListeners() {
+        return storeListeners;
+    }
+
     /** Changes a key's version and tells nobody else. That is all that a replayed record needs. */
     public void invalidateVersion(Table table, long hash) {
         if (table.watched) {

@@ -3,6 +3,7 @@ package dev.cachescale.node.command.builtin.collection;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.ScanBudget;
 import dev.cachescale.node.command.builtin.common.ScanOptions;
 import dev.cachescale.node.memory.Buffer;
@@ -47,6 +48,9 @@ public enum FieldCommands {
                 removed +=
                         data.fields().remove(args.address(1), args.length(1), args.address(i), args.length(i)) ? 1 : 0;
             }
+        }
+        if (removed > 0) {
+            KeyspaceEvents.emitRemoval(data, args, 1, type == Type.HASH ? "hdel" : "srem");
         }
         reply.integer(removed);
     }

@@ -14,6 +14,7 @@ import static dev.cachescale.node.store.Keyspace.MISSING;
 import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.Numbers;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -86,6 +87,7 @@ public final class HashCommands {
         for (int i = 2; i < args.count(); i += 2) {
             added += put(data, args, i, args.address(i + 1), args.length(i + 1));
         }
+        KeyspaceEvents.emit(data, args, 1, "hset");
         return added;
     }
 
@@ -95,7 +97,12 @@ public final class HashCommands {
     }
 
     private static void setIfAbsent(Keyspace data, Args args, Reply reply) {
-        reply.integer(fieldToChange(data, args) == MISSING ? put(data, args, 2, args.address(3), args.length(3)) : 0);
+        boolean absent = fieldToChange(data, args) == MISSING;
+        if (absent) {
+            put(data, args, 2, args.address(3), args.length(3));
+            KeyspaceEvents.emit(data, args, 1, "hset");
+        }
+        reply.integer(absent);
     }
 
     private static void get(Keyspace data, Args args, Reply reply) {
@@ -158,6 +165,7 @@ public final class HashCommands {
         long sum = Numbers.add(old, amount);
         long digits = reply.scratch(Decimal.MAX_DIGITS);
         put(data, args, 2, digits, Decimal.write(sum, digits));
+        KeyspaceEvents.emit(data, args, 1, "hincrby");
         reply.integer(sum);
     }
 
@@ -175,6 +183,7 @@ public final class HashCommands {
         long digits = reply.scratch(sum.length());
         Frames.write(sum, digits);
         put(data, args, 2, digits, sum.length());
+        KeyspaceEvents.emit(data, args, 1, "hincrbyfloat");
         reply.bulk(sum);
     }
 

@@ -14,6 +14,7 @@ import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyFlag;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -105,21 +106,28 @@ public enum SetAlgebra {
 
     private Command storing(String name, String summary, KeyFlag targetMode) {
         return GatherThenRun.writing(
-                name, -3, summary, keysFrom(2, RO, ACCESS), Fetch.MEMBERS, key(1, targetMode, UPDATE), this::store);
+                name,
+                -3,
+                summary,
+                keysFrom(2, RO, ACCESS),
+                Fetch.MEMBERS,
+                key(1, targetMode, UPDATE),
+                (keys, args, reply) -> store(name, keys, args, reply));
     }
 
     /** Collects the result in the reply's buffer before it writes, because the target may be one of the operands. */
-    private void store(Operands keys, Args args, Reply reply) {
+    private void store(String name, Operands keys, Args args, Reply reply) {
         Keyspace data = keys.data();
         int mark = reply.mark();
         int count = run(keys, args, 2, args.count(), reply, true);
         CommandException.unlessStored(
                 count == 0 || data.hasRoom((long) reply.mark() - mark + args.length(1), count + 1));
-        KeyLookup.delete(data, args, 1);
+        boolean existed = KeyLookup.delete(data, args, 1);
         long end = reply.buffer().address() + reply.mark();
         for (long at = reply.buffer().address() + mark; at < end; at = Frames.end(at)) {
             FieldCommands.SET.put(data, args, 1, Frames.content(at), (int) Frames.number(at), 0, 0);
         }
+        KeyspaceEvents.emitStore(data, args, 1, name, count, existed);
         reply.rewind(mark);
         reply.integer(count);
     }

@@ -16,6 +16,7 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -74,6 +75,9 @@ public final class SetCommands {
         for (int i = 2; i < args.count(); i++) {
             added += SET.put(data, args, 1, args.address(i), args.length(i), 0, 0);
         }
+        if (added > 0) {
+            KeyspaceEvents.emit(data, args, 1, "sadd");
+        }
         reply.integer(added);
     }
 
@@ -117,9 +121,14 @@ public final class SetCommands {
             SET.any(data, args, reply);
         }
         long end = reply.buffer().address() + reply.mark();
+        boolean removed = false;
         for (long at = reply.buffer().address() + mark; at < end && !Frames.isNull(at); at = Frames.end(at)) {
             Progress.advance();
-            data.fields().remove(args.address(1), args.length(1), Frames.content(at), (int) Frames.number(at));
+            removed |=
+                    data.fields().remove(args.address(1), args.length(1), Frames.content(at), (int) Frames.number(at));
+        }
+        if (removed) {
+            KeyspaceEvents.emitRemoval(data, args, 1, "spop");
         }
     }
 
@@ -141,9 +150,13 @@ public final class SetCommands {
         boolean member = here ? KeyLookup.field(data, source, args, 3) != MISSING : Frames.number(source) != 0;
         KeyLookup.find(data, args, 2, Type.SET);
         if (member && !args.same(1, 2)) {
-            SET.put(data, args, 2, args.address(3), args.length(3), 0, 0);
+            int added = SET.put(data, args, 2, args.address(3), args.length(3), 0, 0);
             if (here) {
                 data.fields().remove(args.address(1), args.length(1), args.address(3), args.length(3));
+                KeyspaceEvents.emitRemoval(data, args, 1, "srem");
+            }
+            if (added > 0) {
+                KeyspaceEvents.emit(data, args, 2, "sadd");
             }
         }
         reply.integer(member);
@@ -156,8 +169,11 @@ public final class SetCommands {
             return;
         }
         long taken = Math.max(1, data.expireAt(entry));
-        reply.integer(
-                data.fields().remove(args.address(1), args.length(1), args.address(2), args.length(2)) ? taken : 0);
+        boolean removed = data.fields().remove(args.address(1), args.length(1), args.address(2), args.length(2));
+        if (removed) {
+            KeyspaceEvents.emitRemoval(data, args, 1, "srem");
+        }
+        reply.integer(removed ? taken : 0);
     }
 
     private static FieldVisitor replying(Reply reply) {

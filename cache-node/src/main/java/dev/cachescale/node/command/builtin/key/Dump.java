@@ -8,6 +8,7 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
@@ -75,7 +76,8 @@ public final class Dump {
                 throw CommandException.syntax();
             }
         }
-        if (!replace && KeyLookup.find(data, args, 1) != MISSING) {
+        boolean existed = KeyLookup.find(data, args, 1) != MISSING;
+        if (!replace && existed) {
             throw new CommandException("BUSYKEY Target key name already exists.");
         }
         long ttl = args.integer(2);
@@ -83,6 +85,7 @@ public final class Dump {
             throw new CommandException("ERR Invalid TTL value, must be >= 0");
         }
         store(data, args, ttl == 0 ? Keyspace.NO_EXPIRY : expiry.at(ttl, data.now(), "restore"));
+        KeyspaceEvents.emitStore(data, args, 1, "restore", KeyLookup.find(data, args, 1) == MISSING ? 0 : 1, existed);
         reply.ok();
     }
 

@@ -9,6 +9,7 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -76,6 +77,7 @@ public final class ExpiryCommands {
                 old == NO_EXPIRY ? ifAny || ifLater : ifNone || (ifLater && at <= old) || (ifSooner && at >= old);
         if (!held) {
             CommandException.unlessStored(data.expire(args.address(1), args.length(1), Math.max(at, 1)));
+            KeyspaceEvents.emitNewTtl(data, args, 1, "expire");
         }
         return !held;
     }
@@ -98,6 +100,7 @@ public final class ExpiryCommands {
         boolean expires = entry != MISSING && data.expireAt(entry) != NO_EXPIRY;
         if (expires) {
             CommandException.unlessStored(data.expire(args.address(1), args.length(1), NO_EXPIRY));
+            KeyspaceEvents.emit(data, args, 1, "persist");
         }
         reply.integer(expires);
     }

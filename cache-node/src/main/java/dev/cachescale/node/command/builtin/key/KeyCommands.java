@@ -13,6 +13,7 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.multikey.FanOut;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -104,7 +105,10 @@ public final class KeyCommands {
     private static void delete(Keyspace data, Args args, Reply reply) {
         int deleted = 0;
         for (int i = 1; i < args.count(); i++) {
-            deleted += KeyLookup.delete(data, args, i) ? 1 : 0;
+            if (KeyLookup.delete(data, args, i)) {
+                deleted++;
+                KeyspaceEvents.emit(data, args, i, "del");
+            }
         }
         reply.integer(deleted);
     }

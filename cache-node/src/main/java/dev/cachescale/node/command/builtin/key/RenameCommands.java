@@ -15,6 +15,7 @@ import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.multikey.Coordinator;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
@@ -96,6 +97,7 @@ public final class RenameCommands {
         }
         if (!args.same(SOURCE, TARGET)) {
             transfer(keys, args, true);
+            emitRename(keys, args);
         }
         reply.ok();
     }
@@ -107,6 +109,7 @@ public final class RenameCommands {
         boolean free = KeyLookup.find(keys.data(), args, TARGET) == MISSING;
         if (free) {
             transfer(keys, args, true);
+            emitRename(keys, args);
         }
         reply.integer(free);
     }
@@ -130,6 +133,14 @@ public final class RenameCommands {
             transfer(keys, args, false);
         }
         reply.integer(copies);
+    }
+
+    /** A source in another partition has had its event there, when it was taken. */
+    private static void emitRename(Operands keys, Args args) {
+        if (keys.isHere(SOURCE)) {
+            KeyspaceEvents.emit(keys.data(), args, SOURCE, "rename_from");
+        }
+        KeyspaceEvents.emit(keys.data(), args, TARGET, "rename_to");
     }
 
     private static boolean hasSource(Operands keys, Args args) {
@@ -176,6 +187,7 @@ public final class RenameCommands {
         reply.bulkFrom(mark);
         if (takes) {
             KeyLookup.delete(data, args, 1);
+            KeyspaceEvents.emit(data, args, 1, "rename_from");
         }
         reply.integer(data.version(args.address(1), args.length(1)));
     }
@@ -194,6 +206,7 @@ public final class RenameCommands {
 
     private static void restore(Keyspace data, Args args, Reply reply) {
         restore(data, args, 1, args.address(2), args.length(2));
+        KeyspaceEvents.emit(data, args, 1, "restore");
         reply.ok();
     }
 

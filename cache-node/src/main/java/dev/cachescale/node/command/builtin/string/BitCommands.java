@@ -15,6 +15,7 @@ import static dev.cachescale.node.store.Keyspace.MISSING;
 import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -73,11 +74,15 @@ public final class BitCommands {
         long on = args.integer(3, 0, 1, "ERR bit is not an integer or out of range");
         long entry = KeyLookup.find(data, args, 1, Type.STRING);
         int index = (int) (offset / 8);
-        int old = index < KeyLookup.length(data, entry) ? Memory.getByte(data.valueAddress(entry) + index) : 0;
+        boolean grows = index >= KeyLookup.length(data, entry);
+        int old = grows ? 0 : Memory.getByte(data.valueAddress(entry) + index);
         int mask = 0x80 >> (offset % 8);
         long changed = reply.scratch(1);
         Memory.putByte(changed, on == 1 ? old | mask : old & ~mask);
         CommandException.unlessStored(data.setRange(args.address(1), args.length(1), index, changed, 1));
+        if (grows || ((old & mask) != 0) != (on == 1)) {
+            KeyspaceEvents.emit(data, args, 1, "setbit");
+        }
         reply.integer((old & mask) != 0);
     }
 
@@ -185,12 +190,12 @@ public final class BitCommands {
                     Memory.fill(result + source.length(), length - source.length(), 0);
                 }
             }
-            if (length == 0) {
-                KeyLookup.delete(keys.data(), args, 2);
-            } else {
+            boolean deleted = length == 0 && KeyLookup.delete(keys.data(), args, 2);
+            if (length > 0) {
                 CommandException.unlessStored(
                         keys.data().set(args.address(2), args.length(2), result, length, Keyspace.NO_EXPIRY));
             }
+            KeyspaceEvents.emitStore(keys.data(), args, 2, "set", length, deleted);
         }
         reply.integer(length);
     }

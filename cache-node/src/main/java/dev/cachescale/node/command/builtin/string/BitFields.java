@@ -1,6 +1,7 @@
 package dev.cachescale.node.command.builtin.string;
 
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -59,6 +60,9 @@ final class BitFields {
         if (writtenBits > maxBits) {
             throw new CommandException(BitCommands.BAD_OFFSET);
         }
+        boolean grows = writtenBits > 0
+                && writtenBits > 8L * KeyLookup.length(data, KeyLookup.find(data, args, 1, Type.STRING));
+        boolean changed = false;
         long entry = writtenBits == 0
                 ? KeyLookup.read(data, args, 1, Type.STRING)
                 : grow(data, args, (int) ((writtenBits + 7) / 8), reply);
@@ -80,10 +84,14 @@ final class BitFields {
             long next = excess != 0 && each.overflow == Overflow.SAT
                     ? field.limit(excess)
                     : field.wrap(set ? each.operand : old + each.operand);
+            changed |= grows || next != old;
             if (next != old) {
                 entry = write(data, args, entry, field, next, reply);
             }
             reply.integer(set ? old : next);
+        }
+        if (changed) {
+            KeyspaceEvents.emit(data, args, 1, "setbit");
         }
     }
 

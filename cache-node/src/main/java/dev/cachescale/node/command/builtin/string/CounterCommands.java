@@ -6,6 +6,7 @@ import static dev.cachescale.node.store.Keyspace.MISSING;
 import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.Numbers;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -52,6 +53,7 @@ public final class CounterCommands {
         long sum = Numbers.add(old, amount);
         long digits = reply.scratch(Decimal.MAX_DIGITS);
         store(data, args, digits, Decimal.write(sum, digits));
+        KeyspaceEvents.emit(data, args, 1, "incrby");
         reply.integer(sum);
     }
 
@@ -64,6 +66,7 @@ public final class CounterCommands {
         long digits = reply.scratch(sum.length());
         Frames.write(sum, digits);
         store(data, args, digits, sum.length());
+        KeyspaceEvents.emit(data, args, 1, "incrbyfloat");
         reply.bulk(sum);
     }
 

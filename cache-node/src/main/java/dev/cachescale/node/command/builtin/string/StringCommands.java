@@ -21,6 +21,7 @@ import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
+import dev.cachescale.node.command.KeyspaceEvents;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.command.multikey.FanOut;
 import dev.cachescale.node.resp.Args;
@@ -90,6 +91,7 @@ public final class StringCommands {
     private static void set(Keyspace data, Args args, Reply reply) {
         if (args.count() == 3) {
             store(data, args, 1, 2, NO_EXPIRY);
+            KeyspaceEvents.emit(data, args, 1, "set");
             reply.ok();
         } else {
             setWithOptions(data, args, reply);
@@ -129,6 +131,10 @@ public final class StringCommands {
         boolean held = (ifAbsent || ifPresent) && (KeyLookup.find(data, args, 1) == MISSING) == ifPresent;
         if (!held) {
             store(data, args, 1, 2, expireAt);
+            KeyspaceEvents.emit(data, args, 1, "set");
+            if (expiry != null) {
+                emitExpiry(data, args, expireAt);
+            }
         }
         if (get) {
             return;
@@ -140,9 +146,19 @@ public final class StringCommands {
         }
     }
 
+    /** Redis would store a string whose time has passed, and let it expire. The store deletes it at once. */
+    private static void emitExpiry(Keyspace data, Args args, long expireAt) {
+        KeyspaceEvents.emit(data, args, 1, "expire");
+        if (expireAt <= data.now() && KeyLookup.find(data, args, 1) == MISSING) {
+            KeyspaceEvents.emit(data, args, 1, "expired");
+        }
+    }
+
     private static Command.OnData setExpiring(String name, ExpiryOption expiry) {
         return (data, args, reply) -> {
             store(data, args, 1, 3, expiry.ahead(args.integer(2), data.now(), name));
+            KeyspaceEvents.emit(data, args, 1, "set");
+            KeyspaceEvents.emit(data, args, 1, "expire");
             reply.ok();
         };
     }
@@ -150,11 +166,14 @@ public final class StringCommands {
     private static void getSet(Keyspace data, Args args, Reply reply) {
         get(data, args, reply);
         store(data, args, 1, 2, NO_EXPIRY);
+        KeyspaceEvents.emit(data, args, 1, "set");
     }
 
     private static void getDel(Keyspace data, Args args, Reply reply) {
         get(data, args, reply);
-        KeyLookup.delete(data, args, 1);
+        if (KeyLookup.delete(data, args, 1)) {
+            KeyspaceEvents.emit(data, args, 1, "del");
+        }
     }
 
     private static void getEx(Keyspace data, Args args, Reply reply) {
@@ -177,6 +196,7 @@ public final class StringCommands {
         if (entry != MISSING && (expiry != null || (persist && data.expireAt(entry) != NO_EXPIRY))) {
             long expireAt = expiry == null ? NO_EXPIRY : expiry.ahead(args.integer(amount), data.now(), "getex");
             CommandException.unlessStored(data.expire(args.address(1), args.length(1), expireAt));
+            KeyspaceEvents.emitNewTtl(data, args, 1, expiry == null ? "persist" : "expire");
         }
     }
 
@@ -214,6 +234,7 @@ public final class StringCommands {
         CommandException.unlessStored(args.count() == 3 || data.hasRoom(args.bytesFrom(1), args.count() / 2));
         for (int i = 1; i < args.count(); i += 2) {
             store(data, args, i, i + 1, NO_EXPIRY);
+            KeyspaceEvents.emit(data, args, i, "set");
         }
     }
 
@@ -229,6 +250,7 @@ public final class StringCommands {
         } else {
             reply.integer(patch(data, args, data.valueLength(entry), 2));
         }
+        KeyspaceEvents.emit(data, args, 1, "append");
     }
 
     private void setRange(Keyspace data, Args args, Reply reply) {
@@ -238,6 +260,9 @@ public final class StringCommands {
         }
         int length = KeyLookup.length(data, KeyLookup.find(data, args, 1, Type.STRING));
         reply.integer(args.length(3) == 0 ? length : Math.max(length, patch(data, args, offset, 3)));
+        if (args.length(3) > 0) {
+            KeyspaceEvents.emit(data, args, 1, "setrange");
+        }
     }
 
     /** Returns the offset after the patch. */
