@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Move;
 import dev.cachescale.protocol.NodeEnvironment;
@@ -49,7 +50,7 @@ public final class ManualFleet implements AutoCloseable {
         List<Route> routes = IntStream.range(0, PARTITIONS)
                 .mapToObj(partition -> new Route(id(0), version, List.of()))
                 .toList();
-        publish(new RoutingTable(version, members, routes, List.of()));
+        publish(new RoutingTable(version, members, routes, List.of(), FormatLevel.CURRENT));
         await().atMost(Duration.ofSeconds(30))
                 .until(() -> servers.stream().allMatch(server -> server.node().ready()));
     }
@@ -82,12 +83,12 @@ public final class ManualFleet implements AutoCloseable {
         List<Move> moves = IntStream.range(0, PARTITIONS)
                 .mapToObj(p -> new Move(p, table.routes().get(p).owner(), id(node), epoch, false, false))
                 .toList();
-        publish(new RoutingTable(epoch, members, table.routes(), moves));
+        publish(new RoutingTable(epoch, members, table.routes(), moves, FormatLevel.CURRENT));
         awaitAll(node, Transfer.State.ACCEPTED);
         List<Route> routes = moves.stream()
                 .map(move -> table.routes().get(move.partition()).after(move))
                 .toList();
-        publish(new RoutingTable(epoch + 1, members, routes, List.of()));
+        publish(new RoutingTable(epoch + 1, members, routes, List.of(), FormatLevel.CURRENT));
     }
 
     void backUp(int owner, int holder) {
@@ -102,7 +103,8 @@ public final class ManualFleet implements AutoCloseable {
                 table.version() + 1,
                 members,
                 table.routes().stream().map(change).toList(),
-                List.of()));
+                List.of(),
+                FormatLevel.CURRENT));
     }
 
     @Override

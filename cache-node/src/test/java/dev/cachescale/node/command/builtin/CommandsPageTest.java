@@ -2,8 +2,8 @@ package dev.cachescale.node.command.builtin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.cachescale.node.admin.ManualFleet;
 import dev.cachescale.node.command.KeySpec;
-import dev.cachescale.node.command.OneShard;
 import dev.cachescale.node.command.builtin.collection.FieldCommands;
 import dev.cachescale.node.command.builtin.collection.Sort;
 import dev.cachescale.node.command.builtin.common.Glob;
@@ -11,6 +11,8 @@ import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.string.Lcs;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.resp.RequestParser;
+import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,8 +34,13 @@ class CommandsPageTest {
                 .flatMap(line -> Pattern.compile("`([A-Z_. ]+)`").matcher(line).results())
                 .map(found -> found.group(1).toLowerCase(Locale.ROOT).replace(' ', '|'))
                 .toList();
-        try (OneShard node = new OneShard(1)) {
-            List<String> all = node.commands();
+        try (ManualFleet fleet = new ManualFleet(1);
+                RespClient client = new RespClient(fleet.endpoint(0).plainPort())) {
+            // The page describes our own commands below the table.
+            List<String> all = client.call("COMMAND", "LIST").items().stream()
+                    .map(RespValue::text)
+                    .filter(name -> !name.matches("cachescale.*|box\\..*"))
+                    .toList();
 
             assertThat(listed)
                     .containsExactlyInAnyOrderElementsOf(all.stream()

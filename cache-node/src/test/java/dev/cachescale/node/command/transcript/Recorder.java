@@ -1,6 +1,5 @@
 package dev.cachescale.node.command.transcript;
 
-import dev.cachescale.node.command.transcript.Transcript.Pause;
 import dev.cachescale.node.command.transcript.Transcript.Scenario;
 import dev.cachescale.node.command.transcript.Transcript.Setup;
 import dev.cachescale.node.command.transcript.Transcript.Step;
@@ -59,23 +58,10 @@ final class Recorder {
     }
 
     private List<String> run(Scenario scenario, int protocol) throws IOException, InterruptedException {
-        try (RespClient admin = admin();
-                RespClient client = new RespClient(port);
-                RespClient other = new RespClient(port)) {
+        try (RespClient admin = admin()) {
             admin.call("FLUSHALL");
-            client.call("HELLO", Integer.toString(protocol));
-            other.call("HELLO", Integer.toString(protocol));
-            List<String> replies = new ArrayList<>();
-            for (Step step : scenario.steps()) {
-                if (step instanceof Exchange exchange) {
-                    replies.add(
-                            exchange.describe((exchange.fromOtherClient() ? other : client).call(exchange.words())));
-                } else if (step instanceof Pause pause) {
-                    Thread.sleep(pause.millis());
-                }
-            }
-            return replies;
         }
+        return SocketReplay.run(scenario, "127.0.0.1", port, protocol);
     }
 
     private Process start(Path folder) throws IOException {
@@ -91,7 +77,7 @@ final class Recorder {
                 "allkeys-lfu"));
         command.addAll(
                 switch (setup) {
-                    case PLAIN -> List.of();
+                    case PLAIN, NODE -> List.of();
                     case PASSWORD -> List.of("--requirepass", Transcript.PASSWORD);
                     case CLUSTER -> List.of("--cluster-enabled", "yes", "--cluster-port", "" + freePort());
                 });

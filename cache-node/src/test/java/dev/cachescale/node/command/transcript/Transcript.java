@@ -25,7 +25,9 @@ record Transcript(Path file, Setup setup, List<Scenario> scenarios) {
     enum Setup {
         PLAIN,
         PASSWORD,
-        CLUSTER
+        CLUSTER,
+        /** As {@link #PLAIN}, and replayed against a real node, which has the features and can push. */
+        NODE
     }
 
     sealed interface Step permits Exchange, Pause {

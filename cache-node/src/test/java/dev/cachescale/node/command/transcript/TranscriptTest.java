@@ -3,17 +3,22 @@ package dev.cachescale.node.command.transcript;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
+import dev.cachescale.node.admin.ManualFleet;
 import dev.cachescale.node.command.OneShard;
 import dev.cachescale.node.command.transcript.Transcript.Pause;
 import dev.cachescale.node.command.transcript.Transcript.Scenario;
 import dev.cachescale.node.command.transcript.Transcript.Setup;
 import dev.cachescale.node.command.transcript.Transcript.Step;
+import dev.cachescale.node.resp.RespClient;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.protocol.Endpoint;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -25,6 +30,8 @@ class TranscriptTest {
     /** With one partition every command runs whole; with many, those with several keys are scattered and gathered. */
     private static final List<Integer> PARTITIONS = List.of(1, 256);
 
+    private static ManualFleet node;
+
     @BeforeAll
     static void recordIfAsked(@TempDir Path folder) throws IOException, InterruptedException {
         if (System.getProperty("regenerate") != null) {
@@ -32,6 +39,16 @@ class TranscriptTest {
                 Recorder.record(transcript, folder);
             }
         }
+    }
+
+    @BeforeAll
+    static void startNode() {
+        node = new ManualFleet(1);
+    }
+
+    @AfterAll
+    static void stopNode() {
+        node.close();
     }
 
     @TestFactory
@@ -62,12 +79,17 @@ class TranscriptTest {
                 });
     }
 
-    private static void replay(Setup setup, Scenario scenario) {
+    private static void replay(Setup setup, Scenario scenario) throws IOException, InterruptedException {
         assertThat(scenario.exchanges()
                         .filter(exchange -> exchange.redis().isEmpty())
                         .map(Exchange::place))
                 .as("requests without a reply; record them with -Dregenerate")
                 .isEmpty();
+        if (setup == Setup.NODE) {
+            replayOnNode(scenario, 2);
+            replayOnNode(scenario, 3);
+            return;
+        }
         for (int partitions : PARTITIONS) {
             for (int protocol = 2; protocol <= 3; protocol++) {
                 List<String> mismatches = mismatches(setup, scenario, partitions, protocol);
@@ -78,6 +100,19 @@ class TranscriptTest {
                         .isEmpty();
             }
         }
+    }
+
+    private static void replayOnNode(Scenario scenario, int protocol) throws IOException, InterruptedException {
+        Endpoint endpoint = node.endpoint(0);
+        try (RespClient admin = new RespClient(endpoint.plainPort())) {
+            admin.call("FLUSHALL");
+        }
+        Iterator<String> replies = SocketReplay.run(scenario, endpoint.address(), endpoint.plainPort(), protocol)
+                .iterator();
+        scenario.exchanges()
+                .forEach(exchange -> assertThat(replies.next())
+                        .as("%s: %s, in RESP%d", exchange.place(), exchange.request(), protocol)
+                        .isEqualTo(exchange.expected(protocol)));
     }
 
     private static List<String> mismatches(Setup setup, Scenario scenario, int partitions, int protocol) {
