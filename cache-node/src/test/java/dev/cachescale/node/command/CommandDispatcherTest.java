@@ -3,7 +3,6 @@ package dev.cachescale.node.command;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
-import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;

@@ -3,10 +3,10 @@ package dev.cachescale.node.command.builtin;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.admin.ManualFleet;
+import dev.cachescale.node.command.Glob;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.builtin.collection.FieldCommands;
 import dev.cachescale.node.command.builtin.collection.Sort;
-import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.string.Lcs;
 import dev.cachescale.node.command.multikey.GatherThenRun;

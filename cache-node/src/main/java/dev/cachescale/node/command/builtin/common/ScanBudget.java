@@ -1,5 +1,7 @@
 package dev.cachescale.node.command.builtin.common;
 
+import dev.cachescale.node.command.Glob;
+
 /**
  * Bounds the work of one call of a scan, so that the shard soon serves other clients again.
  *

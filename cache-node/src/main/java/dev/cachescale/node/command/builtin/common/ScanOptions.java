@@ -1,5 +1,6 @@
 package dev.cachescale.node.command.builtin.common;
 
+import dev.cachescale.node.command.Glob;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;

@@ -1,5 +1,5 @@
 /**
- * What several areas of commands share: glob patterns, the options and work limit of scans, expiry options and counter
+ * What several areas of commands share: the options and work limit of scans, expiry options and counter
  * arithmetic. Imports {@code resp}, {@code memory} and {@code runtime}. Runs on a shard's thread.
  */
 @NullMarked

@@ -1,8 +1,8 @@
 package dev.cachescale.node.command.builtin.key;
 
 import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.Glob;
 import dev.cachescale.node.command.MultiStepCommand;
-import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.command.builtin.common.ScanBudget;
 import dev.cachescale.node.command.builtin.common.ScanOptions;
 import dev.cachescale.node.command.multikey.Coordinator;

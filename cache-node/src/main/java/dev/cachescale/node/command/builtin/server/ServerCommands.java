@@ -4,8 +4,8 @@ import static dev.cachescale.node.command.Command.local;
 
 import dev.cachescale.node.command.AclCategory;
 import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.Glob;
 import dev.cachescale.node.command.NodeView;
-import dev.cachescale.node.command.builtin.common.Glob;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;

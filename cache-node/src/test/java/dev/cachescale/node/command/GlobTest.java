@@ -1,4 +1,4 @@
-package dev.cachescale.node.command.builtin.common;
+package dev.cachescale.node.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package dev.cachescale.node.command.builtin.common;
+package dev.cachescale.node.command;
 
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
@@ -29,11 +29,12 @@ public final class Glob {
     private long steps;
     private long bytes;
 
-    Glob(byte[] pattern) {
+    /** Keeps the array, which must not change afterwards. */
+    public Glob(byte[] pattern) {
         this.pattern = pattern;
     }
 
-    static Glob any() {
+    public static Glob any() {
         return new Glob(new byte[] {'*'});
     }
 
@@ -57,7 +58,7 @@ public final class Glob {
     }
 
     /** The work of all matches so far. */
-    long steps() {
+    public long steps() {
         return steps;
     }
 

@@ -1,4 +1,4 @@
-package dev.cachescale.node.command.builtin.common;
+package dev.cachescale.node.command;
 
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.runtime.Progress;
