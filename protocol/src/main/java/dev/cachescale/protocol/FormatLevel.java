@@ -16,8 +16,11 @@ public final class FormatLevel {
     /** Adds the store's record for a rename. A node of this level also has {@link Quota#OVERDRAFT}. */
     public static final int OVERDRAFT = 1;
 
+    /** Adds databases above 0, lists and sorted sets, and the commands and frames that came with them. */
+    public static final int DATABASES_AND_COLLECTIONS = 2;
+
     /** The level of this build. */
-    public static final int CURRENT = OVERDRAFT;
+    public static final int CURRENT = DATABASES_AND_COLLECTIONS;
 
     private FormatLevel() {}
 }

@@ -8,6 +8,7 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
+import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -244,8 +245,8 @@ public final class Gate extends DeferredTask {
         if (call.epoch < partition.epoch()) {
             call.complete(Call.State.UNSENT);
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
-            executor.runAll(
-                    call.context, partition.data(), address, length, reply.to(call.answer, call.context.protocol()));
+            Keyspace data = partition.keyspace(call.context.database());
+            executor.runAll(call.context, data, address, length, reply.to(call.answer, call.context.protocol()));
             partition.count(length + call.answer.length());
             answeredBytes += call.answer.length();
             if (call.origin != null && scheduler.timeSliceUsed()) {

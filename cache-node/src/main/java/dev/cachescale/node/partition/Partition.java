@@ -2,6 +2,7 @@ package dev.cachescale.node.partition;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.peer.Link;
+import dev.cachescale.node.store.Databases;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import java.util.ArrayDeque;
@@ -44,7 +45,11 @@ public final class Partition {
 
     private Role role = Role.NONE;
     private long epoch;
-    private @Nullable Keyspace data;
+    private @Nullable Databases data;
+
+    /** Database 0 of the data, which most requests reach in one step less this way. */
+    private @Nullable Keyspace firstDatabase;
+
     private @Nullable CommitBarrier barrier;
     private long reservedBytes;
     private long trafficBytes;
@@ -86,15 +91,25 @@ public final class Partition {
         return epoch;
     }
 
-    public Keyspace data() {
+    /** One database's keys. The caller uses them at once, and does not keep them. */
+    public Keyspace keyspace(int database) {
+        return database == 0 && firstDatabase != null ? firstDatabase : data().get(database);
+    }
+
+    public Databases data() {
         if (data == null) {
             throw new IllegalStateException("this node has no data of partition " + index);
         }
         return data;
     }
 
-    public @Nullable Keyspace dataIfAny() {
+    public @Nullable Databases dataIfAny() {
         return data;
+    }
+
+    /** As {@link #keyspace}, but changes nothing, and may be null if this node has no keys there. */
+    public @Nullable Keyspace keyspaceIfAny(int database) {
+        return database == 0 || data == null ? firstDatabase : data.ifOpen(database);
     }
 
     public long trafficBytes() {
@@ -127,7 +142,8 @@ public final class Partition {
             return;
         }
         if (data == null) {
-            data = store.open(index);
+            firstDatabase = store.open(index);
+            data = firstDatabase.databases();
         }
         if (next == Role.OWNER) {
             release(reservedBytes);
@@ -254,6 +270,7 @@ public final class Partition {
         if (data != null) {
             data.drop();
             data = null;
+            firstDatabase = null;
         }
     }
 }

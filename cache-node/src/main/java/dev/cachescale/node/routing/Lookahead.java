@@ -81,7 +81,7 @@ public final class Lookahead {
 
     private @Nullable Keyspace data(int index) {
         Partition partition = index < partitionCount ? partitions.get(index) : null;
-        return partition == null ? null : partition.dataIfAny();
+        return partition == null ? null : partition.keyspaceIfAny(0);
     }
 
     /** Notes a request's key, or -1 for its length. Returns its end, or {@code end} if it is not a plain, whole one. */

@@ -13,6 +13,7 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.session.ClientRouting;
 import dev.cachescale.node.session.PushQueue;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
@@ -194,7 +195,8 @@ public final class Pipeline implements Call.Caller {
             return;
         }
         int mark = replies.length();
-        dispatcher.run(session.context(), partition.data(), args, shard.reply());
+        RequestContext context = session.context();
+        dispatcher.run(context, partition.keyspace(context.database()), args, shard.reply());
         partition.count(length + replies.length() - mark);
         if (partition.fullyCommitted()) {
             queueAnswered(call);

@@ -167,6 +167,10 @@ public final class Session implements AutoCloseable {
         context = context.withProtocol(version);
     }
 
+    public void select(int database) {
+        context = context.withDatabase(database);
+    }
+
     public void quit() {
         quitting = true;
     }

@@ -18,7 +18,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One partition's keys.
+ * The keys that one partition has in one database. Get it from {@link Databases} for each use, and do not keep it.
  *
  * <p>Bytes come and go as an address and a length. An <em>entry</em> names a key with its value. Entries, and addresses
  * in them, stay valid across reads and die at the next write to any keyspace of the store, so the arguments of a write
@@ -38,6 +38,7 @@ public final class Keyspace {
     public static final int CURSOR_BITS = TableScanner.SCAN_BITS + ScanCursors.TAG_BITS;
 
     private Table table;
+    private final Databases databases;
     private final KeyReader reader;
     private final KeyWriter writer;
     private final TableLifecycle lifecycle;
@@ -48,7 +49,8 @@ public final class Keyspace {
     private final Fields fields;
 
     Keyspace(
-            int partition,
+            Databases databases,
+            Table table,
             TableLifecycle lifecycle,
             KeyReader reader,
             KeyWriter writer,
@@ -63,12 +65,32 @@ public final class Keyspace {
         this.transfer = transfer;
         this.scanner = scanner;
         this.replayer = replayer;
-        table = lifecycle.open(partition);
+        this.databases = databases;
+        this.table = table;
         fields = new Fields(this, types.fieldReader, types.fieldCollections, types.hashes, types.sets);
     }
 
     public int partition() {
         return table.partition;
+    }
+
+    public int database() {
+        return table.database;
+    }
+
+    /** All databases of its partition. */
+    public Databases databases() {
+        return databases;
+    }
+
+    /** Another database of its partition. Like a write, this ends the life of entries. */
+    public Keyspace sibling(int database) {
+        return databases.get(database);
+    }
+
+    /** Whether it stays empty and takes no write: it was dropped, or its store has no place for another keyspace. */
+    public boolean closed() {
+        return table.dropped();
     }
 
     public long now() {
@@ -217,8 +239,9 @@ public final class Keyspace {
     /** Deletes every key at once; {@link Store#maintain} frees them. */
     public void clear() {
         if (!table.dropped()) {
+            boolean hadKeys = size() > 0;
             clearSilently();
-            table.changes.flushed(table);
+            table.changes.flushed(table, hadKeys);
         }
     }
 
@@ -258,9 +281,9 @@ public final class Keyspace {
         table.mayGrow(may);
     }
 
-    /** Those who hear of changes to this keyspace. {@link Store#listeners} hear of changes to every one. */
+    /** Those who hear of changes to any database of its partition. {@link Store#listeners} hear of changes to every one. */
     public KeyListeners listeners() {
-        return table.listeners();
+        return databases.listeners();
     }
 
     /** Whether anyone would hear a {@link #commandEvent}. */

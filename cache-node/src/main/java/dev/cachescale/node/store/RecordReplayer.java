@@ -59,7 +59,8 @@ final class RecordReplayer {
         }
     }
 
-    private ReplayResult replayAll(Keyspace data, long start, long end) {
+    private ReplayResult replayAll(Keyspace first, long start, long end) {
+        Keyspace data = first;
         long record = start;
         while (end - record >= RecordLayout.HEADER) {
             if (RecordLayout.format(record) != RecordLayout.FORMAT) {
@@ -72,6 +73,12 @@ final class RecordReplayer {
             Outcome outcome = whole ? replayOne(data, record) : Outcome.MALFORMED;
             if (outcome != Outcome.APPLIED) {
                 return ReplayResult.of(outcome, record);
+            }
+            if (RecordLayout.kindCode(record) == RecordKind.DATABASE.code()) {
+                data = data.sibling((int) RecordLayout.number(record));
+                if (data.closed()) {
+                    return ReplayResult.of(Outcome.OUT_OF_MEMORY, record);
+                }
             }
             record += size;
         }
@@ -108,6 +115,7 @@ final class RecordReplayer {
                 }
                 yield Outcome.APPLIED;
             }
+            case DATABASE -> RecordLayout.number(record) < Databases.COUNT ? Outcome.APPLIED : Outcome.MALFORMED;
             case CLEAR -> {
                 data.clearSilently();
                 yield Outcome.APPLIED;

@@ -21,6 +21,7 @@ import dev.cachescale.node.store.record.RecordWriter;
 import dev.cachescale.node.store.table.ChangeNotifier;
 import dev.cachescale.node.store.table.EntryPin;
 import dev.cachescale.node.store.table.StoreClock;
+import dev.cachescale.node.store.table.Table;
 import dev.cachescale.node.store.table.Tables;
 import dev.cachescale.node.store.type.EntryWriter;
 import dev.cachescale.node.store.type.KeyReader;
@@ -37,7 +38,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One shard's data: a {@link Keyspace} for each partition, under one budget and one eviction policy.
+ * One shard's data: the {@link Databases} of each partition, under one budget and one eviction policy.
  *
  * <p>{@link Arena} explains the memory, {@link Index} how keys are found, {@link MemoryAdmission} and {@link Evictor}
  * what a full store does, {@link ValueType} what a type of value provides, {@link ChangeNotifier} who hears of a change,
@@ -66,6 +67,10 @@ public final class Store implements AutoCloseable {
     private final ValueTransfer transfer;
     private final TableScanner scanner;
     private final RecordReplayer replayer;
+    private final RecordWriter records;
+    private final ChangeNotifier changes;
+    private final ChangeNotifier unheardChanges;
+    private final OpenDatabases openDatabases = new OpenDatabases();
 
     public Store(StoreBudget nodeBudget, long hashSeed) {
         SplittableRandom random = new SplittableRandom(~hashSeed);
@@ -76,8 +81,10 @@ public final class Store implements AutoCloseable {
         tables = new Tables(arena, hasher, budget, pin, counters);
         frequency = new AccessFrequency(tables::activeKeys);
         usage = new UsageTracker(counters, frequency);
-        RecordWriter records = new RecordWriter(frequency);
-        ChangeNotifier changes = new ChangeNotifier(listeners, new WatchVersions(random.nextLong()), records);
+        records = new RecordWriter(frequency);
+        WatchVersions versions = new WatchVersions(random.nextLong());
+        changes = new ChangeNotifier(listeners, versions, records);
+        unheardChanges = new ChangeNotifier(new KeyListeners(), versions, records);
 
         Promoter promoter = new Promoter(arena, tables, pin);
         Expirer expirer = new Expirer(arena, tables, clock, pin);
@@ -95,7 +102,7 @@ public final class Store implements AutoCloseable {
         writer = new KeyWriter(arena, reader, entries, admission, usage);
         types = new ValueTypes(arena, hasher, cursors, random, reader, writer, entries, records, lazyFree);
 
-        lifecycle = new TableLifecycle(tables, changes, types, promoter, lazyFree, random);
+        lifecycle = new TableLifecycle(tables, types, promoter, lazyFree, random);
         transfer = new ValueTransfer(arena, reader, writer, entries, types);
         scanner = new TableScanner(arena, clock, cursors, random, records, types);
         replayer = new RecordReplayer(arena, hasher, admission, entries, frequency, types, transfer);
@@ -121,9 +128,28 @@ public final class Store implements AutoCloseable {
         usage.sampleKeys(sampleKeys, budget.share());
     }
 
-    /** A new, empty keyspace. The partition is only a label. */
+    /** Database 0 of a new, empty partition. The partition's number is only a label. */
     public Keyspace open(int partition) {
-        return new Keyspace(partition, lifecycle, reader, writer, types, transfer, scanner, replayer);
+        return open(partition, changes);
+    }
+
+    /** A new, empty keyspace for values that are no partition's keys. The store's {@link #listeners} never hear of it. */
+    public Keyspace openPrivate() {
+        return open(-1, unheardChanges);
+    }
+
+    /** Sets how many keyspaces of databases above 0 may have keys at once. */
+    public void limitDatabases(int keyspaces) {
+        openDatabases.limit(keyspaces);
+    }
+
+    private Keyspace open(int partition, ChangeNotifier notifier) {
+        Table first = lifecycle.open(partition, 0, notifier);
+        return new Databases(first, this::keyspace, lifecycle, openDatabases, records).get(0);
+    }
+
+    private Keyspace keyspace(Databases databases, Table table) {
+        return new Keyspace(databases, table, lifecycle, reader, writer, types, transfer, scanner, replayer);
     }
 
     /** Those who hear of changes to every keyspace of this store, also to those that are opened later. */
@@ -156,6 +182,7 @@ public final class Store implements AutoCloseable {
      * @return whether more is due
      */
     public boolean maintain(BooleanSupplier inTime) {
+        openDatabases.closeUnused();
         return maintenance.run(inTime);
     }
 
@@ -165,11 +192,11 @@ public final class Store implements AutoCloseable {
     }
 
     /**
-     * The format level that a node needs to hold this store's keys: the highest {@link Type#level} among them, or 0.
+     * The format level that a node needs to hold this store's keys: the highest of their types and databases, or 0.
      * Passive keyspaces count, and so do dropped ones until they are freed.
      */
     public int dataLevel() {
-        int level = 0;
+        int level = openDatabases.anyHasKeys() ? RecordKind.DATABASE.level() : 0;
         for (Type type : Type.values()) {
             if (counters.keysOfType(type.code()) > 0) {
                 level = Math.max(level, type.level());

@@ -11,21 +11,17 @@ import java.util.SplittableRandom;
 /** Opens, activates, replaces and drops the tables of a store's keyspaces. */
 final class TableLifecycle {
     private final Tables tables;
-    private final ChangeNotifier changes;
+
     private final ChunkedValues chunkedValues;
     private final Promoter promoter;
     private final LazyFree lazyFree;
     private final SplittableRandom random;
 
     TableLifecycle(
-            Tables tables,
-            ChangeNotifier changes,
-            ChunkedValues chunkedValues,
-            Promoter promoter,
-            LazyFree lazyFree,
-            SplittableRandom random) {
+            Tables tables, ChunkedValues chunkedValues, Promoter promoter, LazyFree lazyFree, SplittableRandom random) {
+
         this.tables = tables;
-        this.changes = changes;
+
         this.chunkedValues = chunkedValues;
         this.promoter = promoter;
         this.lazyFree = lazyFree;
@@ -33,13 +29,25 @@ final class TableLifecycle {
     }
 
     /** A new, empty and active table. */
-    Table open(int partition) {
+    Table open(int partition, int database, ChangeNotifier changes) {
         while (tables.full()) {
             if (!lazyFree.freeKeys()) {
                 throw new IllegalStateException("a shard cannot hold more than " + Tables.MAX_TABLES + " keyspaces");
             }
         }
-        return tables.add(partition, random.nextLong(), changes, chunkedValues);
+        return tables.add(partition, database, random.nextLong(), changes, chunkedValues);
+    }
+
+    /** A new, empty table for a database of the same partition, in the same state and with the same observers. */
+    Table openLike(Table model, int database) {
+        Table table = open(model.partition, database, model.changes);
+        table.inherit(model);
+        return table;
+    }
+
+    /** A table for a database of the same partition that stays empty. */
+    Table closedLike(Table model, int database) {
+        return tables.closed(model.partition, database, random.nextLong(), model.changes, chunkedValues);
     }
 
     void passive(Table table, boolean on) {
@@ -56,8 +64,7 @@ final class TableLifecycle {
         if (old.dropped() || old.keys.size() == 0) {
             return old;
         }
-        Table table = open(old.partition);
-        table.succeed(old);
+        Table table = openLike(old, old.database);
         lazyFree.drop(old);
         return table;
     }
@@ -68,6 +75,6 @@ final class TableLifecycle {
             return table;
         }
         lazyFree.drop(table);
-        return tables.closed(table.partition, random.nextLong(), changes, chunkedValues);
+        return closedLike(table, table.database);
     }
 }

@@ -26,12 +26,12 @@ class KeyListenerTest {
         final List<String> heard = new ArrayList<>();
 
         @Override
-        public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
+        public void keyChanged(int partition, int database, KeyEvent event, long key, int keyLength) {
             heard.add(partition + " " + event + " " + Texts.text(key, keyLength));
         }
 
         @Override
-        public void flushed(int partition) {
+        public void flushed(int partition, int database) {
             heard.add(partition + " flushed");
         }
     }
@@ -142,8 +142,8 @@ class KeyListenerTest {
         data.listeners().remove(listener);
         Recorder once = new Recorder() {
             @Override
-            public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
-                super.keyChanged(partition, event, key, keyLength);
+            public void keyChanged(int partition, int database, KeyEvent event, long key, int keyLength) {
+                super.keyChanged(partition, database, event, key, keyLength);
                 data.listeners().remove(this);
             }
         };

@@ -40,7 +40,7 @@ final class RandomWrites implements KeyListener {
     }
 
     @Override
-    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
+    public void keyChanged(int partition, int database, KeyEvent event, long key, int keyLength) {
         String name = Texts.text(key, keyLength);
         heardInStep.add(name);
         if (event == KeyEvent.WRITTEN) {
@@ -51,7 +51,7 @@ final class RandomWrites implements KeyListener {
     }
 
     @Override
-    public void flushed(int partition) {
+    public void flushed(int partition, int database) {
         announced.clear();
     }
 

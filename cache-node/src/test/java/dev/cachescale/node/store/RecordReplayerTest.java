@@ -33,13 +33,13 @@ class RecordReplayerTest {
     @Test
     void anUnknownKindIsNamedAndStopsTheReplayThere() {
         append(RecordKind.PUT.code(), STRING, "before", "v");
-        append(9, STRING, "k", "v");
+        append(15, STRING, "k", "v");
         append(RecordKind.PUT.code(), STRING, "after", "v");
 
         ReplayResult result = replay();
 
         assertThat(result.outcome()).isEqualTo(Outcome.UNKNOWN_KIND);
-        assertThat(result.describe()).isEqualTo("a record is of kind 9, which this release does not know");
+        assertThat(result.describe()).isEqualTo("a record is of kind 15, which this release does not know");
         assertThat(Texts.contents(data)).containsOnlyKeys("before");
     }
 

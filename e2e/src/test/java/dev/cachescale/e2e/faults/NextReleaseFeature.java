@@ -4,7 +4,6 @@ import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
-import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.spi.ShardFeature;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.FormatLevel;
@@ -33,7 +32,7 @@ record NextReleaseFeature(ShardContext shard) implements ShardFeature {
     public int dataLevel() {
         try (Buffer key = new Buffer(shard.buffers()).put(KEY.getBytes(StandardCharsets.US_ASCII))) {
             boolean held = shard.partitions().all().stream()
-                    .map(Partition::dataIfAny)
+                    .map(partition -> partition.keyspaceIfAny(0))
                     .anyMatch(data -> data != null && data.find(key.address(), key.length()) != Keyspace.MISSING);
             return held ? LEVEL : FormatLevel.BASE;
         }

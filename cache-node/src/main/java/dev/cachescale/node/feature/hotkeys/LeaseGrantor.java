@@ -51,7 +51,7 @@ final class LeaseGrantor implements AutoCloseable {
         }
 
         @Override
-        public void keyChanged(int index, KeyEvent event, long key, int keyLength) {
+        public void keyChanged(int index, int database, KeyEvent event, long key, int keyLength) {
             LeasedKey leased = keys.find(key, keyLength);
             if (leased != null) {
                 outdate(leased);
@@ -59,7 +59,7 @@ final class LeaseGrantor implements AutoCloseable {
         }
 
         @Override
-        public void flushed(int index) {
+        public void flushed(int index, int database) {
             leasedKeys.forEach(this::outdate);
         }
 
@@ -152,14 +152,15 @@ final class LeaseGrantor implements AutoCloseable {
     /** What the key takes of a store; -1 if it is too large to copy. */
     long bytes(LeasedKey leased) {
         long entry = find(leased);
-        long bytes = entry == Keyspace.MISSING ? 0 : leased.partition.data().bytes(entry);
+        long bytes =
+                entry == Keyspace.MISSING ? 0 : leased.partition.keyspace(0).bytes(entry);
         return bytes <= largestBytes ? bytes : -1;
     }
 
     /** Counts a use of the key for the eviction policy, which does not see the reads that copies answer. */
     void keepWarm(LeasedKey leased) {
         if (find(leased) != Keyspace.MISSING) {
-            leased.partition.data().read(scratch.address(), scratch.length());
+            leased.partition.keyspace(0).read(scratch.address(), scratch.length());
         }
     }
 
@@ -213,9 +214,9 @@ final class LeaseGrantor implements AutoCloseable {
         Call call = shard.calls().takeFor(from, granter);
         call.originId = frame.id();
         call.partition = partition.index();
-        call.answer.putLong(leaseNanos(partition.data(), entry)).putLong(leased.version);
+        call.answer.putLong(leaseNanos(partition.keyspace(0), entry)).putLong(leased.version);
         if (version != leased.version && entry != Keyspace.MISSING) {
-            partition.data().export(entry, call.answer);
+            partition.keyspace(0).export(entry, call.answer);
         }
         leased.leases.put(from, shard.scheduler().now() + Leases.COPY_WAIT_OUT.toNanos());
         shard.gate().commit(partition, call);
@@ -254,6 +255,6 @@ final class LeaseGrantor implements AutoCloseable {
     private long find(LeasedKey leased) {
         scratch.truncate(0);
         scratch.put(leased.key.bytes());
-        return leased.partition.data().find(scratch.address(), scratch.length());
+        return leased.partition.keyspace(0).find(scratch.address(), scratch.length());
     }
 }

@@ -233,7 +233,7 @@ final class LeaseHolder implements AutoCloseable {
 
     private Keyspace values() {
         if (values == null) {
-            values = shard.store().open(-1);
+            values = shard.store().openPrivate();
         }
         return values;
     }

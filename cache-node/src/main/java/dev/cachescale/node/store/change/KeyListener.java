@@ -9,10 +9,10 @@ package dev.cachescale.node.store.change;
  */
 public interface KeyListener {
     /** One key changed. The address of its bytes is valid only during the call. */
-    void keyChanged(int partition, KeyEvent event, long key, int keyLength);
+    void keyChanged(int partition, int database, KeyEvent event, long key, int keyLength);
 
-    /** Every key of the partition was deleted at once. */
-    void flushed(int partition);
+    /** Every key that the partition has in one database was deleted at once. */
+    void flushed(int partition, int database);
 
     /**
      * A command has named what it did to a key, as Redis's keyspace events do. This follows the changes themselves, and

@@ -2,7 +2,7 @@ package dev.cachescale.node.store.change;
 
 import java.util.Arrays;
 
-/** The listeners of one keyspace, or of a whole store. Any thread may add and remove them, even during a call. */
+/** The listeners of one partition, or of a whole store. Any thread may add and remove them, even during a call. */
 public final class KeyListeners {
     private static final KeyListener[] NONE = {};
 
@@ -28,9 +28,9 @@ public final class KeyListeners {
     }
 
     /** For the store to call. */
-    public void keyChanged(int partition, KeyEvent event, long key, int keyLength) {
+    public void keyChanged(int partition, int database, KeyEvent event, long key, int keyLength) {
         for (KeyListener listener : listeners) {
-            listener.keyChanged(partition, event, key, keyLength);
+            listener.keyChanged(partition, database, event, key, keyLength);
         }
     }
 
@@ -42,9 +42,9 @@ public final class KeyListeners {
     }
 
     /** For the store to call. */
-    public void flushed(int partition) {
+    public void flushed(int partition, int database) {
         for (KeyListener listener : listeners) {
-            listener.flushed(partition);
+            listener.flushed(partition, database);
         }
     }
 }

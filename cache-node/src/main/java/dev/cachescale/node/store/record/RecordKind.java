@@ -32,7 +32,9 @@ public enum RecordKind {
     CLEAR(7, 0),
 
     /** The body is the new key, which it replaces. It saves sending a large value again. */
-    RENAME(8, 1);
+    RENAME(8, 1),
+    /** The number is the database of the records after it. Each slice and each change starts in database 0. */
+    DATABASE(9, 2);
 
     private static final @Nullable RecordKind[] BY_CODE = new RecordKind[16];
 

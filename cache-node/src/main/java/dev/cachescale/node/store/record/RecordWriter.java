@@ -28,7 +28,7 @@ public final class RecordWriter {
             case PUT, EXPIRE, FIELDS -> Entry.expireAt(entry);
             case PATCH -> body - Entry.value(entry);
             case DELETE -> 0;
-            case REMOVE_FIELD, CLEAR, RENAME ->
+            case REMOVE_FIELD, CLEAR, RENAME, DATABASE ->
                 throw new IllegalArgumentException("a " + kind + " record is not made from an entry");
         };
         int uses = kind == RecordKind.PUT || kind == RecordKind.FIELDS ? frequency.export(entry) : 0;
@@ -36,6 +36,13 @@ public final class RecordWriter {
         RecordLayout.putHeader(out, kind, Entry.typeCode(entry), uses, keyLength, bodyLength, number)
                 .put(Entry.key(entry), keyLength)
                 .put(body, bodyLength);
+    }
+
+    /** Says that the records which follow in this slice or change are for a database. Database 0 needs no record. */
+    public void database(Buffer out, int database) {
+        if (database != 0) {
+            RecordLayout.putHeader(out, RecordKind.DATABASE, RecordLayout.NO_TYPE, 0, 0, 0, database);
+        }
     }
 
     /** Appends a record that has only a key and a body. */

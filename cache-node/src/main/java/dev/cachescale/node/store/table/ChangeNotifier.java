@@ -69,13 +69,19 @@ public final class ChangeNotifier {
         mirrorUntyped(table, RecordKind.RENAME, key, keyLength, to, toLength);
     }
 
-    /** Announces that every key was deleted. Versions change by themselves, since a new table has a new salt. */
-    public void flushed(Table table) {
+    /**
+     * Announces that every key was deleted. Versions change by themselves, since a new table has a new salt.
+     *
+     * @param hadKeys whether there was any. If not, a database above 0 makes no record, which an older node could not read.
+     */
+    public void flushed(Table table, boolean hadKeys) {
         if (table.listeners != null) {
-            table.listeners.flushed(table.partition);
+            table.listeners.flushed(table.partition, table.database);
         }
-        storeListeners.flushed(table.partition);
-        mirrorUntyped(table, RecordKind.CLEAR, 0, 0, 0, 0);
+        storeListeners.flushed(table.partition, table.database);
+        if (hadKeys || table.database == 0) {
+            mirrorUntyped(table, RecordKind.CLEAR, 0, 0, 0, 0);
+        }
     }
 
     /** Those who listen to every keyspace of the store. */
@@ -97,9 +103,9 @@ public final class ChangeNotifier {
     private void tell(Table table, KeyEvent event, long hash, long key, int keyLength) {
         invalidateVersion(table, hash);
         if (table.listeners != null) {
-            table.listeners.keyChanged(table.partition, event, key, keyLength);
+            table.listeners.keyChanged(table.partition, table.database, event, key, keyLength);
         }
-        storeListeners.keyChanged(table.partition, event, key, keyLength);
+        storeListeners.keyChanged(table.partition, table.database, event, key, keyLength);
     }
 
     private void mirror(Table table, long entry, RecordKind kind, long body, int length) {
@@ -107,7 +113,7 @@ public final class ChangeNotifier {
         if (to == null) {
             return;
         }
-        Buffer out = to.begin();
+        Buffer out = begin(table, to);
         if (kind != RecordKind.PUT) {
             records.append(out, kind, entry, body, length);
         } else if (!Entry.isChunked(entry)) {
@@ -121,10 +127,16 @@ public final class ChangeNotifier {
         to.end();
     }
 
+    private Buffer begin(Table table, RecordSink to) {
+        Buffer out = to.begin();
+        records.database(out, table.database);
+        return out;
+    }
+
     private void mirrorUntyped(Table table, RecordKind kind, long key, int keyLength, long body, int length) {
         RecordSink to = table.sink;
         if (to != null) {
-            records.appendUntyped(to.begin(), kind, key, keyLength, body, length);
+            records.appendUntyped(begin(table, to), kind, key, keyLength, body, length);
             to.end();
         }
     }

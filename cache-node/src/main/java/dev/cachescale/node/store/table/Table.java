@@ -33,6 +33,7 @@ public final class Table implements PageAllocator {
     private static final int GROWS_AHEAD_FROM = 512;
 
     public final int partition;
+    public final int database;
     public final Index keys;
     public final Index chunks;
     public final ChangeNotifier changes;
@@ -43,7 +44,6 @@ public final class Table implements PageAllocator {
     final int id;
     final ChunkedValues chunkedValues;
 
-    /** Whether the version of any of its keys was ever asked for. */
     boolean watched;
 
     /** Null until someone asks for them. */
@@ -69,6 +69,7 @@ public final class Table implements PageAllocator {
     Table(
             int id,
             int partition,
+            int database,
             long salt,
             ChangeNotifier changes,
             ChunkedValues chunkedValues,
@@ -80,6 +81,7 @@ public final class Table implements PageAllocator {
             long[] pageScratch) {
         this.id = id;
         this.partition = partition;
+        this.database = database;
         this.salt = salt;
         this.changes = changes;
         this.chunkedValues = chunkedValues;
@@ -130,12 +132,14 @@ public final class Table implements PageAllocator {
         mayGrow = may;
     }
 
-    /** Those who hear of changes to this table alone. */
-    public KeyListeners listeners() {
-        if (listeners == null) {
-            listeners = new KeyListeners();
-        }
-        return listeners;
+    /** Sets those who hear of changes to this table's partition alone. */
+    public void listeners(KeyListeners next) {
+        listeners = dropped ? null : next;
+    }
+
+    /** Whether the version of any of its keys was ever asked for. */
+    public boolean watched() {
+        return watched;
     }
 
     /** Where the records of its changes go, if any are made. */
@@ -147,12 +151,12 @@ public final class Table implements PageAllocator {
         sink = dropped ? null : next;
     }
 
-    /** Takes the place of a table that is being cleared, with its state and its observers. */
-    public void succeed(Table old) {
-        passive(old.passive);
-        mayGrow = old.mayGrow;
-        listeners = old.listeners;
-        sink = old.sink;
+    /** Takes the state and the observers of another table of its partition. */
+    public void inherit(Table other) {
+        passive(other.passive);
+        mayGrow = other.mayGrow;
+        listeners = other.listeners;
+        sink = other.sink;
     }
 
     public boolean dropped() {

@@ -41,20 +41,20 @@ public final class Tables {
     }
 
     /** A new, empty and active table. An id must be free. */
-    public Table add(int partition, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+    public Table add(int partition, int database, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
         assert !full();
         if (freeIds.isEmpty()) {
             freeIds.add(byId.size());
             byId.add(null);
         }
-        Table table = create(freeIds.removeFirst(), partition, salt, changes, chunkedValues);
+        Table table = create(freeIds.removeFirst(), partition, database, salt, changes, chunkedValues);
         byId.set(table.id, table);
         return table;
     }
 
     /** An empty table that is dropped already, and so takes no write and needs no id. */
-    public Table closed(int partition, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
-        Table table = create(0, partition, salt, changes, chunkedValues);
+    public Table closed(int partition, int database, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+        Table table = create(0, partition, database, salt, changes, chunkedValues);
         table.drop();
         return table;
     }
@@ -82,8 +82,20 @@ public final class Tables {
         return keys;
     }
 
-    private Table create(int id, int partition, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
+    private Table create(
+            int id, int partition, int database, long salt, ChangeNotifier changes, ChunkedValues chunkedValues) {
         return new Table(
-                id, partition, salt, changes, chunkedValues, arena, hasher, budget, pin, counters, pageScratch);
+                id,
+                partition,
+                database,
+                salt,
+                changes,
+                chunkedValues,
+                arena,
+                hasher,
+                budget,
+                pin,
+                counters,
+                pageScratch);
     }
 }
