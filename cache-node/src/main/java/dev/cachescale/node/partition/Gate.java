@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The routing check: decides whether a call runs now, waits, or goes back to its sender.
@@ -54,6 +55,7 @@ public final class Gate extends DeferredTask {
     private boolean yielding;
 
     private Consumer<Partition> onBarrierAdvanced = partition -> {};
+    private @Nullable Call running;
 
     public Gate(CommandExecutor executor, Lease lease, Scheduler scheduler, TrafficShaper traffic) {
         this.executor = executor;
@@ -65,6 +67,11 @@ public final class Gate extends DeferredTask {
     /** Whether a request that was routed at this epoch may run at once. */
     public boolean open(Partition partition, long epoch) {
         return !partition.hasParked() && partition.epoch() == epoch && serves(partition);
+    }
+
+    /** The call whose commands are running now, for a listener that needs to know who made a change. */
+    public @Nullable Call running() {
+        return running;
     }
 
     /** Takes a call whose requests are in its own buffer. */
@@ -246,7 +253,9 @@ public final class Gate extends DeferredTask {
             call.complete(Call.State.UNSENT);
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
             Keyspace data = partition.keyspace(call.context.database());
+            running = call;
             executor.runAll(call.context, data, address, length, reply.to(call.answer, call.context.protocol()));
+            running = null;
             partition.count(length + call.answer.length());
             answeredBytes += call.answer.length();
             if (call.origin != null && scheduler.timeSliceUsed()) {

@@ -237,6 +237,11 @@ public final class Partition {
         return barrier == null ? mirror.confirmed() : Math.min(mirror.confirmed(), barrier.clearedPosition());
     }
 
+    /** Whether no feature holds the partition back any more for the changes up to a position. */
+    public boolean barrierCleared(long upTo) {
+        return !suspended() && (barrier == null || barrier.clearedPosition() >= upTo);
+    }
+
     /** Whether a reply made now may leave at once. */
     public boolean fullyCommitted() {
         return (!mirrored || committed() == position()) && (!watched || held.isEmpty());

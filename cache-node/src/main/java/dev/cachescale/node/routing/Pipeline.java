@@ -13,7 +13,9 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.session.ClientRouting;
 import dev.cachescale.node.session.PushQueue;
+import dev.cachescale.node.session.ReplyProgress;
 import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.node.session.RequestObserver;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
@@ -30,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * all are back. And once one call comes back unexecuted, nothing more is sent until all are back; those that did not
  * run are then sent again, oldest first. A {@link ReadPath} keeps the order for the reads that it takes.
  */
-public final class Pipeline implements Call.Caller {
+public final class Pipeline implements Call.Caller, ReplyProgress {
     /** The epoch of a call that was answered with MOVED, or skipped, on the cluster port. */
     static final long REDIRECTED = -1;
 
@@ -70,6 +72,9 @@ public final class Pipeline implements Call.Caller {
 
     private long queuedBytes;
     private long requestBytes;
+
+    /** How many calls have left the queue. */
+    private long delivered;
 
     /** How many calls may be in flight. It shrinks when answers are large or slow, so that few must be dropped. */
     private int window = FIRST_WINDOW;
@@ -158,8 +163,33 @@ public final class Pipeline implements Call.Caller {
         return bytes;
     }
 
+    public Session session() {
+        return session;
+    }
+
+    @Override
+    public long mark() {
+        return multiStep.active() && !blocked() ? NO_MARK : delivered + queue.size();
+    }
+
+    @Override
+    public boolean reached(long mark) {
+        return delivered >= mark || blocked();
+    }
+
     /** Takes the next request, which was {@code length} bytes long. */
     public void request(Args args, int length) {
+        RequestObserver observer = session.observer();
+        if (observer != null) {
+            observer.beforeRequest(args);
+        }
+        take(args, length);
+        if (observer != null) {
+            observer.afterRequest();
+        }
+    }
+
+    private void take(Args args, int length) {
         shard.counters().commands++;
         ClientRouting clientRouting = session.clientRouting();
         if (clientRouting != null) {
@@ -219,9 +249,13 @@ public final class Pipeline implements Call.Caller {
             deliver();
             queuePushes();
             if (!queue.isEmpty() || !multiStep.active() || multiStep.waitsForCalls()) {
-                return;
+                break;
             }
             runStep(out);
+        }
+        RequestObserver observer = session.observer();
+        if (observer != null) {
+            observer.advanced(this);
         }
     }
 
@@ -438,6 +472,7 @@ public final class Pipeline implements Call.Caller {
                 return;
             }
             queue.remove();
+            delivered++;
             queuedBytes -= call.answer.length();
             if (multiStep.active() && queue.size() < multiStep.round().size()) {
                 continue;

@@ -41,6 +41,7 @@ public final class Session implements AutoCloseable {
 
     private RequestContext context = RequestContext.DEFAULT;
     private @Nullable ClientRouting clientRouting;
+    private @Nullable RequestObserver observer;
     private boolean quitting;
     private boolean verified;
 
@@ -157,6 +158,15 @@ public final class Session implements AutoCloseable {
 
     public void clientRouting(ClientRouting routing) {
         clientRouting = routing;
+    }
+
+    /** Null unless a feature looks at each request. */
+    public @Nullable RequestObserver observer() {
+        return observer;
+    }
+
+    public void observer(@Nullable RequestObserver next) {
+        observer = next;
     }
 
     public Transaction transaction() {

@@ -9,6 +9,7 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.routing.CallQueue;
 import dev.cachescale.node.routing.ReadPath;
 import dev.cachescale.node.session.ClientRouting;
+import dev.cachescale.node.session.RequestObserver;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.CopyMap;
@@ -79,10 +80,12 @@ public final class CopyRouter implements ReadPath, Session.Attachment {
     @Override
     public @Nullable Keyspace find(Args args, int index, Owners.@Nullable Owner owner) {
         ClientRouting routing = session.clientRouting();
+        RequestObserver observer = session.observer();
         if (routing != null) {
             reads.locate(clientSite, routing.site());
-        } else if (session.clusterPort()) {
-            // A stock cluster client knows only owners.
+        }
+        // A stock cluster client knows only owners.
+        if ((routing == null && session.clusterPort()) || (observer != null && observer.needsOwner())) {
             reads.skip();
             current = null;
             return null;
