@@ -1,5 +1,6 @@
 package dev.cachescale.protocol;
 
+import org.jspecify.annotations.Nullable;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -11,9 +12,12 @@ import java.util.Objects;
  * What the operator can change on a running node.
  *
  * @param passwordDigests the {@link #digest} of each password that clients may use; none turns authentication off
+ * @param eviction the policy among all keys
  * @param network the node's capacity in bytes a second
  * @param backups with one, a node keeps half of its memory for other nodes' partitions
  * @param sampleKeys whether to estimate the miss-ratio curve
+ * @param evictionWithTtl the policy among keys that have a TTL, if only those may be evicted. {@code eviction} is then
+ *     {@code NONE}, so that an older node, which knows only that field, refuses writes and evicts nothing.
  */
 public record NodeSettings(
         List<String> passwordDigests,
@@ -24,7 +28,7 @@ public record NodeSettings(
         int floorPercent,
         int backups,
         boolean sampleKeys,
-        HotKeys hotKeys) {
+        HotKeys hotKeys, @Nullable Eviction evictionWithTtl) {
 
     public static final NodeSettings DEFAULTS =
             new NodeSettings(List.of(), Eviction.S3FIFO, 125_000_000, false, 80, 8, 0, false, HotKeys.DEFAULTS);
@@ -34,7 +38,26 @@ public record NodeSettings(
         hotKeys = Objects.requireNonNullElse(hotKeys, HotKeys.DEFAULTS);
     }
 
-    public NodeSettings withBackups(int count) {
+    /** Settings under which any key may be evicted. */
+public NodeSettings(List<String> passwordDigests, Eviction eviction, long network, boolean enforceNetwork, int busyPercent, int floorPercent, int backups, boolean sampleKeys, HotKeys hotKeys) {
+this(passwordDigests, eviction, network, enforceNetwork, busyPercent, floorPercent, backups, sampleKeys, hotKeys, null);
+}
+
+/** The policy in force, whichever keys it covers. */
+public Eviction policy() {
+return evictionWithTtl != null ? evictionWithTtl : eviction;
+}
+
+public boolean evictsOnlyWithTtl() {
+return evictionWithTtl != null;
+}
+
+/** The same settings, with the policy limited to keys that have a TTL. */
+public NodeSettings evictingOnlyWithTtl() {
+return new NodeSettings(passwordDigests, Eviction.NONE, network, enforceNetwork, busyPercent, floorPercent, backups, sampleKeys, hotKeys, policy());
+}
+
+public NodeSettings withBackups(int count) {
         return count == backups
                 ? this
                 : new NodeSettings(
@@ -46,8 +69,8 @@ public record NodeSettings(
                         floorPercent,
                         count,
                         sampleKeys,
-                        hotKeys);
-    }
+hotKeys, evictionWithTtl);
+}
 
     public static String digest(String password) {
         return digest(password.getBytes(StandardCharsets.UTF_8));
@@ -63,6 +86,6 @@ public record NodeSettings(
 
     @Override
     public String toString() {
-        return "NodeSettings[" + passwordDigests.size() + " passwords, " + eviction + ", " + backups + " backups]";
+        return "NodeSettings[" + passwordDigests.size() + " passwords, " + policy() + ", " + backups + " backups]";
     }
 }

@@ -126,7 +126,7 @@ public final class Shard {
     }
 
     void configure(NodeSettings settings) {
-        store.configure(settings.eviction(), settings.sampleKeys());
+        store.configure(settings.policy(), settings.evictsOnlyWithTtl(), settings.sampleKeys());
     }
 
     void follow(IndexedTable table) {

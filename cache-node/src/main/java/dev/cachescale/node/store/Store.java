@@ -123,7 +123,12 @@ public final class Store implements AutoCloseable {
      * @param sampleKeys whether to estimate the {@link #curve}
      */
     public void configure(Eviction eviction, boolean sampleKeys) {
-        evictor.policy(eviction);
+configure(eviction, false, sampleKeys);
+}
+
+/** As {@link #configure(Eviction, boolean)}, and says whether keys without a TTL are never evicted. */
+public void configure(Eviction eviction, boolean onlyWithTtl, boolean sampleKeys) {
+evictor.policy(eviction, onlyWithTtl);
         frequency.lfu(eviction == Eviction.LFUK);
         usage.sampleKeys(sampleKeys, budget.share());
     }
@@ -167,7 +172,11 @@ public final class Store implements AutoCloseable {
      * @param mayEvict whether {@link #maintain} may evict for what the overdraft does not cover
      */
     public boolean reserve(long bytes, boolean mayEvict) {
-        return budget.reserve(bytes, mayEvict && evictor.policy() != Eviction.NONE);
+        boolean evicts = mayEvict && evictor.policy() != Eviction.NONE;
+if (evicts && arena.onlyWithTtl()) {
+return budget.reserve(bytes, false) || (evictor.mayFree(StoreBudget.net(bytes), true) && budget.reserve(bytes, true));
+}
+return budget.reserve(bytes, evicts);
     }
 
     public void release(long bytes) {
@@ -188,7 +197,7 @@ public final class Store implements AutoCloseable {
 
     /** Whether the node holds more than its memory, and cannot evict. */
     public boolean overfull() {
-        return evictor.policy() == Eviction.NONE && budget.overdrawn();
+        return budget.overdrawn() && (evictor.policy() == Eviction.NONE || !evictor.mayFree(1, true));
     }
 
     /**

@@ -88,7 +88,7 @@ final class Invariants {
                     keysByType.merge(Type.of(entry), 1L, Long::sum);
                 }
             }
-            if (segment.log == store.arena.unevictable && !table.passive()) {
+            if (segment.log == store.arena.unevictable && table.mayEvict(entry)) {
                 require(segment.promoteAt != Segment.IDLE && segment.promoteAt <= at, "a key can never be evicted");
             }
             if (Entry.expireAt(entry) != Keyspace.NO_EXPIRY) {

@@ -30,7 +30,7 @@ class StoreModelTest {
         Eviction eviction = List.of(Eviction.values()).get((int) (seed % 3));
         StoreBudget budget = new StoreBudget(400 << 10, 1);
         try (Store store = new Store(budget, seed)) {
-            store.configure(eviction, true);
+            store.configure(eviction, seed % 4 == 3 && eviction != Eviction.NONE, true);
             budget.quota(Quota.of(budget.limit() * (seed % 2 == 0 ? 100 : 70) / 100));
             store.now(1_000_000);
             Keyspace data = store.open(0);

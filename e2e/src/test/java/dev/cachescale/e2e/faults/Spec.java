@@ -36,7 +36,8 @@ final class Spec {
     boolean consolidate;
     List<String> sites = List.of();
     Eviction eviction = Eviction.S3FIFO;
-    boolean shrinkEvicts;
+    boolean onlyWithTtl;
+boolean shrinkEvicts;
     boolean paused;
 
     Capacity capacity() {
@@ -64,7 +65,8 @@ final class Spec {
                 backups,
                 sampleKeys,
                 new HotKeys(true, 1000, 2000, HotKeys.Placement.NEAREST, List.of()));
-        var main = new Template("", nodes, capacity(), settings, revision, keyShare).withMemory(memory);
+        settings = onlyWithTtl ? settings.evictingOnlyWithTtl() : settings;
+var main = new Template("", nodes, capacity(), settings, revision, keyShare).withMemory(memory);
         var large = new Template("large", largeNodes, capacity(), settings, revision, keyShare)
                 .withMemory(largeTimes * memory);
 

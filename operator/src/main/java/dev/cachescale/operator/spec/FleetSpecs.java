@@ -55,16 +55,7 @@ public final class FleetSpecs {
     private static FleetSpec.Pool pool(NodePool pool, List<String> passwordDigests, String operatorImage) {
         CacheClusterSpec spec = pool.spec();
         var capacity = pool.capacity();
-        return new FleetSpec.Pool(
-                pool.name(),
-                pool.nodes(),
-                new Capacity(
-                        SpatialSpecs.keyMemory(spec.spatial(), capacity.memoryBytes()),
-                        capacity.networkBytes(),
-                        capacity.cores()),
-                new HostView.Requests(
-                        NodeRuntime.containerBytes(capacity.memoryBytes(), capacity.shards()), pool.cpuRequest()),
-                new NodeSettings(
+        NodeSettings settings = new NodeSettings(
                         passwordDigests,
                         Eviction.valueOf(spec.eviction().name()),
                         capacity.networkBytes(),
@@ -73,7 +64,17 @@ public final class FleetSpecs {
                         spec.migration().floorPercent(),
                         spec.backups(),
                         spec.autoscaling() != null && spec.autoscaling().sizeBy() == Autoscaling.SizeBy.HIT_RATIO,
-                        hotKeys(spec)),
+                        hotKeys(spec));
+return new FleetSpec.Pool(
+                pool.name(),
+                pool.nodes(),
+                new Capacity(
+                        SpatialSpecs.keyMemory(spec.spatial(), capacity.memoryBytes()),
+                        capacity.networkBytes(),
+                        capacity.cores()),
+                new HostView.Requests(
+                        NodeRuntime.containerBytes(capacity.memoryBytes(), capacity.shards()), pool.cpuRequest()),
+                spec.evictKeys() == CacheClusterSpec.EvictKeys.WITH_TTL ? settings.evictingOnlyWithTtl() : settings,
                 pool.revision(operatorImage),
                 new PoolTemplate(pool, passwordDigests, operatorImage));
     }

@@ -107,7 +107,13 @@ public final class ShardBudget implements AutoCloseable {
                 || (owns && needOfOwned > owned.limit() && needOfOwned > budget.maxOwned());
     }
 
-    /** Whether this shard holds too little to evict for the write, or much less than the other shards do. */
+    /** How much of a write does not fit the limits now: at least one byte, and at most all of it. */
+public long shortfall(boolean owns, long need) {
+long excess = owns ? Math.max(total.excess(), owned.excess()) : total.excess();
+return Math.max(1, Math.min(need, need + excess + BATCH_BYTES * (budget.shards() - 1)));
+}
+
+/** Whether this shard holds too little to evict for the write, or much less than the other shards do. */
     public boolean mayOvershoot(long bytes) {
         if (overshootBytes == 0) {
             return false;

@@ -1,5 +1,6 @@
 package dev.cachescale.node.store.eviction;
 
+import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.store.change.KeyEvent;
 import dev.cachescale.node.store.index.Index;
 import dev.cachescale.node.store.log.Arena;
@@ -26,6 +27,8 @@ import dev.cachescale.protocol.Eviction;
  *
  * <p>When millions of keys in a row deserve to stay, one write must not requeue them all. So the longer a search takes,
  * the more uses a key needs to stay.
+ *
+ * <p>If only keys with a TTL may be evicted, the others are kept in the unevictable log, where no search meets them.
  */
 public final class Evictor implements AutoCloseable {
     /** After each run of so many requeued keys, a search asks more of a key that is to stay. */
@@ -41,7 +44,8 @@ public final class Evictor implements AutoCloseable {
     private final AccessFrequency frequency;
     private final Promoter promoter;
     private final GhostQueue ghost;
-    private Eviction policy = Eviction.S3FIFO;
+    private final EvictableBytes evictable;
+private Eviction policy = Eviction.S3FIFO;
     private boolean ghostHit;
     /** The LFU-K rating above which a key stays, times {@link #THRESHOLD_SCALE}. */
     private int threshold;
@@ -61,14 +65,20 @@ public final class Evictor implements AutoCloseable {
         this.frequency = frequency;
         this.promoter = promoter;
         this.ghost = ghost;
+this.evictable = new EvictableBytes(arena, tables, pin, promoter);
     }
 
     public Eviction policy() {
         return policy;
     }
 
-    public void policy(Eviction eviction) {
-        policy = eviction;
+    /** Sets the policy, and whether it may choose only among keys that have a TTL. */
+public void policy(Eviction eviction, boolean onlyWithTtl) {
+policy = eviction;
+if (arena.onlyWithTtl() && !onlyWithTtl) {
+promoter.scheduleAll();
+}
+arena.onlyWithTtl(onlyWithTtl);
         if (eviction == Eviction.NONE) {
             ghost.close();
         }
@@ -101,7 +111,12 @@ public final class Evictor implements AutoCloseable {
         }
     }
 
-    /** Removes one key, unless none may be evicted. */
+    /** False if keys without a TTL are spared, and the others hold less. See {@link EvictableBytes#atLeast}. */
+public boolean mayFree(long bytes, boolean anyKeyStays) {
+return !arena.onlyWithTtl() || bytes <= 0 || evictable.atLeast(bytes, anyKeyStays);
+}
+
+/** Removes one key, unless none may be evicted. */
     boolean evict() {
         int requeued = 0;
         while (true) {
@@ -120,7 +135,8 @@ public final class Evictor implements AutoCloseable {
             if (table.dropped()) {
                 table.remove(ref, Index.position(table.hashOf(entry)));
                 return true;
-            } else if (table.passive() || pin.skips(ref)) {
+            } else if (!table.mayEvict(entry) || pin.skips(ref)) {
+Progress.advance();
                 table.requeue(ref, arena.unevictable);
             } else if (Entry.expired(entry, clock.now())) {
                 table.delete(ref, table.hashOf(entry), KeyEvent.EXPIRED);

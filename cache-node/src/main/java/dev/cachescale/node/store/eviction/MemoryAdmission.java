@@ -75,7 +75,7 @@ public final class MemoryAdmission {
             return false;
         }
         pin.set(pinned);
-        boolean made = need <= 0 || fits(owns, need) || free(owns, need);
+boolean made = need <= 0 || fits(owns, need) || free(owns, need, mayEvictFor(owns, need));
         if (pin.takeSkipped()) {
             table.requeue(pin.ref(), table.properLog(pin.ref()));
         }
@@ -97,7 +97,10 @@ public final class MemoryAdmission {
         if (fits(owns, need)) {
             return true;
         }
-        return evicts() ? !budget.cannotFit(owns, need - lazyFree.droppedBytes(), need) : makeRoom(table, 0, need, 0);
+        if (!evicts() || !evictor.mayFree(budget.shortfall(owns, need), true)) {
+return freeWithoutEvicting(table, need);
+}
+return !budget.cannotFit(owns, need - lazyFree.droppedBytes(), need);
     }
 
     /** Evicts one key if the node is over a limit, unless this shard is leaving that to the others. */
@@ -109,10 +112,20 @@ public final class MemoryAdmission {
         return over && evicts() && clock.now() >= overshootEnds && evictor.evict();
     }
 
-    /** Frees memory until the write fits or as much is freed as it needs, or lets it go past a limit. */
-    private boolean free(boolean owns, long need) {
+    /** A write that all the evictable keys would not make room for evicts none of them. */
+private boolean mayEvictFor(boolean owns, long need) {
+return evicts() && (!arena.onlyWithTtl() || evictor.mayFree(budget.shortfall(owns, need), false));
+}
+
+private boolean freeWithoutEvicting(Table table, long need) {
+pin.set(0);
+return !table.dropped() && free(!table.passive(), need, false);
+}
+
+/** Frees memory until the write fits or as much is freed as it needs, or lets it go past a limit. */
+    private boolean free(boolean owns, long need, boolean evicts) {
         long enough = budget.held() - need;
-        if (evicts() && !copying) {
+        if (evicts && !copying) {
             evictor.prepare();
         }
         long evictions = counters.evictions;
@@ -121,11 +134,11 @@ public final class MemoryAdmission {
             if (lazyFree.pending() && freeDeleted(need)) {
                 continue;
             }
-            if (!owns && tryOverdraft(need)) {
-                return true;
+            if (!owns && tryOverdraft(need, evicts)) {
+return true;
             }
-            if (!evicts()) {
-                if (sweeps++ > need / 64 + 4 || !expirer.step()) {
+            if (!evicts) {
+if (sweeps++ > need / 64 + 4 || !expirer.step()) {
                     return false;
                 }
             } else if (owns && !arena.exhausted() && budget.tryExceedGrowthLimit(need)) {
@@ -156,8 +169,8 @@ public final class MemoryAdmission {
     }
 
     /** Mirrored writes take the overdraft only if nothing can be evicted for them, so that it stays free for copies. */
-    private boolean tryOverdraft(long need) {
-        return (copying || !evicts() || budget.cannotFit(false, need, 0))
+    private boolean tryOverdraft(long need, boolean evicts) {
+return (copying || !evicts || budget.cannotFit(false, need, 0))
                 && !arena.exhausted()
                 && budget.tryOverdraft(need);
     }

@@ -37,7 +37,15 @@ public final class Promoter {
         }
     }
 
-    /** Looks at a few keys of the marked segments, and says whether there were any to look at. */
+    /** Marks every segment, because keys without a TTL may now be evicted too. */
+public void scheduleAll() {
+for (Segment segment = arena.unevictable.oldest; segment != null; segment = segment.newer) {
+segment.promoteAt = 0;
+due = true;
+}
+}
+
+/** Looks at a few keys of the marked segments, and says whether there were any to look at. */
     public boolean step() {
         if (!due) {
             return false;
@@ -67,7 +75,7 @@ public final class Promoter {
         long ref = Arena.ref(segment, at);
         segment.promoteAt = at + Entry.size(entry);
         Table table = tables.of(entry);
-        if (!table.passive() && !pin.skips(ref)) {
+        if (table.mayEvict(entry) && !pin.skips(ref)) {
             table.requeue(ref, arena.main);
         }
     }

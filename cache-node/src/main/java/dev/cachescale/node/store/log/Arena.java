@@ -44,8 +44,10 @@ public final class Arena implements AutoCloseable {
     /** S3-FIFO's queue for keys that were used again, and LFU-K's only one. */
     public final Log main = new Log();
 
-    /** The keys of passive tables, which may not be evicted. */
-    public final Log unevictable = new Log();
+    /** The keys that may not be evicted: those of passive tables, and those that {@link #spares} names. */
+public final Log unevictable = new Log();
+
+private boolean onlyWithTtl;
 
     /** Index pages and chunks. They are never evicted, but freed with their table or key. */
     public final Log internal = new Log();
@@ -88,6 +90,20 @@ public final class Arena implements AutoCloseable {
 
     public long gaps() {
         return gaps;
+    }
+
+    /** Whether only keys with a TTL may be evicted. */
+    public boolean onlyWithTtl() {
+        return onlyWithTtl;
+    }
+
+    public void onlyWithTtl(boolean on) {
+        onlyWithTtl = on;
+    }
+
+    /** Whether a key with this expiry belongs in the unevictable log even if its table is active. */
+    public boolean spares(long expireAt) {
+        return onlyWithTtl && expireAt == Entry.NO_EXPIRY;
     }
 
     public long live() {

@@ -269,16 +269,18 @@ public final class Table implements PageAllocator {
         remove(ref, Index.position(hash));
     }
 
-    /** Makes an entry the newest of a log. */
-    public void requeue(long ref, Log to) {
+    /** Makes an entry the newest of a log, and returns its ref. */
+public long requeue(long ref, Log to) {
         Segment segment = arena.segment(ref);
         if (segment.large) {
             arena.log(ref).remove(segment);
             to.add(segment, null);
             segment.promoteAt = Segment.IDLE;
-        } else {
-            move(ref, arena.allocate(to, Entry.size(arena.address(ref)), 0));
-        }
+return ref;
+}
+long newRef = arena.allocate(to, Entry.size(arena.address(ref)), 0);
+move(ref, newRef);
+return newRef;
     }
 
     /** Copies an entry to a newly allocated place of its size, and frees the old place. */
@@ -299,13 +301,18 @@ public final class Table implements PageAllocator {
         arena.free(ref, size);
     }
 
-    /** The log where an entry belongs, which differs from where it is if the table became passive or active. */
+    /** The log where an entry belongs, which differs from where it is after a change to {@link #mayEvict}. */
     public Log properLog(long ref) {
         Log log = arena.log(ref);
         if (log == arena.internal) {
             return log;
         }
-        return passive ? arena.unevictable : log == arena.unevictable ? arena.main : log;
+        return !mayEvict(arena.address(ref)) ? arena.unevictable : log == arena.unevictable ? arena.main : log;
+}
+
+/** Whether one of its keys may be evicted now. */
+public boolean mayEvict(long entry) {
+return !passive && !arena.spares(Entry.expireAt(entry));
     }
 
     /** This table's bit in {@link Segment#tables}. */

@@ -99,7 +99,7 @@ public record FleetSpec(
 
     /** How the fleet keeps its entries, with or without backups. */
     public Storage storage(boolean backups) {
-        return new Storage(backups, main().settings().eviction() != Eviction.NONE);
+        return new Storage(backups, main().settings().policy() != Eviction.NONE);
     }
 
     /** Why an instance must be replaced under this spec, if it must. */
