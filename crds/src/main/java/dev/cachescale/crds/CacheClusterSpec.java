@@ -52,9 +52,10 @@ public record CacheClusterSpec(
         @Default("S3FIFO")
         Eviction eviction,
 
-@JsonPropertyDescription("Which keys may be evicted. With WithTtl a key without a TTL never is, and a node that is full of them refuses writes.")
-@Default("All")
-EvictKeys evictKeys,
+        @JsonPropertyDescription(
+                "Which keys may be evicted. With WithTtl a key without a TTL never is, and a node that is full of them refuses writes.")
+        @Default("All")
+        EvictKeys evictKeys,
 
         @JsonPropertyDescription(
                 "What a smaller size or capacity does if the data would not fit: wait (Hold), or evict the fleet's coldest entries (Evict).")
@@ -120,13 +121,13 @@ EvictKeys evictKeys,
     }
 
     public enum EvictKeys {
-@JsonProperty("All")
-ALL,
-@JsonProperty("WithTtl")
-WITH_TTL
-}
+        @JsonProperty("All")
+        ALL,
+        @JsonProperty("WithTtl")
+        WITH_TTL
+    }
 
-public enum Shrink {
+    public enum Shrink {
         @JsonProperty("Hold")
         HOLD,
         @JsonProperty("Evict")
@@ -136,7 +137,7 @@ public enum Shrink {
     /** A spec that release 0.1.0 stored has neither {@code evictKeys} nor {@code shrink}. */
     public CacheClusterSpec {
         evictKeys = Objects.requireNonNullElse(evictKeys, EvictKeys.ALL);
-shrink = Objects.requireNonNullElse(shrink, Shrink.HOLD);
+        shrink = Objects.requireNonNullElse(shrink, Shrink.HOLD);
     }
 
     /** The extra pools; none when the field is absent. */

@@ -42,9 +42,11 @@ final class SpecRules {
                 !shrink.text().equals("Evict") || !spec.get("eviction").text().equals("None"),
                 "Evict needs a policy that chooses the entries; set spec.eviction to S3FIFO or LFUK, or keep Hold");
         Field evictKeys = spec.get("evictKeys");
-evictKeys.require(!evictKeys.text().equals("WithTtl") || !spec.get("eviction").text().equals("None"),
-"WithTtl needs a policy that chooses among the keys; set spec.eviction to S3FIFO or LFUK, or keep All");
-window(spec.get("rebalance").get("window"));
+        evictKeys.require(
+                !evictKeys.text().equals("WithTtl")
+                        || !spec.get("eviction").text().equals("None"),
+                "WithTtl needs a policy that chooses among the keys; set spec.eviction to S3FIFO or LFUK, or keep All");
+        window(spec.get("rebalance").get("window"));
         window(spec.get("hotKeys").get("window"));
         Set<String> names = new HashSet<>();
         for (Field pool : spec.get("extraPools").items()) {

@@ -1,12 +1,12 @@
 package dev.cachescale.protocol;
 
-import org.jspecify.annotations.Nullable;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the operator can change on a running node.
@@ -28,7 +28,8 @@ public record NodeSettings(
         int floorPercent,
         int backups,
         boolean sampleKeys,
-        HotKeys hotKeys, @Nullable Eviction evictionWithTtl) {
+        HotKeys hotKeys,
+        @Nullable Eviction evictionWithTtl) {
 
     public static final NodeSettings DEFAULTS =
             new NodeSettings(List.of(), Eviction.S3FIFO, 125_000_000, false, 80, 8, 0, false, HotKeys.DEFAULTS);
@@ -39,25 +40,54 @@ public record NodeSettings(
     }
 
     /** Settings under which any key may be evicted. */
-public NodeSettings(List<String> passwordDigests, Eviction eviction, long network, boolean enforceNetwork, int busyPercent, int floorPercent, int backups, boolean sampleKeys, HotKeys hotKeys) {
-this(passwordDigests, eviction, network, enforceNetwork, busyPercent, floorPercent, backups, sampleKeys, hotKeys, null);
-}
+    public NodeSettings(
+            List<String> passwordDigests,
+            Eviction eviction,
+            long network,
+            boolean enforceNetwork,
+            int busyPercent,
+            int floorPercent,
+            int backups,
+            boolean sampleKeys,
+            HotKeys hotKeys) {
+        this(
+                passwordDigests,
+                eviction,
+                network,
+                enforceNetwork,
+                busyPercent,
+                floorPercent,
+                backups,
+                sampleKeys,
+                hotKeys,
+                null);
+    }
 
-/** The policy in force, whichever keys it covers. */
-public Eviction policy() {
-return evictionWithTtl != null ? evictionWithTtl : eviction;
-}
+    /** The policy in force, whichever keys it covers. */
+    public Eviction policy() {
+        return evictionWithTtl != null ? evictionWithTtl : eviction;
+    }
 
-public boolean evictsOnlyWithTtl() {
-return evictionWithTtl != null;
-}
+    public boolean evictsOnlyWithTtl() {
+        return evictionWithTtl != null;
+    }
 
-/** The same settings, with the policy limited to keys that have a TTL. */
-public NodeSettings evictingOnlyWithTtl() {
-return new NodeSettings(passwordDigests, Eviction.NONE, network, enforceNetwork, busyPercent, floorPercent, backups, sampleKeys, hotKeys, policy());
-}
+    /** The same settings, with the policy limited to keys that have a TTL. */
+    public NodeSettings evictingOnlyWithTtl() {
+        return new NodeSettings(
+                passwordDigests,
+                Eviction.NONE,
+                network,
+                enforceNetwork,
+                busyPercent,
+                floorPercent,
+                backups,
+                sampleKeys,
+                hotKeys,
+                policy());
+    }
 
-public NodeSettings withBackups(int count) {
+    public NodeSettings withBackups(int count) {
         return count == backups
                 ? this
                 : new NodeSettings(
@@ -69,8 +99,9 @@ public NodeSettings withBackups(int count) {
                         floorPercent,
                         count,
                         sampleKeys,
-hotKeys, evictionWithTtl);
-}
+                        hotKeys,
+                        evictionWithTtl);
+    }
 
     public static String digest(String password) {
         return digest(password.getBytes(StandardCharsets.UTF_8));

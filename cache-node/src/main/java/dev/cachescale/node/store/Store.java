@@ -123,12 +123,12 @@ public final class Store implements AutoCloseable {
      * @param sampleKeys whether to estimate the {@link #curve}
      */
     public void configure(Eviction eviction, boolean sampleKeys) {
-configure(eviction, false, sampleKeys);
-}
+        configure(eviction, false, sampleKeys);
+    }
 
-/** As {@link #configure(Eviction, boolean)}, and says whether keys without a TTL are never evicted. */
-public void configure(Eviction eviction, boolean onlyWithTtl, boolean sampleKeys) {
-evictor.policy(eviction, onlyWithTtl);
+    /** As {@link #configure(Eviction, boolean)}, and says whether keys without a TTL are never evicted. */
+    public void configure(Eviction eviction, boolean onlyWithTtl, boolean sampleKeys) {
+        evictor.policy(eviction, onlyWithTtl);
         frequency.lfu(eviction == Eviction.LFUK);
         usage.sampleKeys(sampleKeys, budget.share());
     }
@@ -173,10 +173,11 @@ evictor.policy(eviction, onlyWithTtl);
      */
     public boolean reserve(long bytes, boolean mayEvict) {
         boolean evicts = mayEvict && evictor.policy() != Eviction.NONE;
-if (evicts && arena.onlyWithTtl()) {
-return budget.reserve(bytes, false) || (evictor.mayFree(StoreBudget.net(bytes), true) && budget.reserve(bytes, true));
-}
-return budget.reserve(bytes, evicts);
+        if (evicts && arena.onlyWithTtl()) {
+            return budget.reserve(bytes, false)
+                    || (evictor.mayFree(StoreBudget.net(bytes), true) && budget.reserve(bytes, true));
+        }
+        return budget.reserve(bytes, evicts);
     }
 
     public void release(long bytes) {

@@ -1,17 +1,19 @@
 package dev.cachescale.node.store;
 
-import java.util.List;
-import dev.cachescale.protocol.Eviction;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.node.store.type.Type;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.params.provider.EnumSource;
+import dev.cachescale.protocol.Eviction;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
 /** A store that may evict only keys with a TTL. */
 class EvictWithTtlTest {
     private static final int MIB = 1 << 20;
@@ -147,6 +149,8 @@ class EvictWithTtlTest {
     }
 
     private int present(String prefix, int count) {
-        return (int) IntStream.range(0, count).filter(i -> texts.find(data, prefix + i) != 0).count();
+        return (int) IntStream.range(0, count)
+                .filter(i -> texts.find(data, prefix + i) != 0)
+                .count();
     }
 }

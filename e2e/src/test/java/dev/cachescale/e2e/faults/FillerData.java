@@ -25,8 +25,8 @@ final class FillerData {
     private long written;
     private int refused;
     private boolean trickling;
-private String prefix = "ballast-";
-private boolean expiring;
+    private String prefix = "ballast-";
+    private boolean expiring;
 
     /** @param largestCommon the values that fill the fleet have up to so many bytes */
     FillerData(World world, int largestCommon) {
@@ -36,13 +36,13 @@ private boolean expiring;
     }
 
     /** Gives its keys a TTL that outlasts any test, and names of their own. */
-FillerData withTtl() {
-prefix = "expiring-";
-expiring = true;
-return this;
-}
+    FillerData withTtl() {
+        prefix = "expiring-";
+        expiring = true;
+        return this;
+    }
 
-/** The bytes of the values that are there, as far as the last count knew. */
+    /** The bytes of the values that are there, as far as the last count knew. */
     long storedBytes() {
         return stored.values().stream().mapToLong(size -> size).sum();
     }
@@ -121,11 +121,13 @@ return this;
         keys += sizes.length;
         written += IntStream.of(sizes).asLongStream().sum();
         List<String> commands = IntStream.range(0, sizes.length)
-                .mapToObj(i -> expiring ? "SETEX " + prefix + (first + i) + " 86400 " + "x".repeat(sizes[i]) : "SETRANGE " + prefix + (first + i) + " " + (sizes[i] - 1) + " x")
+                .mapToObj(i -> expiring
+                        ? "SETEX " + prefix + (first + i) + " 86400 " + "x".repeat(sizes[i])
+                        : "SETRANGE " + prefix + (first + i) + " " + (sizes[i] - 1) + " x")
                 .toList();
         ask(commands, (index, reply) -> {
             if (reply.startsWith(":") || reply.equals("+OK")) {
-stored.put(prefix + (first + index), sizes[index]);
+                stored.put(prefix + (first + index), sizes[index]);
             } else if (reply.startsWith("-OOM")) {
                 refused++;
             }

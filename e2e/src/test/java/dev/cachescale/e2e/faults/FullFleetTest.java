@@ -377,49 +377,50 @@ class FullFleetTest extends ScriptedScenario {
     }
 
     @ParameterizedTest
-@ValueSource(ints = {0, 1})
-void keysWithoutATtlOutliveEvictionAnUpdateAndAnEvictingShrink(int backups) {
-givenFilled(0.4, spec -> {
-spec.backups = backups;
-spec.onlyWithTtl = true;
-spec.shrinkEvicts = true;
-});
-FillerData cached = new FillerData(world, 4 << 10).withTtl();
-cached.write(2 * capacity());
-assertThat(cached.refused()).isZero();
-assertThat(cached.countLost()).isGreaterThan(capacity());
+    @ValueSource(ints = {0, 1})
+    void keysWithoutATtlOutliveEvictionAnUpdateAndAnEvictingShrink(int backups) {
+        givenFilled(0.4, spec -> {
+            spec.backups = backups;
+            spec.onlyWithTtl = true;
+            spec.shrinkEvicts = true;
+        });
+        FillerData cached = new FillerData(world, 4 << 10).withTtl();
+        cached.write(2 * capacity());
+        assertThat(cached.refused()).isZero();
+        assertThat(cached.countLost()).isGreaterThan(capacity());
 
-world.edit(spec -> spec.revision = "second");
-settlesWithAllItsData();
-assertThat(cached.countLost()).isZero();
-world.edit(spec -> spec.nodes = 2);
-settlesWithAllItsData();
+        world.edit(spec -> spec.revision = "second");
+        settlesWithAllItsData();
+        assertThat(cached.countLost()).isZero();
+        world.edit(spec -> spec.nodes = 2);
+        settlesWithAllItsData();
 
-assertThat(world.table().members()).hasSize(2);
-assertThat(cached.countLost()).isPositive();
-}
+        assertThat(world.table().members()).hasSize(2);
+        assertThat(cached.countLost()).isPositive();
+    }
 
-@ParameterizedTest
-@ValueSource(ints = {0, 1})
-void aFleetThatIsFullOfKeysWithoutATtlRefusesWritesAndDoesNotShrink(int backups) {
-givenFull(spec -> {
-spec.backups = backups;
-spec.onlyWithTtl = true;
-spec.shrinkEvicts = true;
-});
-assertThat(filler.refused()).isPositive();
-assertThat(filler.storedBytes()).isGreaterThan(capacity() * 8 / 10);
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1})
+    void aFleetThatIsFullOfKeysWithoutATtlRefusesWritesAndDoesNotShrink(int backups) {
+        givenFull(spec -> {
+            spec.backups = backups;
+            spec.onlyWithTtl = true;
+            spec.shrinkEvicts = true;
+        });
+        assertThat(world.clients.ask("CONFIG GET maxmemory-policy")).contains("volatile-lfu");
+        assertThat(filler.refused()).isPositive();
+        assertThat(filler.storedBytes()).isGreaterThan(capacity() * 8 / 10);
 
-world.edit(spec -> spec.nodes = 2);
-world.time.runFor(60 * SECOND);
-assertThat(world.table().members()).hasSize(3);
-assertThat(filler.countLost()).isZero();
+        world.edit(spec -> spec.nodes = 2);
+        world.time.runFor(60 * SECOND);
+        assertThat(world.table().members()).hasSize(3);
+        assertThat(filler.countLost()).isZero();
 
-world.edit(spec -> spec.nodes = 3);
-settlesWithAllItsData();
-}
+        world.edit(spec -> spec.nodes = 3);
+        settlesWithAllItsData();
+    }
 
-private void givenFull(Consumer<Spec> setUp) {
+    private void givenFull(Consumer<Spec> setUp) {
         givenFilled(1.5, setUp);
     }
 

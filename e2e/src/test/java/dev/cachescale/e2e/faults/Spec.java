@@ -37,7 +37,7 @@ final class Spec {
     List<String> sites = List.of();
     Eviction eviction = Eviction.S3FIFO;
     boolean onlyWithTtl;
-boolean shrinkEvicts;
+    boolean shrinkEvicts;
     boolean paused;
 
     Capacity capacity() {
@@ -66,7 +66,7 @@ boolean shrinkEvicts;
                 sampleKeys,
                 new HotKeys(true, 1000, 2000, HotKeys.Placement.NEAREST, List.of()));
         settings = onlyWithTtl ? settings.evictingOnlyWithTtl() : settings;
-var main = new Template("", nodes, capacity(), settings, revision, keyShare).withMemory(memory);
+        var main = new Template("", nodes, capacity(), settings, revision, keyShare).withMemory(memory);
         var large = new Template("large", largeNodes, capacity(), settings, revision, keyShare)
                 .withMemory(largeTimes * memory);
 

@@ -56,16 +56,16 @@ public final class FleetSpecs {
         CacheClusterSpec spec = pool.spec();
         var capacity = pool.capacity();
         NodeSettings settings = new NodeSettings(
-                        passwordDigests,
-                        Eviction.valueOf(spec.eviction().name()),
-                        capacity.networkBytes(),
-                        capacity.enforceNetwork(),
-                        spec.migration().busyPercent(),
-                        spec.migration().floorPercent(),
-                        spec.backups(),
-                        spec.autoscaling() != null && spec.autoscaling().sizeBy() == Autoscaling.SizeBy.HIT_RATIO,
-                        hotKeys(spec));
-return new FleetSpec.Pool(
+                passwordDigests,
+                Eviction.valueOf(spec.eviction().name()),
+                capacity.networkBytes(),
+                capacity.enforceNetwork(),
+                spec.migration().busyPercent(),
+                spec.migration().floorPercent(),
+                spec.backups(),
+                spec.autoscaling() != null && spec.autoscaling().sizeBy() == Autoscaling.SizeBy.HIT_RATIO,
+                hotKeys(spec));
+        return new FleetSpec.Pool(
                 pool.name(),
                 pool.nodes(),
                 new Capacity(

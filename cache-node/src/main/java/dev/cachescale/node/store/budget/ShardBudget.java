@@ -108,12 +108,12 @@ public final class ShardBudget implements AutoCloseable {
     }
 
     /** How much of a write does not fit the limits now: at least one byte, and at most all of it. */
-public long shortfall(boolean owns, long need) {
-long excess = owns ? Math.max(total.excess(), owned.excess()) : total.excess();
-return Math.max(1, Math.min(need, need + excess + BATCH_BYTES * (budget.shards() - 1)));
-}
+    public long shortfall(boolean owns, long need) {
+        long excess = owns ? Math.max(total.excess(), owned.excess()) : total.excess();
+        return Math.max(1, Math.min(need, need + excess + BATCH_BYTES * (budget.shards() - 1)));
+    }
 
-/** Whether this shard holds too little to evict for the write, or much less than the other shards do. */
+    /** Whether this shard holds too little to evict for the write, or much less than the other shards do. */
     public boolean mayOvershoot(long bytes) {
         if (overshootBytes == 0) {
             return false;

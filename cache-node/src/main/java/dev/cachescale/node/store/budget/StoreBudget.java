@@ -123,7 +123,7 @@ public final class StoreBudget {
         return net + net / 15;
     }
 
-    static long net(long gross) {
+    public static long net(long gross) {
         return gross - (gross + 15) / 16;
     }
 }

@@ -1,15 +1,16 @@
 package dev.cachescale.node.store.eviction;
 
-import dev.cachescale.node.store.log.Arena;
-import dev.cachescale.node.store.index.Index;
-import dev.cachescale.node.store.log.Entry;
 import dev.cachescale.node.runtime.Progress;
-import dev.cachescale.node.store.table.Tables;
-import dev.cachescale.node.store.log.Segment;
-import dev.cachescale.node.store.log.Log;
 import dev.cachescale.node.store.budget.StoreBudget;
-import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.index.Index;
+import dev.cachescale.node.store.log.Arena;
+import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.node.store.log.Log;
+import dev.cachescale.node.store.log.Segment;
 import dev.cachescale.node.store.table.EntryPin;
+import dev.cachescale.node.store.table.Table;
+import dev.cachescale.node.store.table.Tables;
+
 /**
  * Finds out whether evicting could free some amount, for a store that may evict only keys with a TTL. No counter holds
  * that figure, since a key's chunks change without its entry. So it adds up the oldest keys, and stops once it has enough.

@@ -45,7 +45,7 @@ public final class Evictor implements AutoCloseable {
     private final Promoter promoter;
     private final GhostQueue ghost;
     private final EvictableBytes evictable;
-private Eviction policy = Eviction.S3FIFO;
+    private Eviction policy = Eviction.S3FIFO;
     private boolean ghostHit;
     /** The LFU-K rating above which a key stays, times {@link #THRESHOLD_SCALE}. */
     private int threshold;
@@ -65,7 +65,7 @@ private Eviction policy = Eviction.S3FIFO;
         this.frequency = frequency;
         this.promoter = promoter;
         this.ghost = ghost;
-this.evictable = new EvictableBytes(arena, tables, pin, promoter);
+        this.evictable = new EvictableBytes(arena, tables, pin, promoter);
     }
 
     public Eviction policy() {
@@ -73,12 +73,12 @@ this.evictable = new EvictableBytes(arena, tables, pin, promoter);
     }
 
     /** Sets the policy, and whether it may choose only among keys that have a TTL. */
-public void policy(Eviction eviction, boolean onlyWithTtl) {
-policy = eviction;
-if (arena.onlyWithTtl() && !onlyWithTtl) {
-promoter.scheduleAll();
-}
-arena.onlyWithTtl(onlyWithTtl);
+    public void policy(Eviction eviction, boolean onlyWithTtl) {
+        policy = eviction;
+        if (arena.onlyWithTtl() && !onlyWithTtl) {
+            promoter.scheduleAll();
+        }
+        arena.onlyWithTtl(onlyWithTtl);
         if (eviction == Eviction.NONE) {
             ghost.close();
         }
@@ -112,11 +112,11 @@ arena.onlyWithTtl(onlyWithTtl);
     }
 
     /** False if keys without a TTL are spared, and the others hold less. See {@link EvictableBytes#atLeast}. */
-public boolean mayFree(long bytes, boolean anyKeyStays) {
-return !arena.onlyWithTtl() || bytes <= 0 || evictable.atLeast(bytes, anyKeyStays);
-}
+    public boolean mayFree(long bytes, boolean anyKeyStays) {
+        return !arena.onlyWithTtl() || bytes <= 0 || evictable.atLeast(bytes, anyKeyStays);
+    }
 
-/** Removes one key, unless none may be evicted. */
+    /** Removes one key, unless none may be evicted. */
     boolean evict() {
         int requeued = 0;
         while (true) {
@@ -136,7 +136,7 @@ return !arena.onlyWithTtl() || bytes <= 0 || evictable.atLeast(bytes, anyKeyStay
                 table.remove(ref, Index.position(table.hashOf(entry)));
                 return true;
             } else if (!table.mayEvict(entry) || pin.skips(ref)) {
-Progress.advance();
+                Progress.advance();
                 table.requeue(ref, arena.unevictable);
             } else if (Entry.expired(entry, clock.now())) {
                 table.delete(ref, table.hashOf(entry), KeyEvent.EXPIRED);

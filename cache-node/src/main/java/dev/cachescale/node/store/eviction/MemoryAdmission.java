@@ -75,7 +75,7 @@ public final class MemoryAdmission {
             return false;
         }
         pin.set(pinned);
-boolean made = need <= 0 || fits(owns, need) || free(owns, need, mayEvictFor(owns, need));
+        boolean made = need <= 0 || fits(owns, need) || free(owns, need, mayEvictFor(owns, need));
         if (pin.takeSkipped()) {
             table.requeue(pin.ref(), table.properLog(pin.ref()));
         }
@@ -98,9 +98,9 @@ boolean made = need <= 0 || fits(owns, need) || free(owns, need, mayEvictFor(own
             return true;
         }
         if (!evicts() || !evictor.mayFree(budget.shortfall(owns, need), true)) {
-return freeWithoutEvicting(table, need);
-}
-return !budget.cannotFit(owns, need - lazyFree.droppedBytes(), need);
+            return freeWithoutEvicting(table, need);
+        }
+        return !budget.cannotFit(owns, need - lazyFree.droppedBytes(), need);
     }
 
     /** Evicts one key if the node is over a limit, unless this shard is leaving that to the others. */
@@ -113,16 +113,16 @@ return !budget.cannotFit(owns, need - lazyFree.droppedBytes(), need);
     }
 
     /** A write that all the evictable keys would not make room for evicts none of them. */
-private boolean mayEvictFor(boolean owns, long need) {
-return evicts() && (!arena.onlyWithTtl() || evictor.mayFree(budget.shortfall(owns, need), false));
-}
+    private boolean mayEvictFor(boolean owns, long need) {
+        return evicts() && (!arena.onlyWithTtl() || evictor.mayFree(budget.shortfall(owns, need), false));
+    }
 
-private boolean freeWithoutEvicting(Table table, long need) {
-pin.set(0);
-return !table.dropped() && free(!table.passive(), need, false);
-}
+    private boolean freeWithoutEvicting(Table table, long need) {
+        pin.set(0);
+        return !table.dropped() && free(!table.passive(), need, false);
+    }
 
-/** Frees memory until the write fits or as much is freed as it needs, or lets it go past a limit. */
+    /** Frees memory until the write fits or as much is freed as it needs, or lets it go past a limit. */
     private boolean free(boolean owns, long need, boolean evicts) {
         long enough = budget.held() - need;
         if (evicts && !copying) {
@@ -135,10 +135,10 @@ return !table.dropped() && free(!table.passive(), need, false);
                 continue;
             }
             if (!owns && tryOverdraft(need, evicts)) {
-return true;
+                return true;
             }
             if (!evicts) {
-if (sweeps++ > need / 64 + 4 || !expirer.step()) {
+                if (sweeps++ > need / 64 + 4 || !expirer.step()) {
                     return false;
                 }
             } else if (owns && !arena.exhausted() && budget.tryExceedGrowthLimit(need)) {
@@ -170,7 +170,7 @@ if (sweeps++ > need / 64 + 4 || !expirer.step()) {
 
     /** Mirrored writes take the overdraft only if nothing can be evicted for them, so that it stays free for copies. */
     private boolean tryOverdraft(long need, boolean evicts) {
-return (copying || !evicts || budget.cannotFit(false, need, 0))
+        return (copying || !evicts || budget.cannotFit(false, need, 0))
                 && !arena.exhausted()
                 && budget.tryOverdraft(need);
     }

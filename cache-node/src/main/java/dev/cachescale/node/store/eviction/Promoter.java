@@ -38,14 +38,14 @@ public final class Promoter {
     }
 
     /** Marks every segment, because keys without a TTL may now be evicted too. */
-public void scheduleAll() {
-for (Segment segment = arena.unevictable.oldest; segment != null; segment = segment.newer) {
-segment.promoteAt = 0;
-due = true;
-}
-}
+    public void scheduleAll() {
+        for (Segment segment = arena.unevictable.oldest; segment != null; segment = segment.newer) {
+            segment.promoteAt = 0;
+            due = true;
+        }
+    }
 
-/** Looks at a few keys of the marked segments, and says whether there were any to look at. */
+    /** Looks at a few keys of the marked segments, and says whether there were any to look at. */
     public boolean step() {
         if (!due) {
             return false;

@@ -45,9 +45,9 @@ public final class Arena implements AutoCloseable {
     public final Log main = new Log();
 
     /** The keys that may not be evicted: those of passive tables, and those that {@link #spares} names. */
-public final Log unevictable = new Log();
+    public final Log unevictable = new Log();
 
-private boolean onlyWithTtl;
+    private boolean onlyWithTtl;
 
     /** Index pages and chunks. They are never evicted, but freed with their table or key. */
     public final Log internal = new Log();

@@ -270,17 +270,17 @@ public final class Table implements PageAllocator {
     }
 
     /** Makes an entry the newest of a log, and returns its ref. */
-public long requeue(long ref, Log to) {
+    public long requeue(long ref, Log to) {
         Segment segment = arena.segment(ref);
         if (segment.large) {
             arena.log(ref).remove(segment);
             to.add(segment, null);
             segment.promoteAt = Segment.IDLE;
-return ref;
-}
-long newRef = arena.allocate(to, Entry.size(arena.address(ref)), 0);
-move(ref, newRef);
-return newRef;
+            return ref;
+        }
+        long newRef = arena.allocate(to, Entry.size(arena.address(ref)), 0);
+        move(ref, newRef);
+        return newRef;
     }
 
     /** Copies an entry to a newly allocated place of its size, and frees the old place. */
@@ -308,11 +308,11 @@ return newRef;
             return log;
         }
         return !mayEvict(arena.address(ref)) ? arena.unevictable : log == arena.unevictable ? arena.main : log;
-}
+    }
 
-/** Whether one of its keys may be evicted now. */
-public boolean mayEvict(long entry) {
-return !passive && !arena.spares(Entry.expireAt(entry));
+    /** Whether one of its keys may be evicted now. */
+    public boolean mayEvict(long entry) {
+        return !passive && !arena.spares(Entry.expireAt(entry));
     }
 
     /** This table's bit in {@link Segment#tables}. */

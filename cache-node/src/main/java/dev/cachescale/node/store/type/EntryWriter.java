@@ -53,8 +53,10 @@ public final class EntryWriter {
     long overwrite(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
         long entry = arena.address(ref);
         boolean sameShape = Entry.kind(entry) == kind && !Entry.isChunked(entry) && Entry.valueLength(entry) == length;
-        long written = sameShape && table.trySetExpiry(ref, entry, expireAt) ? ref : reshape(table, ref, hash, kind, length, expireAt, keep);
-return arena.onlyWithTtl() ? followTtl(table, written) : written;
+        long written = sameShape && table.trySetExpiry(ref, entry, expireAt)
+                ? ref
+                : reshape(table, ref, hash, kind, length, expireAt, keep);
+        return arena.onlyWithTtl() ? followTtl(table, written) : written;
     }
 
     /** Returns the key's ref, or 0 if there is no room. */
@@ -88,7 +90,9 @@ return arena.onlyWithTtl() ? followTtl(table, written) : written;
     public long add(Table table, long hash, long key, int keyLength, int kind, int length, long expireAt) {
         Log log = arena.internal;
         if (kind != Entry.CHUNK) {
-            log = table.passive() || arena.spares(expireAt) ? arena.unevictable : evictor.admit(hash, Entry.sizeFor(keyLength, length, expireAt));
+            log = table.passive() || arena.spares(expireAt)
+                    ? arena.unevictable
+                    : evictor.admit(hash, Entry.sizeFor(keyLength, length, expireAt));
         }
         int uses = frequency.initial(log == arena.main && evictor.ghostHit());
         long ref = table.add(log, hash, key, keyLength, kind, length, expireAt);
@@ -97,11 +101,11 @@ return arena.onlyWithTtl() ? followTtl(table, written) : written;
     }
 
     /** Moves a key that has gained or lost its TTL to the log where it now belongs, and returns its ref. */
-private long followTtl(Table table, long ref) {
-return ref == 0 || table.properLog(ref) == arena.log(ref) ? ref : table.requeue(ref, table.properLog(ref));
-}
+    private long followTtl(Table table, long ref) {
+        return ref == 0 || table.properLog(ref) == arena.log(ref) ? ref : table.requeue(ref, table.properLog(ref));
+    }
 
-private long reshape(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
+    private long reshape(Table table, long ref, long hash, int kind, int length, long expireAt, int keep) {
         long entry = arena.address(ref);
         int size = Entry.size(entry);
         int newSize = Table.sizeAfter(entry, length, expireAt);

@@ -6,6 +6,7 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.Eviction;
 import dev.cachescale.protocol.Member;
+import dev.cachescale.protocol.NodeSettings;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -29,8 +30,11 @@ public final class Info {
     }
 
     /** The name of Redis's nearest eviction policy. */
-    static String policy(Eviction eviction) {
-        return eviction == Eviction.NONE ? "noeviction" : "allkeys-lfu";
+    static String policy(NodeSettings settings) {
+        if (settings.policy() == Eviction.NONE) {
+            return "noeviction";
+        }
+        return settings.evictsOnlyWithTtl() ? "volatile-lfu" : "allkeys-lfu";
     }
 
     void reply(Session session, Args args, Reply reply) {
@@ -81,7 +85,7 @@ public final class Info {
                         .add("used_memory_human", human(stats.usedMemory()))
                         .add("maxmemory", node.memory())
                         .add("maxmemory_human", human(node.memory()))
-                        .add("maxmemory_policy", policy(node.settings().eviction())));
+                        .add("maxmemory_policy", policy(node.settings())));
         sections.put("Persistence", new InfoLines().add("loading", 0).add("aof_enabled", 0));
         sections.put(
                 "Stats",
@@ -102,7 +106,7 @@ public final class Info {
                 new InfoLines()
                         .add("cachescale_node", self.map(Member::name).orElse(""))
                         .add("cachescale_site", self.map(Member::site).orElse(""))
-                        .add("cachescale_eviction", node.settings().eviction())
+                        .add("cachescale_eviction", node.settings().policy())
                         .add("cachescale_plain_port", stats.plainPort())
                         .add("cachescale_cluster_port", stats.clusterPort())
                         .add("cachescale_forwarded_commands", stats.forwardedCommands()));

@@ -82,7 +82,7 @@ public final class ServerCommands {
                 "maxmemory",
                 node.memory(),
                 "maxmemory-policy",
-                Info.policy(node.settings().eviction()),
+                Info.policy(node.settings()),
                 "notify-keyspace-events",
                 "",
                 "proto-max-bulk-len",
