@@ -205,6 +205,13 @@ spec:
                 required:
                 - memory
                 type: object
+              evictKeys:
+                default: All
+                description: "Which keys may be evicted. With WithTtl a key without a TTL never is, and a node that is full of them refuses writes."
+                enum:
+                - All
+                - WithTtl
+                type: string
               eviction:
                 default: S3FIFO
                 description: "What a full node does with a write: evict by S3FIFO or LFUK, or refuse it (None)."
