@@ -50,7 +50,11 @@ public final class ClientProtocol {
             "smembers",
             "sismember",
             "smismember",
-            "scard");
+            "scard",
+            "llen",
+            "lrange",
+            "lindex",
+            "lpos");
 
     private ClientProtocol() {}
 }

@@ -127,7 +127,8 @@ public final class CommandDispatcher {
             return NO_KEYS;
         }
         slot = slotOf(args, keys.first());
-        int differences = 0;
+        CrossPartition strategy = command.crossPartition();
+        int differences = strategy == null ? 0 : strategy.optionSlotDifferences(args, slot, clusterPort);
         int last = keys.lastIn(args);
         for (int i = keys.first() + keys.step(); i <= last; i += keys.step()) {
             differences |= slot ^ slotOf(args, i);
@@ -138,7 +139,7 @@ public final class CommandDispatcher {
         if (differences >> slotShift == 0) {
             return slot >> slotShift;
         }
-        if (command.crossPartition() == null && command.runsOnPartition()) {
+        if (strategy == null && command.runsOnPartition()) {
             throw new CommandException(CommandException.CROSS_SLOT);
         }
         return SEVERAL;

@@ -1,5 +1,6 @@
 package dev.cachescale.node.command;
 
+import dev.cachescale.node.resp.Args;
 import java.util.List;
 
 /**
@@ -10,5 +11,13 @@ public interface CrossPartition {
     /** The command tips, which tell cluster-aware clients how to send the command to several nodes. */
     default List<String> tips(Command command) {
         return List.of();
+    }
+
+    /**
+     * For a command whose options name keys that its key specs do not, as those of {@code SORT} do: the bits in which
+     * their slots may differ from that of its first key. It must not throw.
+     */
+    default int optionSlotDifferences(Args args, int slot, boolean clusterPort) {
+        return 0;
     }
 }

@@ -57,6 +57,7 @@ public final class KeyLookup {
             case STRING -> "string";
             case HASH -> "hash";
             case SET -> "set";
+            case LIST -> "list";
         };
     }
 

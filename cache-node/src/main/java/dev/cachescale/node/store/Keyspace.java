@@ -47,6 +47,7 @@ public final class Keyspace {
     private final TableScanner scanner;
     private final RecordReplayer replayer;
     private final Fields fields;
+    private final Lists lists;
 
     Keyspace(
             Databases databases,
@@ -68,6 +69,7 @@ public final class Keyspace {
         this.databases = databases;
         this.table = table;
         fields = new Fields(this, types.fieldReader, types.fieldCollections, types.hashes, types.sets);
+        lists = new Lists(this, types.lists);
     }
 
     public int partition() {
@@ -114,6 +116,10 @@ public final class Keyspace {
 
     public Fields fields() {
         return fields;
+    }
+
+    public Lists lists() {
+        return lists;
     }
 
     /** The key's entry or {@link #MISSING}. Counts a hit or a miss, and a use of the key. */

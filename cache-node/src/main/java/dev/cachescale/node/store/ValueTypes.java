@@ -23,6 +23,7 @@ import dev.cachescale.node.store.type.fields.FieldCollections;
 import dev.cachescale.node.store.type.fields.FieldReader;
 import dev.cachescale.node.store.type.fields.FieldWriter;
 import dev.cachescale.node.store.type.hash.HashType;
+import dev.cachescale.node.store.type.list.ListType;
 import dev.cachescale.node.store.type.set.SetType;
 import dev.cachescale.node.store.type.string.StringType;
 import java.util.SplittableRandom;
@@ -32,6 +33,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
     final StringType strings;
     final HashType hashes;
     final SetType sets;
+    final ListType lists;
     final FieldReader fieldReader;
     final FieldCollections fieldCollections;
 
@@ -56,6 +58,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
         ChunkedFields chunkedFields = new ChunkedFields(fieldChunks, fieldReader, records, lazyFree);
         hashes = new HashType(fieldCollections, fieldReader, chunkedFields);
         sets = new SetType(fieldCollections, fieldReader, chunkedFields);
+        lists = new ListType(arena, hasher, random, reader, keys, entries, records, lazyFree);
     }
 
     ValueType of(Type type) {
@@ -63,6 +66,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
             case STRING -> strings;
             case HASH -> hashes;
             case SET -> sets;
+            case LIST -> lists;
         };
     }
 
@@ -90,5 +94,6 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
     @Override
     public void close() {
         fieldChunks.close();
+        lists.close();
     }
 }

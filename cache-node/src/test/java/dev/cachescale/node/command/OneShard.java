@@ -15,6 +15,7 @@ import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Eviction;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.HotKeys;
 import dev.cachescale.protocol.NodeRuntime;
 import dev.cachescale.protocol.NodeSettings;
@@ -36,7 +37,7 @@ public final class OneShard implements NodeView, AutoCloseable {
     public final CommandDispatcher dispatcher;
 
     public NodeSettings settings = NodeSettings.DEFAULTS;
-    public RoutingTable table = RoutingTable.NONE;
+    public RoutingTable table = new RoutingTable(0, List.of(), List.of(), List.of(), FormatLevel.CURRENT);
 
     /** The partitions that the last request called, a list for each round. */
     public final List<List<Integer>> rounds = new ArrayList<>();

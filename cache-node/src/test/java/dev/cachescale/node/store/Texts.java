@@ -36,6 +36,11 @@ final class Texts implements AutoCloseable {
     }
 
     static Value value(Keyspace data, long entry) {
+        if (data.type(entry) == Type.LIST) {
+            Map<String, String> byIndex = new HashMap<>();
+            data.forEachItem(entry, (address, length) -> byIndex.put("" + byIndex.size(), text(address, length)));
+            return new Value(Type.LIST, byIndex, data.expireAt(entry));
+        }
         if (data.type(entry) == Type.STRING) {
             return Value.string(text(data.valueAddress(entry), data.valueLength(entry)), data.expireAt(entry));
         }

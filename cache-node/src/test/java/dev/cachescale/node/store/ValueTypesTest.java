@@ -130,6 +130,9 @@ class ValueTypesTest {
         for (int i = 0; i < elements; i++) {
             boolean added = switch (type) {
                 case STRING -> data.setRange(texts.at(0, "k"), 1, 10 * i, texts.at(1, "0123456789"), 10);
+                case LIST ->
+                    data.lists().push(texts.at(0, "k"), 1, i % 3 == 0, texts.at(1, "e" + i), ("e" + i).length())
+                            == i + 1;
                 case HASH -> texts.put(data, type, "k", "field" + i, "value" + i) == 1;
                 case SET -> texts.put(data, type, "k", "member" + i, "") == 1;
             };

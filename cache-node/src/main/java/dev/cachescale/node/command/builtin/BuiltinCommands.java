@@ -7,7 +7,6 @@ import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.command.builtin.collection.HashCommands;
 import dev.cachescale.node.command.builtin.collection.SetAlgebra;
 import dev.cachescale.node.command.builtin.collection.SetCommands;
-import dev.cachescale.node.command.builtin.collection.Sort;
 import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.connection.TransactionCommands;
 import dev.cachescale.node.command.builtin.key.Dump;
@@ -15,9 +14,11 @@ import dev.cachescale.node.command.builtin.key.ExpiryCommands;
 import dev.cachescale.node.command.builtin.key.KeyCommands;
 import dev.cachescale.node.command.builtin.key.RenameCommands;
 import dev.cachescale.node.command.builtin.key.Scan;
+import dev.cachescale.node.command.builtin.list.ListCommands;
 import dev.cachescale.node.command.builtin.server.ClusterCommands;
 import dev.cachescale.node.command.builtin.server.Introspection;
 import dev.cachescale.node.command.builtin.server.ServerCommands;
+import dev.cachescale.node.command.builtin.sort.Sort;
 import dev.cachescale.node.command.builtin.string.BitCommands;
 import dev.cachescale.node.command.builtin.string.CounterCommands;
 import dev.cachescale.node.command.builtin.string.Lcs;
@@ -47,12 +48,13 @@ public final class BuiltinCommands {
                         KeyCommands.memoryGroup(),
                         RenameCommands.group(coordinator),
                         Dump.group(),
-                        Sort.group(),
+                        Sort.group(coordinator, executor, node),
                         ExpiryCommands.group(),
                         Scan.group(coordinator),
                         HashCommands.group(),
                         SetCommands.group(),
                         SetAlgebra.group(),
+                        ListCommands.group(coordinator),
                         TransactionCommands.group(coordinator),
                         VersionGuard.group(),
                         GatherThenRun.group(executor),

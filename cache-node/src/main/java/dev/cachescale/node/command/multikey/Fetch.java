@@ -15,7 +15,17 @@ public enum Fetch {
     /**
      * Removes the third argument from a set. Answers nil for no set, 0 for no such member, else 1 or the set's expiry.
      */
-    TAKE_MEMBER("cs.takemember");
+    TAKE_MEMBER("cs.takemember"),
+    /** Pops from a list, at the end that the request names. Answers nil, or the element and the list's expiry. */
+    TAKE_ELEMENT("cs.takeelement");
+
+    /** The internal command that undoes a {@link #TAKE_ELEMENT}. */
+    public static final String PUT_BACK_ELEMENT = "cs.putelement";
+
+    /** Where a request for {@link #TAKE_ELEMENT} names its ends. A shorter one moves from the right to the left. */
+    public static final int SOURCE_END = 3;
+
+    public static final int TARGET_END = 4;
 
     /** The internal command that stores an exported value. */
     public static final String IMPORT = "cs.import";
@@ -33,10 +43,16 @@ public enum Fetch {
     }
 
     boolean takes() {
-        return this == TAKE || this == TAKE_MEMBER;
+        return this == TAKE || this == TAKE_MEMBER || this == TAKE_ELEMENT;
     }
 
     void request(Args args, int key, Buffer out) {
+        if (this == TAKE_ELEMENT) {
+            begin(out, 4, command, args, key);
+            writeEnd(args, SOURCE_END, out);
+            writeEnd(args, TARGET_END, out);
+            return;
+        }
         begin(out, this == TAKE_MEMBER ? 3 : 2, command, args, key);
         if (this == TAKE_MEMBER) {
             args.writeTo(out, MEMBER);
@@ -55,12 +71,28 @@ public enum Fetch {
             Frames.bulk(out, Frames.content(value), (int) Frames.number(value));
             return;
         }
+        if (this == TAKE_ELEMENT) {
+            long element = Frames.content(taken);
+            begin(out, 5, PUT_BACK_ELEMENT, args, 1);
+            writeEnd(args, SOURCE_END, out);
+            Frames.bulk(out, Frames.content(element), (int) Frames.number(element));
+            Frames.bulk(out, Frames.number(Frames.end(element)));
+            return;
+        }
         begin(out, 3, "sadd", args, 1);
         args.writeTo(out, MEMBER);
         if (Frames.number(taken) > 1) {
             begin(out, 4, "pexpireat", args, 1);
             Frames.bulk(out, Frames.number(taken));
             Frames.bulk(out, "nx");
+        }
+    }
+
+    private static void writeEnd(Args args, int position, Buffer out) {
+        if (args.count() > TARGET_END) {
+            args.writeTo(out, position);
+        } else {
+            Frames.bulk(out, position == SOURCE_END ? "right" : "left");
         }
     }
 

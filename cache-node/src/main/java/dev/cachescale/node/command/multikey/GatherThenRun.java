@@ -147,7 +147,8 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
         return Memory.getByte(frame) == ':' && Frames.number(frame) == 0;
     }
 
-    private static void enclose(long answer, Buffer out) {
+    /** Writes an answer as one argument of a request, or an error in its place if there is no room for it. */
+    public static void enclose(long answer, Buffer out) {
         int length = answer == PartitionCalls.NO_ANSWER ? -1 : (int) (Frames.end(answer) - answer);
         if (length >= 0 && CommandException.fits(out, length)) {
             Frames.bulk(out, answer, length);

@@ -120,7 +120,7 @@ public final class PartitionCalls implements AutoCloseable {
     }
 
     /** Makes the call to {@code partition} wait for the answer of the call to {@code earlier}. */
-    void after(int partition, int earlier) {
+    public void after(int partition, int earlier) {
         PartitionCall call = callTo(partition);
         if (call.needs == null) {
             call.needs = new BitSet();

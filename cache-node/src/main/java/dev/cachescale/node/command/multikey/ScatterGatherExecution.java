@@ -4,6 +4,8 @@ import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandExecutor;
+import dev.cachescale.node.command.CrossPartition;
+import dev.cachescale.node.command.KeySlot;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.command.RequestReader;
@@ -196,7 +198,14 @@ final class ScatterGatherExecution implements MultiStepCommand {
         if (keys.none() || !command.runsOnPartition()) {
             return -1;
         }
-        int partition = parts.partitionOf(args, keys.first());
+        int firstSlot = KeySlot.of(args, keys.first());
+        CrossPartition strategy = command.crossPartition();
+        if (strategy != null
+                && coordinator.partitionOf(strategy.optionSlotDifferences(args, firstSlot, session.clusterPort()))
+                        != 0) {
+            return -1;
+        }
+        int partition = coordinator.partitionOf(firstSlot);
         int last = keys.lastIn(args);
         for (int i = keys.first() + keys.step(); i <= last; i += keys.step()) {
             if (parts.partitionOf(args, i) != partition) {

@@ -34,7 +34,13 @@ public enum RecordKind {
     /** The body is the new key, which it replaces. It saves sending a large value again. */
     RENAME(8, 1),
     /** The number is the database of the records after it. Each slice and each change starts in database 0. */
-    DATABASE(9, 2);
+    DATABASE(9, 2),
+
+    /** One chunk of a list, which is made if it is missing. The number is its expiry. */
+    LIST_CHUNK(10, 2),
+
+    /** Changes a few elements of one chunk of a list. It does nothing while the chunk is missing. */
+    LIST_EDIT(11, 2);
 
     private static final @Nullable RecordKind[] BY_CODE = new RecordKind[16];
 

@@ -25,13 +25,15 @@ public final class RecordWriter {
      */
     public void append(Buffer out, RecordKind kind, long entry, long body, int bodyLength) {
         long number = switch (kind) {
-            case PUT, EXPIRE, FIELDS -> Entry.expireAt(entry);
+            case PUT, EXPIRE, FIELDS, LIST_CHUNK -> Entry.expireAt(entry);
             case PATCH -> body - Entry.value(entry);
-            case DELETE -> 0;
+            case DELETE, LIST_EDIT -> 0;
             case REMOVE_FIELD, CLEAR, RENAME, DATABASE ->
                 throw new IllegalArgumentException("a " + kind + " record is not made from an entry");
         };
-        int uses = kind == RecordKind.PUT || kind == RecordKind.FIELDS ? frequency.export(entry) : 0;
+        int uses = kind == RecordKind.PUT || kind == RecordKind.FIELDS || kind == RecordKind.LIST_CHUNK
+                ? frequency.export(entry)
+                : 0;
         int keyLength = Entry.keyLength(entry);
         RecordLayout.putHeader(out, kind, Entry.typeCode(entry), uses, keyLength, bodyLength, number)
                 .put(Entry.key(entry), keyLength)

@@ -3,6 +3,7 @@ package dev.cachescale.node.store.type;
 import static java.util.Objects.requireNonNull;
 
 import dev.cachescale.node.store.log.Entry;
+import dev.cachescale.protocol.FormatLevel;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 public enum Type {
     STRING(1, 's', 0),
     HASH(2, 'h', 0),
-    SET(3, 'm', 0);
+    SET(3, 'm', 0),
+    LIST(4, 'l', FormatLevel.DATABASES_AND_COLLECTIONS);
 
     private static final @Nullable Type[] BY_CODE = new Type[Entry.MAX_TYPE_CODE + 1];
 

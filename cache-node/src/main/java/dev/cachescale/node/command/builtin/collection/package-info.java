@@ -1,5 +1,5 @@
 /**
- * The commands on hashes and sets, and {@code SORT}. Imports {@code command}, {@code multikey}, {@code common} and what
+ * The commands on hashes and sets. Imports {@code command}, {@code multikey}, {@code common} and what
  * they import. Runs on the shard that owns the keys.
  */
 @NullMarked

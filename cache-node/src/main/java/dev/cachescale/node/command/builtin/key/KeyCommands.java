@@ -176,6 +176,7 @@ public final class KeyCommands {
         return switch (data.type(entry)) {
             case STRING -> stringEncoding(data, entry);
             case HASH, SET -> data.compact(entry) ? "listpack" : "hashtable";
+            case LIST -> "quicklist";
         };
     }
 
