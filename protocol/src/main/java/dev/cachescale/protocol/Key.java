@@ -6,25 +6,35 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.HexFormat;
 
-/** A key that may have copies. Its hash is part of the protocol: nodes and clients find holders by it. */
+/** A key that may have copies, with its database. Its hash is part of the protocol: nodes and clients find holders by it. */
 public final class Key implements Comparable<Key> {
     /** Longer keys are never copied. */
     public static final int MAX_BYTES = 512;
 
-    /** FNV-1a starts here, takes each byte with {@link #hashStep}, and is finished by {@link #mix}. */
+    /** FNV-1a starts here, takes each byte with {@link #hashStep}, adds the database and is finished by {@link #mix}. */
     public static final long HASH_START = 0xCBF29CE484222325L;
 
+    /** In its binary form, the database is in the bits of the length that no key needs. */
+    private static final int LENGTH_BITS = 12;
+
+    private final int database;
     private final byte[] bytes;
     private final long hash;
 
-    /** Keeps the array, which must not change afterwards. */
+    /** A key of database 0. */
     public Key(byte[] bytes) {
+        this(0, bytes);
+    }
+
+    /** Keeps the array, which must not change afterwards. */
+    public Key(int database, byte[] bytes) {
+        this.database = database;
         this.bytes = bytes;
         long state = HASH_START;
         for (byte next : bytes) {
             state = hashStep(state, next);
         }
-        hash = mix(state);
+        hash = mix(state + database);
     }
 
     public static long hashStep(long state, byte next) {
@@ -39,14 +49,20 @@ public final class Key implements Comparable<Key> {
     }
 
     public static Key read(DataInput in) throws IOException {
-        byte[] bytes = new byte[in.readUnsignedShort()];
+        int header = in.readUnsignedShort();
+        byte[] bytes = new byte[header & ((1 << LENGTH_BITS) - 1)];
         in.readFully(bytes);
-        return new Key(bytes);
+        return new Key(header >> LENGTH_BITS, bytes);
     }
 
+    /** Clients, and nodes below {@link FormatLevel#DATABASES_AND_COLLECTIONS}, can read only keys of database 0. */
     public void write(DataOutput out) throws IOException {
-        out.writeShort(bytes.length);
+        out.writeShort(database << LENGTH_BITS | bytes.length);
         out.write(bytes);
+    }
+
+    public int database() {
+        return database;
     }
 
     /** Not a copy: do not change it. */
@@ -69,12 +85,17 @@ public final class Key implements Comparable<Key> {
 
     @Override
     public int compareTo(Key other) {
-        return Arrays.compareUnsigned(bytes, other.bytes);
+        return database != other.database
+                ? Integer.compare(database, other.database)
+                : Arrays.compareUnsigned(bytes, other.bytes);
     }
 
     @Override
     public boolean equals(Object other) {
-        return other instanceof Key key && hash == key.hash && Arrays.equals(bytes, key.bytes);
+        return other instanceof Key key
+                && hash == key.hash
+                && database == key.database
+                && Arrays.equals(bytes, key.bytes);
     }
 
     @Override
@@ -82,7 +103,7 @@ public final class Key implements Comparable<Key> {
         return Long.hashCode(hash);
     }
 
-    /** Printable ASCII as it is; a backslash and every other byte as {@code \xNN}. */
+    /** Printable ASCII as it is; a backslash and every other byte as {@code \xNN}. A database above 0 follows. */
     @Override
     public String toString() {
         StringBuilder text = new StringBuilder();
@@ -93,6 +114,6 @@ public final class Key implements Comparable<Key> {
                 text.append("\\x").append(HexFormat.of().toHexDigits(next));
             }
         }
-        return text.toString();
+        return database == 0 ? text.toString() : text + " (database " + database + ")";
     }
 }

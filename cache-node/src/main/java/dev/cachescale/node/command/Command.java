@@ -64,6 +64,11 @@ public final class Command {
         MultiStepCommand start(Session session, Args args);
     }
 
+    /** Throws the error, if any, that Redis Cluster has for a request which a single Redis would run. */
+    public interface ClusterRule {
+        void check(Args args);
+    }
+
     private final String name;
     private final int arity;
     private final String summary;
@@ -78,6 +83,7 @@ public final class Command {
     private int formatLevel = FormatLevel.BASE;
     private @Nullable CrossPartition crossPartition;
     private @Nullable MultiStep outsideTransaction;
+    private @Nullable ClusterRule clusterRule;
 
     private Command(String name, int arity, String summary, Handler handler) {
         this.name = name;
@@ -183,6 +189,20 @@ public final class Command {
         return copy;
     }
 
+    /** Adds a rule for the cluster port. The connection's shard applies it, since a partition does not know the port. */
+    public Command onClusterPort(ClusterRule rule) {
+        Command copy = copy();
+        copy.clusterRule = rule;
+        return copy;
+    }
+
+    /** Throws if the request breaks the rule that {@link #onClusterPort} gave. */
+    public void checkOnClusterPort(Args args) {
+        if (clusterRule != null) {
+            clusterRule.check(args);
+        }
+    }
+
     public String name() {
         return name;
     }
@@ -264,6 +284,7 @@ public final class Command {
         copy.formatLevel = formatLevel;
         copy.crossPartition = crossPartition;
         copy.outsideTransaction = outsideTransaction;
+        copy.clusterRule = clusterRule;
         return copy;
     }
 

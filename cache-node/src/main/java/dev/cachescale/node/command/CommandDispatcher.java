@@ -78,6 +78,9 @@ public final class CommandDispatcher {
                 reply.status("QUEUED");
                 return ANSWERED;
             }
+            if (session.clusterPort()) {
+                command.checkOnClusterPort(args);
+            }
         } catch (CommandException error) {
             reject(session, args, error.reply(), reply);
             return ANSWERED;

@@ -39,6 +39,9 @@ public final class CommandExecutor {
         int mark = reply.mark();
         try {
             requireFormatLevel(command);
+            if (context.database() != 0) {
+                requireDatabase(command, context, data);
+            }
             if (command.handler() instanceof Command.OnData handler) {
                 handler.run(data, args, reply);
             } else if (command.handler() instanceof Command.InContext handler) {
@@ -62,7 +65,13 @@ public final class CommandExecutor {
             boolean goesOn = true;
             while (goesOn && requests.hasNext()) {
                 Progress.advance();
-                goesOn = runInCall(context, data, requests.next(), reply);
+                Args args = requests.next();
+                if (DatabaseAccess.isSwitch(args)) {
+                    context = context.withDatabase(DatabaseAccess.number(args, 1));
+                    data = data.sibling(context.database());
+                } else {
+                    goesOn = runInCall(context, data, args, reply);
+                }
             }
         } catch (CommandException brokenRequest) {
             reply.error(brokenRequest.reply());
@@ -90,6 +99,13 @@ public final class CommandExecutor {
                 && command.formatLevel() > node.table().formatLevel()) {
             throw new CommandException("ERR '" + command.name() + "' needs a newer image: the fleet still runs an older"
                     + " one; wait for the update to finish, or set spec.image");
+        }
+    }
+
+    private void requireDatabase(Command command, RequestContext context, Keyspace data) {
+        DatabaseAccess.requireFormatLevel(node, context.database());
+        if (command.has(Command.Flag.DENYOOM)) {
+            DatabaseAccess.requireOpen(data);
         }
     }
 

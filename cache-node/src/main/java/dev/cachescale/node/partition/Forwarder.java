@@ -1,5 +1,6 @@
 package dev.cachescale.node.partition;
 
+import dev.cachescale.node.command.DatabaseAccess;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Frame;
@@ -9,6 +10,7 @@ import dev.cachescale.node.peer.Links;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.protocol.FormatLevel;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -64,6 +66,11 @@ public final class Forwarder {
 
     /** Sends a call to its partition's owner. */
     public void send(Call call, Link link) {
+        if (call.context.database() != 0 && link.tableLevel() < FormatLevel.DATABASES_AND_COLLECTIONS) {
+            // An older node would run it in database 0.
+            fail(call, DatabaseAccess.olderImage(call.context.database()));
+            return;
+        }
         int length = call.request.length();
         BufferBudget budget = call.request.budget();
         // Clients' requests are admitted with room for this copy; only a multi-step command makes a larger one.

@@ -2,7 +2,7 @@ package dev.cachescale.node.peer;
 
 /** What a frame says. A code is never changed or reused, and 0 is no type's; a node skips frames whose code it does not know. */
 public enum FrameType {
-    /** id: the call. The caller's epoch (8 bytes), the RESP version (1), then requests. */
+    /** id: the call. The caller's epoch (8 bytes), the database and RESP version (1), then requests. */
     CALL(1),
     /** id: the call. Its replies. */
     ANSWER(2),
@@ -49,7 +49,7 @@ public enum FrameType {
     RECALL(34),
     /** id: the recall. */
     RECALLED(35),
-    /** id: the call, a read for a copy. The caller's epoch (8), the RESP version (1), key length (4), key, request. */
+    /** id: the call, a read for a copy. The caller's epoch (8), the context (1), key length (4), key, request. */
     COPY_READ(36),
     /** id: the call. Its reply, or nothing if there was no valid copy. */
     COPY_ANSWER(37),
@@ -63,6 +63,10 @@ public enum FrameType {
     DIGEST(41),
     /** One node's gossip state. */
     GOSSIP_STATE(42),
+    /** A {@link #LEASE_REQUEST} for a key of a database above 0, which comes first (1). */
+    DATABASE_LEASE_REQUEST(112),
+    /** A {@link #RECALL} of a key of a database above 0, which comes first (1). */
+    DATABASE_RECALL(113),
     /** id: the query. A fingerprint of the spatial settings (8), the RESP version (1), whether to fetch (1), a box (32). */
     BOX_GET(64),
     /** id: the query. Its outcome (1), then its reply. */

@@ -47,6 +47,11 @@ public abstract class Link extends DeferredTask {
         return Math.min(peerLevel, tableLevel);
     }
 
+    /** The {@link FormatLevel} that every member has, the peer included. Unlike the peer's own, it is known at once. */
+    public final int tableLevel() {
+        return tableLevel;
+    }
+
     /** The version of the peer protocol that the two ends agreed on, or 0 before their first handshake. */
     public abstract int protocolVersion();
 

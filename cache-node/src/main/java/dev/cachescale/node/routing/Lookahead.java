@@ -7,6 +7,7 @@ import dev.cachescale.node.partition.Partitions;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.resp.Decimal;
+import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Prefetch;
 import dev.cachescale.protocol.Slots;
@@ -22,7 +23,7 @@ public final class Lookahead {
     private static final int MOST_DIGITS = 6;
     private static final int LONGEST_KEY = 256;
 
-    /** The epoch and the protocol come before a call's requests. */
+    /** The epoch and the context come before a call's requests. */
     private static final int CALL_PREFIX = Long.BYTES + 1;
 
     /** The position comes before a change's records. */
@@ -46,12 +47,12 @@ public final class Lookahead {
     }
 
     /** Returns after how many of a client's bytes it is worth looking again. */
-    public int requests(long address, int length) {
+    public int requests(long address, int length, int database) {
         long end = address + length;
         long at = address;
         for (int i = 0; i < MOST_ITEMS && at < end && !prefetch.full(); i++) {
             at = skim(at, end);
-            Keyspace data = keyLength < 0 ? null : data(KeySlot.of(key, keyLength) >> slotShift);
+            Keyspace data = keyLength < 0 ? null : data(KeySlot.of(key, keyLength) >> slotShift, database);
             if (data != null) {
                 prefetch.add(data, key, keyLength);
             }
@@ -65,23 +66,28 @@ public final class Lookahead {
         int seen = 0;
         while (seen < MOST_ITEMS && !prefetch.full() && frame.advance()) {
             seen++;
-            Keyspace data = data(frame.partition());
-            if (data != null && frame.code() == FrameType.CALL.code()) {
+            boolean call = frame.code() == FrameType.CALL.code() && frame.remaining() >= CALL_PREFIX;
+            int database = call
+                    ? RequestContext.decode(Memory.getByte(frame.address() + Long.BYTES))
+                            .database()
+                    : 0;
+            Keyspace data = data(frame.partition(), database);
+            if (data != null && call) {
                 skim(frame.address() + CALL_PREFIX, frame.address() + frame.remaining());
                 if (keyLength >= 0) {
                     prefetch.add(data, key, keyLength);
                 }
             } else if (data != null && frame.code() == FrameType.CHANGE.code()) {
-                prefetch.addRecord(data, frame.address() + CHANGE_PREFIX, frame.remaining() - CHANGE_PREFIX);
+                prefetch.addChange(data, frame.address() + CHANGE_PREFIX, frame.remaining() - CHANGE_PREFIX);
             }
         }
         prefetch.run();
         return seen;
     }
 
-    private @Nullable Keyspace data(int index) {
+    private @Nullable Keyspace data(int index, int database) {
         Partition partition = index < partitionCount ? partitions.get(index) : null;
-        return partition == null ? null : partition.keyspaceIfAny(0);
+        return partition == null ? null : partition.keyspaceIfAny(database);
     }
 
     /** Notes a request's key, or -1 for its length. Returns its end, or {@code end} if it is not a plain, whole one. */

@@ -26,6 +26,7 @@ public final class Transaction {
     private boolean severalSlots;
     private int watchedSlot = NO_SLOT;
     private int watchedSlotDifferences;
+    private int highestWatchedDatabase;
 
     Transaction(BufferBudget budget, int maxValueBytes) {
         limit = (long) maxValueBytes + SPARE_BYTES;
@@ -59,7 +60,7 @@ public final class Transaction {
         return queued;
     }
 
-    /** For each watched key, a request that fails if the key has changed. */
+    /** For each watched key, a request that fails if the key has changed. They begin and end in database 0. */
     public Buffer guards() {
         return guards;
     }
@@ -82,6 +83,10 @@ public final class Transaction {
     /** The bits in which the slots of the watched keys differ. */
     public int watchedSlotDifferences() {
         return watchedSlotDifferences;
+    }
+
+    public int highestWatchedDatabase() {
+        return highestWatchedDatabase;
     }
 
     /** Queues a request whose first key is in {@code keySlot}. */
@@ -116,8 +121,9 @@ public final class Transaction {
         }
     }
 
-    /** Notes a watched key's slot, and returns the buffer to which the caller appends the key's guard. */
-    public Buffer watch(int keySlot) {
+    /** Notes a watched key's slot and database, and returns the buffer to which the caller appends the key's guard. */
+    public Buffer watch(int keySlot, int database) {
+        highestWatchedDatabase = Math.max(highestWatchedDatabase, database);
         if (watchedSlot == NO_SLOT) {
             watchedSlot = keySlot;
         }
@@ -129,6 +135,7 @@ public final class Transaction {
         guards.close();
         watchedSlot = NO_SLOT;
         watchedSlotDifferences = 0;
+        highestWatchedDatabase = 0;
     }
 
     /** Drops the queue and the watches. */

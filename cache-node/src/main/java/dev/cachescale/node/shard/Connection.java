@@ -322,7 +322,7 @@ public final class Connection extends DeferredTask {
                 break;
             }
             if (used >= prefetched && used + size < length) {
-                prefetched = used + all.lookahead.requests(address + used, length - used);
+                prefetched = used + lookAhead(address + used, length - used);
             }
             used += size;
             if (all.args.count() > 0) {
@@ -342,6 +342,10 @@ public final class Connection extends DeferredTask {
         }
         all.args.clear();
         return used;
+    }
+
+    private int lookAhead(long address, int length) {
+        return all.lookahead.requests(address, length, session.context().database());
     }
 
     private void resume() {

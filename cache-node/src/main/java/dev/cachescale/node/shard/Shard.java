@@ -76,6 +76,7 @@ public final class Shard {
         int partitionCount = node.identity().partitions();
         Counters counters = new Counters();
         Store store = new Store(node.storeBudget(), node.identity().hashSeed());
+        store.limitDatabases(node.shardCount());
         Scheduler scheduler = new Scheduler(node.clock(), loop, store::now);
         TrafficShaper traffic = new TrafficShaper(node.bandwidth(), counters, scheduler);
         Links links = new Links(

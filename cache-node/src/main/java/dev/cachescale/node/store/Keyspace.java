@@ -299,7 +299,7 @@ public final class Keyspace {
 
     /** Tells the store's listeners Redis's name for what a command has done to a key. */
     public void commandEvent(String name, long key, int keyLength) {
-        table.changes.storeListeners().commandEvent(table.partition, name, key, keyLength);
+        table.changes.storeListeners().commandEvent(table.partition, table.database, name, key, keyLength);
     }
 
     /** Sets where the records of its changes go, or that none are made. */

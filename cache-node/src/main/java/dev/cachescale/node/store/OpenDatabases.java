@@ -1,6 +1,5 @@
 package dev.cachescale.node.store;
 
-import dev.cachescale.node.store.table.Tables;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
@@ -10,18 +9,21 @@ import java.util.Set;
  */
 final class OpenDatabases {
 
-    /** Leaves table ids for database 0 of every partition, and for tables that wait to be freed. */
-    private static final int HIGHEST_LIMIT = Tables.MAX_TABLES / 2;
+    /**
+     * A node can use every database in so many partitions. That leaves table ids for database 0 of every partition, and
+     * for tables that wait to be freed.
+     */
+    private static final int PARTITIONS = 2048;
 
     private static final int CHECKED_AT_ONCE = 64;
 
     /** The one that was opened or checked longest ago comes first. */
     private final Set<Keyspace> keyspaces = new LinkedHashSet<>();
 
-    private int limit = HIGHEST_LIMIT;
+    private int limit = PARTITIONS * (Databases.COUNT - 1);
 
-    void limit(int most) {
-        limit = Math.min(most, HIGHEST_LIMIT);
+    void shareAmong(int shards) {
+        limit = (PARTITIONS + shards - 1) / shards * (Databases.COUNT - 1);
     }
 
     void add(Keyspace keyspace) {

@@ -4,6 +4,7 @@ import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.store.index.Hasher;
 import dev.cachescale.node.store.log.Arena;
 import dev.cachescale.node.store.log.Segment;
+import dev.cachescale.node.store.record.RecordKind;
 import dev.cachescale.node.store.record.RecordLayout;
 
 /**
@@ -43,8 +44,19 @@ public final class Prefetch {
         hashes[count++] = hasher.hash(key, keyLength);
     }
 
-    /** Adds the key of the first record, if these bytes are records. */
-    public void addRecord(Keyspace data, long records, int length) {
+    /** Adds the key of a change, if these bytes are records. */
+    public void addChange(Keyspace first, long records, int length) {
+        if (length < RecordLayout.HEADER || RecordLayout.kindCode(records) != RecordKind.DATABASE.code()) {
+            addRecord(first, records, length);
+            return;
+        }
+        Keyspace data = first.databases().ifOpen((int) RecordLayout.number(records) & (Databases.COUNT - 1));
+        if (data != null) {
+            addRecord(data, records + RecordLayout.HEADER, length - RecordLayout.HEADER);
+        }
+    }
+
+    private void addRecord(Keyspace data, long records, int length) {
         int keyLength = length < RecordLayout.HEADER ? -1 : RecordLayout.keyLength(records);
         if (keyLength >= 0 && keyLength <= length - RecordLayout.HEADER) {
             add(data, records + RecordLayout.HEADER, keyLength);

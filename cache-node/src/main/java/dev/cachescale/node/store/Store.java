@@ -135,21 +135,24 @@ public final class Store implements AutoCloseable {
 
     /** Database 0 of a new, empty partition. The partition's number is only a label. */
     public Keyspace open(int partition) {
-        return open(partition, changes);
+        return open(partition, 0, changes);
     }
 
-    /** A new, empty keyspace for values that are no partition's keys. The store's {@link #listeners} never hear of it. */
-    public Keyspace openPrivate() {
-        return open(-1, unheardChanges);
+    /**
+     * A new, empty keyspace for values that are no partition's keys. The store's {@link #listeners} never hear of it, and its
+     * database is only a label.
+     */
+    public Keyspace openPrivate(int database) {
+        return open(-1, database, unheardChanges);
     }
 
-    /** Sets how many keyspaces of databases above 0 may have keys at once. */
-    public void limitDatabases(int keyspaces) {
-        openDatabases.limit(keyspaces);
+    /** Gives this store its share of the keyspaces above database 0 that a node of so many shards may have open. */
+    public void limitDatabases(int shards) {
+        openDatabases.shareAmong(shards);
     }
 
-    private Keyspace open(int partition, ChangeNotifier notifier) {
-        Table first = lifecycle.open(partition, 0, notifier);
+    private Keyspace open(int partition, int database, ChangeNotifier notifier) {
+        Table first = lifecycle.open(partition, database, notifier);
         return new Databases(first, this::keyspace, lifecycle, openDatabases, records).get(0);
     }
 

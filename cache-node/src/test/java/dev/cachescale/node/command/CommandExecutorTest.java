@@ -73,6 +73,7 @@ class CommandExecutorTest {
 
     @Test
     void aCommandOfANewerLevelIsRefusedBeforeItIsQueued() {
+        node.table = RoutingTable.NONE;
         assertThat(node.send("test.new k")).contains("'test.new' needs a newer image");
         assertThat(node.send("MULTI", "test.new k", "EXEC")).startsWith("-EXECABORT");
     }

@@ -129,7 +129,11 @@ public final class OneShard implements NodeView, AutoCloseable {
     public void serve(Session session, Args args, Reply reply) {
         int partition = dispatcher.route(session, args, reply);
         if (partition >= 0) {
-            dispatcher.run(session.context(), data.get(partition), args, reply);
+            dispatcher.run(
+                    session.context(),
+                    data.get(partition).sibling(session.context().database()),
+                    args,
+                    reply);
         } else if (partition == CommandDispatcher.MULTI_STEP) {
             rounds.clear();
             try (MultiStepCommand command = dispatcher.takeMultiStep();
@@ -186,7 +190,8 @@ public final class OneShard implements NodeView, AutoCloseable {
                             .executor()
                             .runAll(
                                     call.context(),
-                                    data.get(call.partition()),
+                                    data.get(call.partition())
+                                            .sibling(call.context().database()),
                                     requests.address(),
                                     requests.length(),
                                     reply);

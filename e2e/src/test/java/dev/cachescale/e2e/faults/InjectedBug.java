@@ -3,6 +3,8 @@ package dev.cachescale.e2e.faults;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
+import dev.cachescale.node.store.record.RecordKind;
+import dev.cachescale.node.store.record.RecordLayout;
 import dev.cachescale.protocol.Quota;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
@@ -17,6 +19,8 @@ enum InjectedBug {
     /** Mirrored deletes are taken out of every stream. */
     NO_MIRRORED_DELETES,
 
+    /** A mirrored change does not say which database it is for. */
+    NO_DATABASE_RECORDS,
     /** A backup confirms each write at once, but gets it only with the next. */
     EARLY_ACKNOWLEDGEMENT,
 
@@ -47,6 +51,7 @@ enum InjectedBug {
     /** The batch as the receiver gets it. {@code heldBack} is the transport's own memory, by partition. */
     byte[] tamper(byte[] batch, Map<Integer, byte[]> heldBack) {
         if (this != NO_MIRRORED_DELETES
+                && this != NO_DATABASE_RECORDS
                 && this != EARLY_ACKNOWLEDGEMENT
                 && this != NO_RECALL
                 && this != UNKNOWN_RECORDS) {
@@ -76,6 +81,8 @@ enum InjectedBug {
         boolean awaited = little(frame).getLong(Frame.HEADER) != 0;
         if (this == NO_MIRRORED_DELETES && (records[0] & 0xf) == DELETE_RECORD) {
             records = new byte[0];
+        } else if (this == NO_DATABASE_RECORDS && (records[0] & 0xf) == RecordKind.DATABASE.code()) {
+            records = Arrays.copyOfRange(records, RecordLayout.HEADER, records.length);
         } else if (this == EARLY_ACKNOWLEDGEMENT && awaited) {
             byte[] earlier = heldBack.put((int) little(frame).getShort(5), records);
             records = earlier == null ? new byte[0] : earlier;

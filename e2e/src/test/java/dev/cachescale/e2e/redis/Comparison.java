@@ -59,11 +59,9 @@ final class Comparison {
                 : name.equals("SCAN") && got.isError("ERR Command not allowed inside")) {
             // Redis gets a request that likewise changes no key, and that affects an open transaction in the same way.
             redis.call(name.equals("EXEC") ? "DISCARD" : "REFUSED");
-        } else if (name.equals("EXEC") && flushedWhileWatching && got.type() != '-') {
+        } else if (name.equals("EXEC") && flushedWhileWatching && got.nil()) {
             // Redis would run the transaction if the watched keys were missing before the flush.
-            assertThat(got.items())
-                    .as("the replies of a transaction whose watched keys were flushed")
-                    .isEmpty();
+
             redis.call("DISCARD");
         } else {
             RespValue wanted = redis.call(request);

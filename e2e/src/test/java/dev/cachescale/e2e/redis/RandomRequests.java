@@ -73,6 +73,9 @@ final class RandomRequests {
         if (random.nextInt(400) == 0) {
             return List.of(pick(List.of("FLUSHALL", "FLUSHDB")), pick(List.of("SYNC", "async", "junk")));
         }
+        if (random.nextInt(25) == 0) {
+            return DatabaseRequests.next(random, () -> expand("$k"));
+        }
         List<String> words = new ArrayList<>();
         for (String part : pick(FORMS).split(" ", -1)) {
             if (!part.startsWith("?") || random.nextBoolean()) {

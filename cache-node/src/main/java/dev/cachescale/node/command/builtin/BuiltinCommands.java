@@ -9,6 +9,7 @@ import dev.cachescale.node.command.builtin.collection.SetAlgebra;
 import dev.cachescale.node.command.builtin.collection.SetCommands;
 import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.connection.TransactionCommands;
+import dev.cachescale.node.command.builtin.key.DatabaseCommands;
 import dev.cachescale.node.command.builtin.key.Dump;
 import dev.cachescale.node.command.builtin.key.ExpiryCommands;
 import dev.cachescale.node.command.builtin.key.KeyCommands;
@@ -47,6 +48,8 @@ public final class BuiltinCommands {
                         KeyCommands.group(),
                         KeyCommands.memoryGroup(),
                         RenameCommands.group(coordinator),
+                        DatabaseCommands.group(node),
+                        DatabaseCommands.selectGroup(node),
                         Dump.group(),
                         Sort.group(coordinator, executor, node),
                         ExpiryCommands.group(),

@@ -57,7 +57,10 @@ public final class Coordinator {
             ScatterGatherExecution execution = new ScatterGatherExecution(
                     this, session, transaction.requests(), transaction.queued(), transaction.slot());
             if (transaction.isWatching()) {
-                execution.guard(partitionOf(transaction.watchedSlot()), transaction.guards());
+                execution.guard(
+                        partitionOf(transaction.watchedSlot()),
+                        transaction.highestWatchedDatabase(),
+                        transaction.guards());
             }
             return execution;
         } finally {
@@ -87,6 +90,10 @@ public final class Coordinator {
     /** An empty buffer that counts against the node's buffer memory. */
     public Buffer buffer() {
         return new Buffer(budget);
+    }
+
+    NodeView node() {
+        return node;
     }
 
     CommandExecutor executor() {

@@ -1,6 +1,7 @@
 package dev.cachescale.node.command.multikey;
 
 import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.DatabaseAccess;
 import dev.cachescale.node.command.KeySlot;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
@@ -35,6 +36,9 @@ public final class PartitionCalls implements AutoCloseable {
         final int partition;
         boolean writes;
 
+        /** The database that the requests so far leave it in. It starts in the highest that it uses. */
+        int database;
+
         /** The partitions that must answer first, because this call's requests contain their answers. */
         @Nullable
         BitSet needs;
@@ -66,6 +70,11 @@ public final class PartitionCalls implements AutoCloseable {
     private final Buffer answers;
 
     private @Nullable BitSet covered;
+    /** The database that the connection had selected when the execution began, and that of the current command. */
+    private final int firstDatabase;
+
+    private int database;
+
     private boolean planned;
     private boolean chained;
     private int answered;
@@ -75,14 +84,21 @@ public final class PartitionCalls implements AutoCloseable {
         this.coordinator = coordinator;
         this.session = session;
         answers = coordinator.buffer();
+        firstDatabase = session.context().database();
     }
 
     public int partitionOf(Args args, int key) {
         return coordinator.partitionOf(KeySlot.of(args, key));
     }
 
+    /** The context of the current command. */
     RequestContext context() {
-        return session.context();
+        return session.context().withDatabase(database);
+    }
+
+    /** Puts the commands that follow on this walk in another database. */
+    void select(int next) {
+        database = next;
     }
 
     /** The partitions that a command without keys covers. They are fixed on the first walk, so that all walks agree. */
@@ -101,22 +117,27 @@ public final class PartitionCalls implements AutoCloseable {
         PartitionCall call = callTo(partition);
         if (!planned) {
             call.writes |= writes;
+            call.database = Math.max(call.database, database);
         } else if (call.next < call.end) {
             answers.putLong(call.next);
             call.next = Frames.end(call.next);
         } else {
             answers.putLong(NO_ANSWER);
         }
-        return call.out;
+        return requestsIn(call, database);
     }
 
     /**
      * The buffer for a partition's guards, which come before its parts and have no reply, if its call is being sent
-     * now.
+     * now. Guards begin and end in database 0.
      */
     @Nullable
-    Buffer head(int partition) {
-        return callTo(partition).out;
+    Buffer head(int partition, int highestDatabase) {
+        PartitionCall call = callTo(partition);
+        if (!planned) {
+            call.database = Math.max(call.database, highestDatabase);
+        }
+        return requestsIn(call, 0);
     }
 
     /** Makes the call to {@code partition} wait for the answer of the call to {@code earlier}. */
@@ -162,6 +183,7 @@ public final class PartitionCalls implements AutoCloseable {
 
     /** Prepares for another walk through all parts. */
     void rewind() {
+        database = firstDatabase;
         for (int i = 0; i < answered; i++) {
             order.get(i).next = order.get(i).start;
         }
@@ -196,7 +218,7 @@ public final class PartitionCalls implements AutoCloseable {
         int width = Math.max(CALLS_A_ROUND, order.size() / 4);
         while (sent < order.size() && sent - answered < width && order.get(sent).depth == depth) {
             PartitionCall call = order.get(sent++);
-            call.out = calls.add(call.partition, call.writes, session.context());
+            call.out = calls.add(call.partition, call.writes, session.context().withDatabase(call.database));
         }
     }
 
@@ -225,6 +247,15 @@ public final class PartitionCalls implements AutoCloseable {
                 call.kept.close();
             }
         }
+    }
+
+    /** The call's buffer, ready for a request in a database, if the call is being sent now. */
+    private static @Nullable Buffer requestsIn(PartitionCall call, int database) {
+        if (call.out != null && call.database != database) {
+            DatabaseAccess.writeSwitch(call.out, database);
+            call.database = database;
+        }
+        return call.out;
     }
 
     private PartitionCall callTo(int partition) {

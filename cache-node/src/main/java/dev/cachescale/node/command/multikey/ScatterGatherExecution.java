@@ -5,6 +5,7 @@ import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandExecutor;
 import dev.cachescale.node.command.CrossPartition;
+import dev.cachescale.node.command.DatabaseAccess;
 import dev.cachescale.node.command.KeySlot;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.MultiStepCommand;
@@ -56,6 +57,7 @@ final class ScatterGatherExecution implements MultiStepCommand {
 
     private Stage stage = Stage.NEW;
     private int guarded;
+    private int highestGuardedDatabase;
 
     /**
      * Takes over the requests in {@code from}, which is left empty.
@@ -80,7 +82,8 @@ final class ScatterGatherExecution implements MultiStepCommand {
     }
 
     /** Takes over the guards of the watched keys. The transaction may then use only their partition. */
-    void guard(int partition, Buffer from) {
+    void guard(int partition, int highestDatabase, Buffer from) {
+        highestGuardedDatabase = highestDatabase;
         guarded = partition;
         guards.swap(from);
     }
@@ -126,9 +129,12 @@ final class ScatterGatherExecution implements MultiStepCommand {
     }
 
     private void plan() {
-        walk((command, scatterGather, args) -> {});
+        // If a SELECT failed alone, the commands after it would run in the wrong database.
+        walk((command, scatterGather, args) -> DatabaseAccess.requireFormatLevel(
+                coordinator.node(), parts.context().database()));
         if (!guards.isEmpty()) {
-            parts.head(guarded);
+            DatabaseAccess.requireFormatLevel(coordinator.node(), highestGuardedDatabase);
+            parts.head(guarded, highestGuardedDatabase);
             if (parts.size() > 1) {
                 throw watchAcrossPartitions();
             }
@@ -139,7 +145,7 @@ final class ScatterGatherExecution implements MultiStepCommand {
 
     private void send(CallRound calls) {
         parts.open(calls);
-        Buffer head = guards.isEmpty() ? null : parts.head(guarded);
+        Buffer head = guards.isEmpty() ? null : parts.head(guarded, highestGuardedDatabase);
         if (head != null) {
             head.put(guards);
         }
@@ -156,8 +162,14 @@ final class ScatterGatherExecution implements MultiStepCommand {
     private void gather(Command command, @Nullable ScatterGather scatterGather, Args args, Reply reply) {
         int mark = reply.mark();
         try {
+            if (session.clusterPort()) {
+                command.checkOnClusterPort(args);
+            }
             if (scatterGather != null) {
                 scatterGather.gather(command, session, args, parts, reply);
+            } else if (isSelect(command)) {
+                session.select(DatabaseAccess.selected(session, args));
+                reply.ok();
             } else if (command.handler() instanceof Command.OnSession handler) {
                 handler.run(session, args, reply);
             } else {
@@ -177,6 +189,12 @@ final class ScatterGatherExecution implements MultiStepCommand {
                 Command command = executor.table().find(args);
                 parts.nextCommand();
                 Progress.advance();
+                if (isSelect(command)) {
+                    select(args);
+                } else if (refusedOnPort(command, args)) {
+                    walker.visit(command, null, args);
+                    continue;
+                }
                 int partition = solePartition(command, args);
                 ScatterGather scatterGather = partition < 0 ? (ScatterGather) command.crossPartition() : null;
                 if (scatterGather != null) {
@@ -189,6 +207,31 @@ final class ScatterGatherExecution implements MultiStepCommand {
                 }
                 walker.visit(command, scatterGather, args);
             }
+        }
+    }
+
+    private static boolean isSelect(Command command) {
+        return command.name().equals("select");
+    }
+
+    /** Follows a queued {@code SELECT}. A bad one changes nothing, and gets its error when the replies are gathered. */
+    private void select(Args args) {
+        try {
+            parts.select(DatabaseAccess.selected(session, args));
+        } catch (CommandException invalid) {
+            // The database stays as it is.
+        }
+    }
+
+    /** Whether the request breaks a rule of the cluster port, and so has no parts. */
+    private boolean refusedOnPort(Command command, Args args) {
+        try {
+            if (session.clusterPort()) {
+                command.checkOnClusterPort(args);
+            }
+            return false;
+        } catch (CommandException refused) {
+            return true;
         }
     }
 

@@ -3,6 +3,7 @@ package dev.cachescale.node.command.multikey;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.command.CommandGroup;
+import dev.cachescale.node.command.DatabaseAccess;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
@@ -16,8 +17,8 @@ import dev.cachescale.node.store.Keyspace;
  * The owner keeps no list of who depends on a key, so this works from any node.
  */
 public final class VersionGuard {
-    /** An upper bound on the size of a guard, not counting its key. */
-    public static final int OVERHEAD_BYTES = 64;
+    /** An upper bound on the size of a guard and its switches, not counting its key. */
+    public static final int OVERHEAD_BYTES = 64 + 2 * DatabaseAccess.SWITCH_BYTES;
 
     /** The error of a guard whose key has changed. Clients never see it. */
     private static final String CHANGED = "CHANGED";
@@ -54,6 +55,17 @@ public final class VersionGuard {
         Frames.bulk(out, GUARD);
         args.writeTo(out, key);
         Frames.bulk(out, version);
+    }
+
+    /** As {@link #write}, for a key of any database, among requests that are in database 0. */
+    public static void writeInDatabase(Buffer out, int database, Args args, int key, long version) {
+        if (database == 0) {
+            write(out, args, key, version);
+            return;
+        }
+        DatabaseAccess.writeSwitch(out, database);
+        write(out, args, key, version);
+        DatabaseAccess.writeSwitch(out, 0);
     }
 
     /** Whether a call ended at one of the guards that it began with. */

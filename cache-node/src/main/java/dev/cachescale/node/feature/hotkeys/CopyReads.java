@@ -76,7 +76,7 @@ final class CopyReads {
      * @param client null unless the client picks its own nodes
      */
     @Nullable
-    Copy see(Args args, int partition, @Nullable ClientSite client) {
+    Copy see(Args args, int partition, int database, @Nullable ClientSite client) {
         int weight = sampler.next();
         boolean known = holder.mayHave(partition);
         boolean counted = weight > 0 && counting;
@@ -84,9 +84,15 @@ final class CopyReads {
             return null;
         }
         if (counted) {
-            counter.add(args.address(1), args.length(1), client == null ? site : client.site, client != null, weight);
+            counter.add(
+                    database,
+                    args.address(1),
+                    args.length(1),
+                    client == null ? site : client.site,
+                    client != null,
+                    weight);
         }
-        return known ? holder.find(args.address(1), args.length(1)) : null;
+        return known ? holder.find(database, args.address(1), args.length(1)) : null;
     }
 
     /** Counts a read that this node could answer, if an instance nearer to the client could have too. */
@@ -115,7 +121,7 @@ final class CopyReads {
             copy.via = copy.listed || owner.local() ? null : nearest(copy, owner.id());
         }
         Link link = copy.via == null ? null : shard.links().to(copy.via, copy.partition);
-        return link != null && link.reachable() && !link.congested() ? link : null;
+        return link != null && link.reachable() && !link.congested() && KeyFrames.mayName(link, copy.key) ? link : null;
     }
 
     /** Counts a call that leaves for another node. */
@@ -219,7 +225,7 @@ final class CopyReads {
         long epoch = frame.readLong();
         RequestContext context = RequestContext.decode(frame.readByte());
         int keyLength = frame.readInt();
-        Copy copy = holder.find(frame.take(keyLength), keyLength);
+        Copy copy = holder.find(context.database(), frame.take(keyLength), keyLength);
         Owners.Owner owner = copy == null ? null : shard.owners().of(copy.partition);
         Keyspace data = owner == null || owner.epoch() < epoch || from.congested() ? null : open(copy, owner);
         // The reply is made aside, since running a command may itself send frames on this link.

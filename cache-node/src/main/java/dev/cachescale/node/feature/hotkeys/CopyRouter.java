@@ -90,7 +90,7 @@ public final class CopyRouter implements ReadPath, Session.Attachment {
             current = null;
             return null;
         }
-        Copy copy = reads.see(args, index, routing == null ? null : clientSite);
+        Copy copy = reads.see(args, index, session.context().database(), routing == null ? null : clientSite);
         if (copy == null) {
             current = null;
             return null;

@@ -171,7 +171,8 @@ final class Gossip {
                 .forEach(entry -> digest.put(entry.getKey(), entry.getValue()));
         for (GossipState state : states.newerThan(digest)) {
             if (!from.congested()) {
-                from.begin(FrameType.GOSSIP_STATE, 0, 0).put(Encoding.encode(state, GossipState::write));
+                GossipState readable = KeyFrames.knowsDatabases(from) ? state : state.ofDatabaseZero();
+                from.begin(FrameType.GOSSIP_STATE, 0, 0).put(Encoding.encode(readable, GossipState::write));
                 from.end();
             }
         }

@@ -31,13 +31,15 @@ final class KeyTable<V> {
     }
 
     @Nullable
-    V find(long address, int length) {
+    V find(int database, long address, int length) {
         if (length > Key.MAX_BYTES) {
             return null;
         }
-        long hash = ReadCounter.hash(address, length);
+        long hash = ReadCounter.hash(database, address, length);
         for (Slot<V> slot = buckets.get(bucket(hash)); slot != null; slot = slot.next) {
-            if (slot.key.hash() == hash && equal(slot.key.bytes(), address, length)) {
+            if (slot.key.hash() == hash
+                    && slot.key.database() == database
+                    && equal(slot.key.bytes(), address, length)) {
                 return slot.value;
             }
         }

@@ -52,7 +52,7 @@ final class LeaseGrantor implements AutoCloseable {
 
         @Override
         public void keyChanged(int index, int database, KeyEvent event, long key, int keyLength) {
-            LeasedKey leased = keys.find(key, keyLength);
+            LeasedKey leased = keys.find(database, key, keyLength);
             if (leased != null) {
                 outdate(leased);
             }
@@ -60,7 +60,9 @@ final class LeaseGrantor implements AutoCloseable {
 
         @Override
         public void flushed(int index, int database) {
-            leasedKeys.forEach(this::outdate);
+            leasedKeys.stream()
+                    .filter(leased -> leased.key.database() == database)
+                    .forEach(this::outdate);
         }
 
         @Override
@@ -82,7 +84,8 @@ final class LeaseGrantor implements AutoCloseable {
             leased.leases.forEach((holder, until) -> {
                 if (until - shard.scheduler().now() > 0) {
                     recalls.add(new Recall(++lastId, holder, partition.position() + 1, until));
-                    holder.begin(FrameType.RECALL, partition.index(), lastId).put(leased.key.bytes());
+                    KeyFrames.beginRecall(holder, leased.key, partition.index(), lastId)
+                            .put(leased.key.bytes());
                     holder.end();
                     counters.copyRecalls++;
                 }
@@ -110,7 +113,8 @@ final class LeaseGrantor implements AutoCloseable {
     }
 
     void listen() {
-        shard.links().on(FrameType.LEASE_REQUEST, this::grant);
+        shard.links().on(FrameType.LEASE_REQUEST, (from, frame) -> grant(from, 0, frame));
+        shard.links().on(FrameType.DATABASE_LEASE_REQUEST, (from, frame) -> grant(from, frame.readByte(), frame));
         shard.links().on(FrameType.RECALLED, this::confirmed);
     }
 
@@ -152,15 +156,14 @@ final class LeaseGrantor implements AutoCloseable {
     /** What the key takes of a store; -1 if it is too large to copy. */
     long bytes(LeasedKey leased) {
         long entry = find(leased);
-        long bytes =
-                entry == Keyspace.MISSING ? 0 : leased.partition.keyspace(0).bytes(entry);
+        long bytes = entry == Keyspace.MISSING ? 0 : data(leased).bytes(entry);
         return bytes <= largestBytes ? bytes : -1;
     }
 
     /** Counts a use of the key for the eviction policy, which does not see the reads that copies answer. */
     void keepWarm(LeasedKey leased) {
         if (find(leased) != Keyspace.MISSING) {
-            leased.partition.keyspace(0).read(scratch.address(), scratch.length());
+            data(leased).read(scratch.address(), scratch.length());
         }
     }
 
@@ -194,11 +197,11 @@ final class LeaseGrantor implements AutoCloseable {
         scratch.close();
     }
 
-    private void grant(Link from, Frame frame) {
+    private void grant(Link from, int database, Frame frame) {
         Partition partition = shard.partitions().of(frame);
         long epoch = frame.readLong();
         long version = frame.readLong();
-        LeasedKey leased = keys.find(frame.address(), frame.remaining());
+        LeasedKey leased = keys.find(database, frame.address(), frame.remaining());
         if (leased == null
                 || !leased.partition.equals(partition)
                 || !leased.holders.contains(from.peer())
@@ -214,9 +217,9 @@ final class LeaseGrantor implements AutoCloseable {
         Call call = shard.calls().takeFor(from, granter);
         call.originId = frame.id();
         call.partition = partition.index();
-        call.answer.putLong(leaseNanos(partition.keyspace(0), entry)).putLong(leased.version);
+        call.answer.putLong(leaseNanos(data(leased), entry)).putLong(leased.version);
         if (version != leased.version && entry != Keyspace.MISSING) {
-            partition.keyspace(0).export(entry, call.answer);
+            data(leased).export(entry, call.answer);
         }
         leased.leases.put(from, shard.scheduler().now() + Leases.COPY_WAIT_OUT.toNanos());
         shard.gate().commit(partition, call);
@@ -252,9 +255,13 @@ final class LeaseGrantor implements AutoCloseable {
         }
     }
 
+    private static Keyspace data(LeasedKey leased) {
+        return leased.partition.keyspace(leased.key.database());
+    }
+
     private long find(LeasedKey leased) {
         scratch.truncate(0);
         scratch.put(leased.key.bytes());
-        return leased.partition.keyspace(0).find(scratch.address(), scratch.length());
+        return data(leased).find(scratch.address(), scratch.length());
     }
 }

@@ -7,6 +7,7 @@ import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
+import dev.cachescale.node.store.Databases;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.Key;
 import dev.cachescale.protocol.Leases;
@@ -41,7 +42,9 @@ final class LeaseHolder implements AutoCloseable {
     private final Map<Long, Copy> asking = new HashMap<>();
     private final BitSet partitionsInUse = new BitSet();
     private final Buffer scratch;
-    private @Nullable Keyspace values;
+    /** By database. */
+    private final @Nullable Keyspace[] values = new Keyspace[Databases.COUNT];
+
     private long bytes;
     private long lastId;
 
@@ -55,7 +58,8 @@ final class LeaseHolder implements AutoCloseable {
 
     void listen() {
         shard.links().on(FrameType.LEASE_GRANT, this::granted);
-        shard.links().on(FrameType.RECALL, this::recalled);
+        shard.links().on(FrameType.RECALL, (from, frame) -> recalled(from, 0, frame));
+        shard.links().on(FrameType.DATABASE_RECALL, (from, frame) -> recalled(from, frame.readByte(), frame));
     }
 
     /** Whether any key of the partition has copies. It is all that a read costs when none has. */
@@ -64,8 +68,8 @@ final class LeaseHolder implements AutoCloseable {
     }
 
     @Nullable
-    Copy find(long key, int length) {
-        return copies.find(key, length);
+    Copy find(int database, long key, int length) {
+        return copies.find(database, key, length);
     }
 
     @Nullable
@@ -84,8 +88,8 @@ final class LeaseHolder implements AutoCloseable {
                 && copy.epoch == epoch
                 && copy.until - now > 0
                 && shard.lease().held(now)) {
-            if (copy.bytes == 0 || values().find(address(copy), copy.key.bytes().length) != Keyspace.MISSING) {
-                return values();
+            if (copy.bytes == 0 || values(copy).find(address(copy), copy.key.bytes().length) != Keyspace.MISSING) {
+                return values(copy);
             }
             discard(copy);
         }
@@ -145,7 +149,7 @@ final class LeaseHolder implements AutoCloseable {
             return;
         }
         Link link = shard.links().to(owner.id(), copy.partition);
-        if (link == null || !link.reachable() || link.congested()) {
+        if (link == null || !link.reachable() || link.congested() || !KeyFrames.mayName(link, copy.key)) {
             return;
         }
         if (copy.epoch != owner.epoch()) {
@@ -157,7 +161,7 @@ final class LeaseHolder implements AutoCloseable {
         copy.askedAt = now;
         copy.nextAsk = now + Leases.COPY.toNanos();
         asking.put(copy.askId, copy);
-        link.begin(FrameType.LEASE_REQUEST, copy.partition, copy.askId)
+        KeyFrames.beginLeaseRequest(link, copy.key, copy.partition, copy.askId)
                 .putLong(owner.epoch())
                 .putLong(copy.version)
                 .put(copy.key.bytes());
@@ -193,7 +197,7 @@ final class LeaseHolder implements AutoCloseable {
             return true;
         }
         if (bytes + length > mostBytes
-                || values().restore(address(copy), copy.key.bytes().length, frame.address(), length) != 1) {
+                || values(copy).restore(address(copy), copy.key.bytes().length, frame.address(), length) != 1) {
             return false;
         }
         copy.bytes = length;
@@ -201,8 +205,8 @@ final class LeaseHolder implements AutoCloseable {
         return true;
     }
 
-    private void recalled(Link from, Frame frame) {
-        Copy copy = copies.find(frame.address(), frame.remaining());
+    private void recalled(Link from, int database, Frame frame) {
+        Copy copy = copies.find(database, frame.address(), frame.remaining());
         if (copy != null) {
             discard(copy);
             copy.nextAsk = shard.scheduler().now();
@@ -214,7 +218,7 @@ final class LeaseHolder implements AutoCloseable {
     private void discard(Copy copy) {
         stopAsking(copy);
         if (copy.bytes != 0) {
-            values().delete(address(copy), copy.key.bytes().length);
+            values(copy).delete(address(copy), copy.key.bytes().length);
         }
         bytes -= copy.bytes;
         copy.bytes = 0;
@@ -231,10 +235,13 @@ final class LeaseHolder implements AutoCloseable {
         return scratch.put(copy.key.bytes()).address();
     }
 
-    private Keyspace values() {
-        if (values == null) {
-            values = shard.store().openPrivate();
+    private Keyspace values(Copy copy) {
+        int database = copy.key.database();
+        Keyspace keyspace = values[database];
+        if (keyspace == null) {
+            keyspace = shard.store().openPrivate(database);
+            values[database] = keyspace;
         }
-        return values;
+        return keyspace;
     }
 }

@@ -112,15 +112,16 @@ final class Placer {
 
     /** Follows the seal, so that the target can grant leases as soon as it owns. Counts of reads are with the readers' nodes. */
     void handOver(Partition partition, Link target) {
-        placed().filter(leased -> leased.partition.equals(partition)).forEach(leased -> {
-            byte[] record = Encoding.encode(leased, (unused, out) -> {
-                leased.key.write(out);
-                out.writeDouble(leased.writes);
-                leased.holders.write(out, shard.scheduler().now());
-            });
-            target.begin(FrameType.HOLDERS, partition.index(), 0).put(record);
-            target.end();
-        });
+        placed().filter(leased -> leased.partition.equals(partition) && KeyFrames.mayName(target, leased.key))
+                .forEach(leased -> {
+                    byte[] record = Encoding.encode(leased, (unused, out) -> {
+                        leased.key.write(out);
+                        out.writeDouble(leased.writes);
+                        leased.holders.write(out, shard.scheduler().now());
+                    });
+                    target.begin(FrameType.HOLDERS, partition.index(), 0).put(record);
+                    target.end();
+                });
     }
 
     private void receiveHolders(Link from, Frame frame) {

@@ -18,5 +18,5 @@ public interface KeyListener {
      * A command has named what it did to a key, as Redis's keyspace events do. This follows the changes themselves, and
      * only a store's listeners hear it.
      */
-    default void commandEvent(int partition, String name, long key, int keyLength) {}
+    default void commandEvent(int partition, int database, String name, long key, int keyLength) {}
 }

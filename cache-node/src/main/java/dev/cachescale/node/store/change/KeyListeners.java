@@ -35,9 +35,9 @@ public final class KeyListeners {
     }
 
     /** For the store to call. */
-    public void commandEvent(int partition, String name, long key, int keyLength) {
+    public void commandEvent(int partition, int database, String name, long key, int keyLength) {
         for (KeyListener listener : listeners) {
-            listener.commandEvent(partition, name, key, keyLength);
+            listener.commandEvent(partition, database, name, key, keyLength);
         }
     }
 

@@ -100,7 +100,7 @@ final class ModelFleet implements AutoCloseable {
 
     void count(Node at, Key key, String site) {
         scratch.truncate(0);
-        at.counter.add(scratch.put(key.bytes()).address(), key.bytes().length, site, true, 1);
+        at.counter.add(0, scratch.put(key.bytes()).address(), key.bytes().length, site, true, 1);
     }
 
     FleetMap fleetMap() {

@@ -45,8 +45,6 @@ public final class ConnectionCommands {
                         .fast(),
                 local("echo", 2, "Return the argument", ConnectionCommands::ping)
                         .fast(),
-                local("select", 2, "Choose database 0, the only one", ConnectionCommands::select)
-                        .fast(),
                 local(
                         "client|id",
                         2,
@@ -132,16 +130,6 @@ public final class ConnectionCommands {
             case 2 -> reply.bulk(args.address(1), args.length(1));
             default -> throw CommandException.arity("ping");
         }
-    }
-
-    private static void select(Session session, Args args, Reply reply) {
-        if (args.integer(1) != 0) {
-            throw new CommandException(
-                    session.clusterPort()
-                            ? "ERR SELECT is not allowed in cluster mode"
-                            : CommandException.NO_SUCH_DATABASE);
-        }
-        reply.ok();
     }
 
     private static void getName(Session session, Args args, Reply reply) {

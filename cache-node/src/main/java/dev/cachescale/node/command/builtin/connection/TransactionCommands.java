@@ -108,9 +108,11 @@ public final class TransactionCommands {
         @Override
         public void gather(Command command, Session session, Args args, PartitionCalls parts, Reply reply) {
             parts.refuseErrors();
+            int database = session.context().database();
             for (int i = 1; i < args.count(); i++) {
                 long version = Frames.number(parts.required(i - 1));
-                VersionGuard.write(session.transaction().watch(KeySlot.of(args, i)), args, i, version);
+                Buffer guards = session.transaction().watch(KeySlot.of(args, i), database);
+                VersionGuard.writeInDatabase(guards, database, args, i, version);
             }
             reply.ok();
         }

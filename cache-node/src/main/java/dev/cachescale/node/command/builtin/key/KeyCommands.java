@@ -53,21 +53,27 @@ public final class KeyCommands {
                         .at(keysFrom(1, RO))
                         .across(FanOut.SUM)
                         .fast(),
-                change("move", 3, "Always fails: there is one database", KeyCommands::move)
-                        .fast(),
                 read("type", 2, "Get a key's type", KeyCommands::type).key(RO).fast(),
-                read("dbsize", 1, "Count all keys", (data, args, reply) -> reply.integer(data.size()))
+                read("dbsize", 1, "Count the database's keys", (data, args, reply) -> reply.integer(data.size()))
                         .withoutKeys()
                         .across(FanOut.SUM)
                         .fast(),
                 read("randomkey", 1, "Get any key", KeyCommands::random)
                         .withoutKeys()
                         .across(FanOut.ONE_AT_RANDOM),
-                change("flushdb", -1, "Delete all keys", KeyCommands::flush)
+                change(
+                                "flushdb",
+                                -1,
+                                "Delete the database's keys",
+                                (data, args, reply) -> flush(data::clear, args, reply))
                         .in(AclCategory.DANGEROUS)
                         .withoutKeys()
                         .across(FanOut.ALL_OK),
-                change("flushall", -1, "Delete all keys", KeyCommands::flush)
+                change(
+                                "flushall",
+                                -1,
+                                "Delete the keys of all databases",
+                                (data, args, reply) -> flush(data.databases()::clear, args, reply))
                         .in(AclCategory.DANGEROUS)
                         .withoutKeys()
                         .across(FanOut.ALL_OK),
@@ -129,10 +135,6 @@ public final class KeyCommands {
         reply.integer(found);
     }
 
-    private static void move(Keyspace data, Args args, Reply reply) {
-        throw new CommandException(args.integer(2) == 0 ? RenameCommands.SAME_KEY : CommandException.NO_SUCH_DATABASE);
-    }
-
     private static void type(Keyspace data, Args args, Reply reply) {
         long entry = KeyLookup.find(data, args, 1);
         reply.status(entry == MISSING ? "none" : KeyLookup.name(data.type(entry)));
@@ -149,11 +151,11 @@ public final class KeyCommands {
         }
     }
 
-    private static void flush(Keyspace data, Args args, Reply reply) {
+    private static void flush(Runnable clear, Args args, Reply reply) {
         if (args.count() > 2 || (args.count() == 2 && !args.is(1, "sync") && !args.is(1, "async"))) {
             throw CommandException.syntax();
         }
-        data.clear();
+        clear.run();
         reply.ok();
     }
 

@@ -4,7 +4,6 @@ import static dev.cachescale.node.command.KeyFlag.ACCESS;
 import static dev.cachescale.node.command.KeyFlag.DELETE;
 import static dev.cachescale.node.command.KeyFlag.INSERT;
 import static dev.cachescale.node.command.KeyFlag.OW;
-import static dev.cachescale.node.command.KeyFlag.RO;
 import static dev.cachescale.node.command.KeyFlag.RW;
 import static dev.cachescale.node.command.KeyFlag.UPDATE;
 import static dev.cachescale.node.command.KeySpec.key;
@@ -28,8 +27,8 @@ import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.store.Keyspace;
 
 /**
- * {@code RENAME}, {@code RENAMENX} and {@code COPY}: they give a value, with its expiry, to another key, which may be
- * in another partition.
+ * {@code RENAME} and {@code RENAMENX}, and the steps that {@code COPY} shares with them: they give a value, with its
+ * expiry, to another key, which may be in another partition.
  */
 public final class RenameCommands {
     static final String NO_SUCH_KEY = "ERR no such key";
@@ -39,8 +38,8 @@ public final class RenameCommands {
             + " new owner in one step, so nothing was changed; try again when no partition is being copied, or write"
             + " the new key in parts";
 
-    private static final int SOURCE = 1;
-    private static final int TARGET = 2;
+    static final int SOURCE = 1;
+    static final int TARGET = 2;
 
     private RenameCommands() {}
 
@@ -67,14 +66,6 @@ public final class RenameCommands {
                         .outsideTransaction((session, args) -> new RenameIfAbsent(coordinator, session, args))
                         .with(Flag.ONE_PARTITION_IN_MULTI)
                         .fast(),
-                GatherThenRun.writing(
-                        "copy",
-                        -3,
-                        "Copy a key",
-                        key(SOURCE, RO, ACCESS),
-                        Fetch.EXPORT,
-                        key(TARGET, OW, UPDATE),
-                        RenameCommands::copy),
                 Command.read(
                                 Fetch.EXPORT.command(),
                                 2,
@@ -114,27 +105,6 @@ public final class RenameCommands {
         reply.integer(free);
     }
 
-    private static void copy(Operands keys, Args args, Reply reply) {
-        boolean replace = false;
-        for (int i = 3; i < args.count(); i++) {
-            if (args.is(i, "replace")) {
-                replace = true;
-            } else if (!args.is(i, "db") || ++i == args.count()) {
-                throw CommandException.syntax();
-            } else if (args.integer(i) != 0) {
-                throw new CommandException(CommandException.NO_SUCH_DATABASE);
-            }
-        }
-        if (args.same(SOURCE, TARGET)) {
-            throw new CommandException(SAME_KEY);
-        }
-        boolean copies = hasSource(keys, args) && (replace || KeyLookup.find(keys.data(), args, TARGET) == MISSING);
-        if (copies) {
-            transfer(keys, args, false);
-        }
-        reply.integer(copies);
-    }
-
     /** A source in another partition has had its event there, when it was taken. */
     private static void emitRename(Operands keys, Args args) {
         if (keys.isHere(SOURCE)) {
@@ -143,21 +113,16 @@ public final class RenameCommands {
         KeyspaceEvents.emit(keys.data(), args, TARGET, "rename_to");
     }
 
-    private static boolean hasSource(Operands keys, Args args) {
+    static boolean hasSource(Operands keys, Args args) {
         return keys.isHere(SOURCE)
                 ? KeyLookup.find(keys.data(), args, SOURCE) != MISSING
                 : !Frames.isNull(keys.answer(SOURCE));
     }
 
-    private static void transfer(Operands keys, Args args, boolean moves) {
+    static void transfer(Operands keys, Args args, boolean moves) {
         Keyspace data = keys.data();
         if (!keys.isHere(SOURCE)) {
-            long value = Frames.content(keys.answer(SOURCE));
-            int length = (int) Frames.number(value);
-            if (!data.canMirrorRestore(Frames.content(value), length, args.length(TARGET))) {
-                throw new CommandException(TOO_LARGE_TO_MIRROR);
-            }
-            restore(data, args, TARGET, Frames.content(value), length);
+            storeFetched(keys, data, args);
         } else if (!data.canMirror(KeyLookup.find(data, args, SOURCE), args.length(TARGET), moves)) {
             throw new CommandException(TOO_LARGE_TO_MIRROR);
         } else if (moves) {
@@ -167,6 +132,19 @@ public final class RenameCommands {
             CommandException.unlessStored(
                     data.copy(args.address(SOURCE), args.length(SOURCE), args.address(TARGET), args.length(TARGET)));
         }
+    }
+
+    /** Gives the target key the value that was fetched from the source's partition. */
+    static void storeFetched(Operands keys, Keyspace target, Args args) {
+        long value = Frames.content(keys.answer(SOURCE));
+        storeExported(target, args, TARGET, Frames.content(value), (int) Frames.number(value));
+    }
+
+    static void storeExported(Keyspace data, Args args, int key, long value, int length) {
+        if (!data.canMirrorRestore(value, length, args.length(key))) {
+            throw new CommandException(TOO_LARGE_TO_MIRROR);
+        }
+        restore(data, args, key, value, length);
     }
 
     private static void export(Keyspace data, Args args, boolean takes, Reply reply) {

@@ -17,7 +17,7 @@ import java.util.TreeSet;
  * Where the whole fleet's copies are, from all gossip states.
  *
  * @param entries in order of key
- * @param map the same for clients
+ * @param map the same for clients that pick their own nodes, which use only database 0
  */
 public record CopyLocations(List<Entry> entries, CopyMap map) {
     public static final CopyLocations EMPTY = new CopyLocations(List.of(), CopyMap.NONE);
@@ -46,13 +46,15 @@ public record CopyLocations(List<Entry> entries, CopyMap map) {
             for (String id : holders) {
                 Member holder = members.get(id);
                 if (holder != null && holder.equals(sites.holder(key, holder.site()))) {
-                    sited.add(key.hashWith(holder.site()));
+                    if (key.database() == 0) {
+                        sited.add(key.hashWith(holder.site()));
+                    }
                     servers.add(holder);
                 } else if (holder != null && placement.shed().contains(id)) {
                     servers.add(holder);
                 }
             }
-            if (!placement.shed().isEmpty()) {
+            if (key.database() == 0 && !placement.shed().isEmpty()) {
                 spread.put(key, servers.stream().map(Member::id).toList());
             }
             entries.add(new Entry(key, holders, servers));

@@ -30,6 +30,20 @@ public record GossipState(
         return counts.isEmpty() && placements.isEmpty();
     }
 
+    /** The state without its keys of databases above 0, which an older node could not read. */
+    public GossipState ofDatabaseZero() {
+        return new GossipState(
+                node,
+                sequence,
+                load,
+                reads,
+                turnover,
+                counts.stream().filter(count -> count.key().database() == 0).toList(),
+                placements.stream()
+                        .filter(placement -> placement.key().database() == 0)
+                        .toList());
+    }
+
     public void write(DataOutputStream out) throws IOException {
         out.writeUTF(node);
         out.writeLong(sequence);

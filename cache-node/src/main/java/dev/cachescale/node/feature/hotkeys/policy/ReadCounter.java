@@ -24,6 +24,7 @@ public final class ReadCounter {
         final SpaceSaving summary;
         final byte[][] keys;
         final int[] lengths;
+        final int[] databases;
         final String[] sites;
         final boolean[] steered;
         long began;
@@ -35,6 +36,7 @@ public final class ReadCounter {
             keys = new byte[counters][];
             Arrays.fill(keys, new byte[0]);
             lengths = new int[counters];
+            databases = new int[counters];
             sites = new String[counters];
             steered = new boolean[counters];
             began = now;
@@ -50,7 +52,7 @@ public final class ReadCounter {
         }
 
         ReadRate count(int counter, double rate) {
-            Key key = new Key(Arrays.copyOf(keys[counter], lengths[counter]));
+            Key key = new Key(databases[counter], Arrays.copyOf(keys[counter], lengths[counter]));
             return new ReadRate(key, sites[counter], steered[counter], rate);
         }
     }
@@ -64,18 +66,18 @@ public final class ReadCounter {
     }
 
     /** {@link Key#hash} of bytes outside the heap. */
-    public static long hash(long key, int length) {
+    public static long hash(int database, long key, int length) {
         long state = Key.HASH_START;
         for (int i = 0; i < length; i++) {
             state = Key.hashStep(state, Memory.getByte(key + i));
         }
-        return Key.mix(state);
+        return Key.mix(state + database);
     }
 
     /** Counts a sample that stands for {@code weight} reads. It allocates only to make room for longer keys. */
-    public void add(long key, int length, String site, boolean steered, int weight) {
+    public void add(int database, long key, int length, String site, boolean steered, int weight) {
         Window window = current;
-        long pair = Key.mix(hash(key, length) + 2L * site.hashCode() + (steered ? 1 : 0));
+        long pair = Key.mix(hash(database, key, length) + 2L * site.hashCode() + (steered ? 1 : 0));
         int counter = window.summary.add(pair, weight);
         if (window.keys[counter].length < length) {
             window.keys[counter] = new byte[Integer.highestOneBit(length | 15) << 1];
@@ -84,6 +86,7 @@ public final class ReadCounter {
             window.keys[counter][i] = Memory.getByte(key + i);
         }
         window.lengths[counter] = length;
+        window.databases[counter] = database;
         window.sites[counter] = site;
         window.steered[counter] = steered;
         window.reads += weight;

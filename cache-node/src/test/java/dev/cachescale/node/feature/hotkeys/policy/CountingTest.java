@@ -81,11 +81,11 @@ class CountingTest {
     void bytesOutsideTheHeapHashAsTheirKey() {
         byte[] key = {0, -1, 'k', 127, -128};
 
-        assertThat(ReadCounter.hash(bytes.put(key).address(), key.length)).isEqualTo(new Key(key).hash());
+        assertThat(ReadCounter.hash(3, bytes.put(key).address(), key.length)).isEqualTo(new Key(3, key).hash());
     }
 
     private void read(String key, String site) {
         bytes.truncate(0);
-        counter.add(bytes.put(key.getBytes(StandardCharsets.US_ASCII)).address(), key.length(), site, false, 1);
+        counter.add(0, bytes.put(key.getBytes(StandardCharsets.US_ASCII)).address(), key.length(), site, false, 1);
     }
 }
