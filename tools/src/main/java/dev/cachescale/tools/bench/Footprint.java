@@ -18,7 +18,7 @@ import java.util.List;
 final class Footprint {
     private static final int MOST_BYTES = 32;
     private static final int LONGEST_PAUSE_MILLIS = 20;
-    private static final String ROOMY_NODE = "{nodes: 1, capacity: {memory: 64Gi}}";
+    static final String ROOMY_NODE = "{nodes: 1, capacity: {memory: 64Gi}}";
 
     private interface Filler {
         void fill(Target target, int from, int to) throws IOException;
@@ -114,7 +114,7 @@ final class Footprint {
     }
 
     /** Leaves time for background rehashing to end. */
-    private static long residentBytesAtRest(long pid) {
+    static long residentBytesAtRest(long pid) {
         Machine.rest(1);
         return Machine.residentBytes(pid);
     }

@@ -12,7 +12,8 @@ import java.util.stream.Stream;
 enum Row {
     THROUGHPUT,
     MEMORY,
-    HIT_RATIO,
+COLLECTIONS,
+HIT_RATIO,
     REBALANCE,
     BUSY_MOVE,
     FORWARDING,
@@ -43,7 +44,11 @@ enum Row {
         switch (this) {
             case THROUGHPUT -> new Throughput(settings, report).againstRedis();
             case MEMORY -> new Footprint(settings, report).againstPeers();
-            case HIT_RATIO -> new HitRatios(settings, report).run();
+            case COLLECTIONS -> {
+new CollectionRates(settings, report).run();
+new CollectionFootprint(settings, report).run();
+}
+case HIT_RATIO -> new HitRatios(settings, report).run();
             case REBALANCE -> new Moves(settings, report).againstRedisCluster();
             case BUSY_MOVE -> new Moves(settings, report).whileBusy();
             case FORWARDING -> new Throughput(settings, report).forwarding();

@@ -1,5 +1,6 @@
 package dev.cachescale.tools.bench.measure;
 
+import java.util.function.LongConsumer;
 import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.resp.Target;
 import java.util.ArrayList;
@@ -9,9 +10,9 @@ import java.util.List;
  * Drives one server or fleet with redis-benchmark, from the load's core, and charges it the CPU time of its processes.
  *
  * @param cluster whether redis-benchmark asks for the topology and sends each key to its owner
- * @param setUp done before each run, and not charged
+ * @param setUp done before each run, and not charged; it is given the number of requests
  */
-public record Driver(Target target, List<Long> pids, int keys, boolean cluster, Runnable setUp) {
+public record Driver(Target target, List<Long> pids, int keys, boolean cluster, LongConsumer setUp) {
     private static final int CONNECTIONS = 50;
     private static final int P99_COLUMN = 6;
     private static final int MOST_WARM_UPS = 30;
@@ -19,12 +20,10 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
     public record Run(double perSecond, double perCpuSecond, double p99Millis) {}
 
     public Driver(Target target, List<Long> pids, int keys, boolean cluster) {
-        this(target, pids, keys, cluster, () -> {});
+        this(target, pids, keys, cluster, requests -> {});
     }
 
-    public Driver after(Runnable step) {
-        return new Driver(target, pids, keys, cluster, step);
-    }
+    public Driver after(Runnable step) { return new Driver(target, pids, keys, cluster, requests -> step.run()); }
 
     /** Warms each side up, then runs them in turn, so that a change in the machine's speed affects them alike. */
     public static List<Run> compare(Settings settings, String command, int pipeline, Driver... sides) {
@@ -48,10 +47,11 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
                 .toList();
     }
 
-    public Run run(String command, int pipeline, long wanted) {
+    /** The command is the name of one of redis-benchmark's tests, or a whole request with spaces between its words. */
+public Run run(String command, int pipeline, long wanted) {
         long requests = Math.min(Math.max(wanted, 1000L * pipeline), Integer.MAX_VALUE / 2);
         List<String> line = new ArrayList<>(Machine.onLoadCore());
-        line.addAll(List.of(Machine.program("redis-benchmark", "redis-tools"), "--csv", "-t", command));
+        line.addAll(List.of(Machine.program("redis-benchmark", "redis-tools"), "--csv"));
         line.addAll(List.of("-h", target.host(), "-p", Integer.toString(target.port())));
         line.addAll(List.of("-c", Integer.toString(CONNECTIONS), "-P", Integer.toString(pipeline)));
         line.addAll(List.of("-n", Long.toString(requests), "-r", Integer.toString(keys)));
@@ -59,7 +59,8 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
         if (cluster) {
             line.add("--cluster");
         }
-        setUp.run();
+        line.addAll(command.contains(" ") ? List.of(command.split(" ", -1)) : List.of("-t", command));
+setUp.accept(requests);
         double before = Machine.cpuSeconds(pids);
         String output = Programs.run(line.toArray(String[]::new));
         double cpuSeconds = Machine.cpuSeconds(pids) - before;
