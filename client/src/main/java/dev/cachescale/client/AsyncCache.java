@@ -1,20 +1,20 @@
 package dev.cachescale.client;
 
-import io.lettuce.core.ScoredValue;
-import io.lettuce.core.output.DoubleOutput;
-import io.lettuce.core.output.ScoredValueListOutput;
-import io.lettuce.core.output.ValueListOutput;
 import static dev.cachescale.client.Request.bytes;
 import static dev.cachescale.client.Request.text;
 
+import io.lettuce.core.ScoredValue;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.output.BooleanOutput;
 import io.lettuce.core.output.ByteArrayOutput;
 import io.lettuce.core.output.CommandOutput;
+import io.lettuce.core.output.DoubleOutput;
 import io.lettuce.core.output.IntegerOutput;
 import io.lettuce.core.output.MapOutput;
 import io.lettuce.core.output.NestedMultiOutput;
+import io.lettuce.core.output.ScoredValueListOutput;
 import io.lettuce.core.output.StatusOutput;
+import io.lettuce.core.output.ValueListOutput;
 import io.lettuce.core.output.ValueSetOutput;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -150,114 +150,117 @@ public final class AsyncCache {
     }
 
     /** Puts each value at the list's front in turn, so the last ends up first. Gives the new length. */
-public CompletableFuture<Long> pushFirst(String key, List<byte[]> values) {
-return write("LPUSH", key, IntegerOutput::new, List.copyOf(values));
-}
+    public CompletableFuture<Long> pushFirst(String key, List<byte[]> values) {
+        return write("LPUSH", key, IntegerOutput::new, List.copyOf(values));
+    }
 
-/** Gives the list's new length. */
-public CompletableFuture<Long> pushLast(String key, List<byte[]> values) {
-return write("RPUSH", key, IntegerOutput::new, List.copyOf(values));
-}
+    /** Gives the list's new length. */
+    public CompletableFuture<Long> pushLast(String key, List<byte[]> values) {
+        return write("RPUSH", key, IntegerOutput::new, List.copyOf(values));
+    }
 
-/** Empty at once if the list is. */
-public CompletableFuture<Optional<byte[]>> popFirst(String key) {
-return write("LPOP", key, ByteArrayOutput::new, List.of()).thenApply(Optional::ofNullable);
-}
+    /** Empty at once if the list is. */
+    public CompletableFuture<Optional<byte[]>> popFirst(String key) {
+        return write("LPOP", key, ByteArrayOutput::new, List.of()).thenApply(Optional::ofNullable);
+    }
 
-public CompletableFuture<Optional<byte[]>> popLast(String key) {
-return write("RPOP", key, ByteArrayOutput::new, List.of()).thenApply(Optional::ofNullable);
-}
+    public CompletableFuture<Optional<byte[]>> popLast(String key) {
+        return write("RPOP", key, ByteArrayOutput::new, List.of()).thenApply(Optional::ofNullable);
+    }
 
-public CompletableFuture<Long> countElements(String key) {
-return read("LLEN", key, IntegerOutput::new);
-}
+    public CompletableFuture<Long> countElements(String key) {
+        return read("LLEN", key, IntegerOutput::new);
+    }
 
-/** A list's first element has index 0, and its last -1. */
-public CompletableFuture<Optional<byte[]>> getElement(String key, long index) {
-return read("LINDEX", key, ByteArrayOutput::new, index).thenApply(Optional::ofNullable);
-}
+    /** A list's first element has index 0, and its last -1. */
+    public CompletableFuture<Optional<byte[]>> getElement(String key, long index) {
+        return read("LINDEX", key, ByteArrayOutput::new, index).thenApply(Optional::ofNullable);
+    }
 
-/** From one index to another, both included. */
-public CompletableFuture<List<byte[]>> getElements(String key, long first, long last) {
-return read("LRANGE", key, ValueListOutput::new, first, last);
-}
+    /** From one index to another, both included. */
+    public CompletableFuture<List<byte[]>> getElements(String key, long first, long last) {
+        return read("LRANGE", key, ValueListOutput::new, first, last);
+    }
 
-/** Fails if the list has no such index. */
-public CompletableFuture<Void> setElement(String key, long index, byte[] value) {
-return write("LSET", key, StatusOutput::new, List.of(index, value)).thenAccept(ok -> {});
-}
+    /** Fails if the list has no such index. */
+    public CompletableFuture<Void> setElement(String key, long index, byte[] value) {
+        return write("LSET", key, StatusOutput::new, List.of(index, value)).thenAccept(ok -> {});
+    }
 
-/** Removes every element that equals the value, and gives their number. */
-public CompletableFuture<Long> removeElements(String key, byte[] value) {
-return write("LREM", key, IntegerOutput::new, List.of(0, value));
-}
+    /** Removes every element that equals the value, and gives their number. */
+    public CompletableFuture<Long> removeElements(String key, byte[] value) {
+        return write("LREM", key, IntegerOutput::new, List.of(0, value));
+    }
 
-/** Keeps only the elements from one index to another, both included. */
-public CompletableFuture<Void> trimElements(String key, long first, long last) {
-return write("LTRIM", key, StatusOutput::new, List.of(first, last)).thenAccept(ok -> {});
-}
+    /** Keeps only the elements from one index to another, both included. */
+    public CompletableFuture<Void> trimElements(String key, long first, long last) {
+        return write("LTRIM", key, StatusOutput::new, List.of(first, last)).thenAccept(ok -> {});
+    }
 
-/** Sets all at once in a sorted set, and gives the number of new members. */
-public CompletableFuture<Long> setScores(String key, Map<String, Double> scores) {
-List<Object> pairs = new ArrayList<>();
-scores.forEach((member, score) -> pairs.addAll(List.of(score, member)));
-return write("ZADD", key, IntegerOutput::new, pairs);
-}
+    /** Sets all at once in a sorted set, and gives the number of new members. */
+    public CompletableFuture<Long> setScores(String key, Map<String, Double> scores) {
+        List<Object> pairs = new ArrayList<>();
+        scores.forEach((member, score) -> pairs.addAll(List.of(score, member)));
+        return write("ZADD", key, IntegerOutput::new, pairs);
+    }
 
-/** Gives the new score. A missing member counts as zero. */
-public CompletableFuture<Double> incrementScore(String key, String member, double by) {
-return write("ZINCRBY", key, DoubleOutput::new, List.of(by, member));
-}
+    /** Gives the new score. A missing member counts as zero. */
+    public CompletableFuture<Double> incrementScore(String key, String member, double by) {
+        return write("ZINCRBY", key, DoubleOutput::new, List.of(by, member));
+    }
 
-public CompletableFuture<Optional<Double>> getScore(String key, String member) {
-return read("ZSCORE", key, DoubleOutput::new, member).thenApply(Optional::ofNullable);
-}
+    public CompletableFuture<Optional<Double>> getScore(String key, String member) {
+        return read("ZSCORE", key, DoubleOutput::new, member).thenApply(Optional::ofNullable);
+    }
 
-/** The member with the lowest score has rank 0. */
-public CompletableFuture<Optional<Long>> getRank(String key, String member) {
-return read("ZRANK", key, IntegerOutput::new, member).thenApply(Optional::ofNullable);
-}
+    /** The member with the lowest score has rank 0. */
+    public CompletableFuture<Optional<Long>> getRank(String key, String member) {
+        return read("ZRANK", key, IntegerOutput::new, member).thenApply(Optional::ofNullable);
+    }
 
-public CompletableFuture<Long> countScores(String key) {
-return read("ZCARD", key, IntegerOutput::new);
-}
+    public CompletableFuture<Long> countScores(String key) {
+        return read("ZCARD", key, IntegerOutput::new);
+    }
 
-/** From one rank to another, both included, lowest score first. The highest score has rank -1. */
-public CompletableFuture<List<ScoredMember>> rangeByRank(String key, long first, long last) {
-return read("ZRANGE", key, ScoredValueListOutput::new, first, last, "WITHSCORES").thenApply(AsyncCache::scored);
-}
+    /** From one rank to another, both included, lowest score first. The highest score has rank -1. */
+    public CompletableFuture<List<ScoredMember>> rangeByRank(String key, long first, long last) {
+        return read("ZRANGE", key, ScoredValueListOutput::new, first, last, "WITHSCORES")
+                .thenApply(AsyncCache::scored);
+    }
 
-/** As {@link #rangeByRank}, but counted from the highest score, which comes first. */
-public CompletableFuture<List<ScoredMember>> reverseRangeByRank(String key, long first, long last) {
-return read("ZREVRANGE", key, ScoredValueListOutput::new, first, last, "WITHSCORES").thenApply(AsyncCache::scored);
-}
+    /** As {@link #rangeByRank}, but counted from the highest score, which comes first. */
+    public CompletableFuture<List<ScoredMember>> reverseRangeByRank(String key, long first, long last) {
+        return read("ZREVRANGE", key, ScoredValueListOutput::new, first, last, "WITHSCORES")
+                .thenApply(AsyncCache::scored);
+    }
 
-/** The lowest {@code limit} members from one score to another, both included. Either may be infinite. */
-public CompletableFuture<List<ScoredMember>> rangeByScore(String key, double min, double max, long limit) {
-return read("ZRANGEBYSCORE", key, ScoredValueListOutput::new, min, max, "WITHSCORES", "LIMIT", 0, limit).thenApply(AsyncCache::scored);
-}
+    /** The lowest {@code limit} members from one score to another, both included. Either may be infinite. */
+    public CompletableFuture<List<ScoredMember>> rangeByScore(String key, double min, double max, long limit) {
+        return read("ZRANGEBYSCORE", key, ScoredValueListOutput::new, min, max, "WITHSCORES", "LIMIT", 0, limit)
+                .thenApply(AsyncCache::scored);
+    }
 
-/** Removes up to so many members, and gives them lowest first. */
-public CompletableFuture<List<ScoredMember>> popLowest(String key, long count) {
-return write("ZPOPMIN", key, ScoredValueListOutput::new, List.of(count)).thenApply(AsyncCache::scored);
-}
+    /** Removes up to so many members, and gives them lowest first. */
+    public CompletableFuture<List<ScoredMember>> popLowest(String key, long count) {
+        return write("ZPOPMIN", key, ScoredValueListOutput::new, List.of(count)).thenApply(AsyncCache::scored);
+    }
 
-/** Removes up to so many members, and gives them highest first. */
-public CompletableFuture<List<ScoredMember>> popHighest(String key, long count) {
-return write("ZPOPMAX", key, ScoredValueListOutput::new, List.of(count)).thenApply(AsyncCache::scored);
-}
+    /** Removes up to so many members, and gives them highest first. */
+    public CompletableFuture<List<ScoredMember>> popHighest(String key, long count) {
+        return write("ZPOPMAX", key, ScoredValueListOutput::new, List.of(count)).thenApply(AsyncCache::scored);
+    }
 
-/** Gives the number of members that existed. */
-public CompletableFuture<Long> removeScores(String key, Collection<String> members) {
-return write("ZREM", key, IntegerOutput::new, List.copyOf(members));
-}
+    /** Gives the number of members that existed. */
+    public CompletableFuture<Long> removeScores(String key, Collection<String> members) {
+        return write("ZREM", key, IntegerOutput::new, List.copyOf(members));
+    }
 
-/** Removes the members from one score to another, both included, and gives their number. */
-public CompletableFuture<Long> removeRangeByScore(String key, double min, double max) {
-return write("ZREMRANGEBYSCORE", key, IntegerOutput::new, List.of(min, max));
-}
+    /** Removes the members from one score to another, both included, and gives their number. */
+    public CompletableFuture<Long> removeRangeByScore(String key, double min, double max) {
+        return write("ZREMRANGEBYSCORE", key, IntegerOutput::new, List.of(min, max));
+    }
 
-/** The objects of the spatial cache that intersect a box. */
+    /** The objects of the spatial cache that intersect a box. */
     public CompletableFuture<List<Feature>> getBox(Box box) {
         return sender.send(new Request<>("BOX.GET", false, null, corners(box), NestedMultiOutput::new))
                 .thenApply(rows -> rows.stream().map(AsyncCache::feature).toList());
@@ -270,10 +273,12 @@ return write("ZREMRANGEBYSCORE", key, IntegerOutput::new, List.of(min, max));
     }
 
     private static List<ScoredMember> scored(List<ScoredValue<byte[]>> members) {
-return members.stream().map(member -> new ScoredMember(text(member.getValue()), member.getScore())).toList();
-}
+        return members.stream()
+                .map(member -> new ScoredMember(text(member.getValue()), member.getScore()))
+                .toList();
+    }
 
-private static List<Double> corners(Box box) {
+    private static List<Double> corners(Box box) {
         return List.of(box.west(), box.south(), box.east(), box.north());
     }
 

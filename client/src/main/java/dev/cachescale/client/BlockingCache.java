@@ -90,94 +90,94 @@ public final class BlockingCache {
     }
 
     public long pushFirst(String key, List<byte[]> values) {
-return await(cache.pushFirst(key, values));
-}
+        return await(cache.pushFirst(key, values));
+    }
 
-public long pushLast(String key, List<byte[]> values) {
-return await(cache.pushLast(key, values));
-}
+    public long pushLast(String key, List<byte[]> values) {
+        return await(cache.pushLast(key, values));
+    }
 
-public Optional<byte[]> popFirst(String key) {
-return await(cache.popFirst(key));
-}
+    public Optional<byte[]> popFirst(String key) {
+        return await(cache.popFirst(key));
+    }
 
-public Optional<byte[]> popLast(String key) {
-return await(cache.popLast(key));
-}
+    public Optional<byte[]> popLast(String key) {
+        return await(cache.popLast(key));
+    }
 
-public long countElements(String key) {
-return await(cache.countElements(key));
-}
+    public long countElements(String key) {
+        return await(cache.countElements(key));
+    }
 
-public Optional<byte[]> getElement(String key, long index) {
-return await(cache.getElement(key, index));
-}
+    public Optional<byte[]> getElement(String key, long index) {
+        return await(cache.getElement(key, index));
+    }
 
-public List<byte[]> getElements(String key, long first, long last) {
-return await(cache.getElements(key, first, last));
-}
+    public List<byte[]> getElements(String key, long first, long last) {
+        return await(cache.getElements(key, first, last));
+    }
 
-public void setElement(String key, long index, byte[] value) {
-await(cache.setElement(key, index, value));
-}
+    public void setElement(String key, long index, byte[] value) {
+        await(cache.setElement(key, index, value));
+    }
 
-public long removeElements(String key, byte[] value) {
-return await(cache.removeElements(key, value));
-}
+    public long removeElements(String key, byte[] value) {
+        return await(cache.removeElements(key, value));
+    }
 
-public void trimElements(String key, long first, long last) {
-await(cache.trimElements(key, first, last));
-}
+    public void trimElements(String key, long first, long last) {
+        await(cache.trimElements(key, first, last));
+    }
 
-public long setScores(String key, Map<String, Double> scores) {
-return await(cache.setScores(key, scores));
-}
+    public long setScores(String key, Map<String, Double> scores) {
+        return await(cache.setScores(key, scores));
+    }
 
-public double incrementScore(String key, String member, double by) {
-return await(cache.incrementScore(key, member, by));
-}
+    public double incrementScore(String key, String member, double by) {
+        return await(cache.incrementScore(key, member, by));
+    }
 
-public Optional<Double> getScore(String key, String member) {
-return await(cache.getScore(key, member));
-}
+    public Optional<Double> getScore(String key, String member) {
+        return await(cache.getScore(key, member));
+    }
 
-public Optional<Long> getRank(String key, String member) {
-return await(cache.getRank(key, member));
-}
+    public Optional<Long> getRank(String key, String member) {
+        return await(cache.getRank(key, member));
+    }
 
-public long countScores(String key) {
-return await(cache.countScores(key));
-}
+    public long countScores(String key) {
+        return await(cache.countScores(key));
+    }
 
-public List<ScoredMember> rangeByRank(String key, long first, long last) {
-return await(cache.rangeByRank(key, first, last));
-}
+    public List<ScoredMember> rangeByRank(String key, long first, long last) {
+        return await(cache.rangeByRank(key, first, last));
+    }
 
-public List<ScoredMember> reverseRangeByRank(String key, long first, long last) {
-return await(cache.reverseRangeByRank(key, first, last));
-}
+    public List<ScoredMember> reverseRangeByRank(String key, long first, long last) {
+        return await(cache.reverseRangeByRank(key, first, last));
+    }
 
-public List<ScoredMember> rangeByScore(String key, double min, double max, long limit) {
-return await(cache.rangeByScore(key, min, max, limit));
-}
+    public List<ScoredMember> rangeByScore(String key, double min, double max, long limit) {
+        return await(cache.rangeByScore(key, min, max, limit));
+    }
 
-public List<ScoredMember> popLowest(String key, long count) {
-return await(cache.popLowest(key, count));
-}
+    public List<ScoredMember> popLowest(String key, long count) {
+        return await(cache.popLowest(key, count));
+    }
 
-public List<ScoredMember> popHighest(String key, long count) {
-return await(cache.popHighest(key, count));
-}
+    public List<ScoredMember> popHighest(String key, long count) {
+        return await(cache.popHighest(key, count));
+    }
 
-public long removeScores(String key, Collection<String> members) {
-return await(cache.removeScores(key, members));
-}
+    public long removeScores(String key, Collection<String> members) {
+        return await(cache.removeScores(key, members));
+    }
 
-public long removeRangeByScore(String key, double min, double max) {
-return await(cache.removeRangeByScore(key, min, max));
-}
+    public long removeRangeByScore(String key, double min, double max) {
+        return await(cache.removeRangeByScore(key, min, max));
+    }
 
-public List<Feature> getBox(Box box) {
+    public List<Feature> getBox(Box box) {
         return await(cache.getBox(box));
     }
 

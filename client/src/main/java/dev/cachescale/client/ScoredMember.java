@@ -1,5 +1,4 @@
 package dev.cachescale.client;
 
-
 /** A member of a sorted set. */
 public record ScoredMember(String member, double score) {}

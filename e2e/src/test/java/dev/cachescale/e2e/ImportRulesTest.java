@@ -33,6 +33,7 @@ class ImportRulesTest {
             "lease",
             "peer",
             "session",
+            "stats",
             "store.log",
             "store.budget",
             "store.change",

@@ -35,6 +35,7 @@ final class NodeMetrics implements Supplier<String> {
             registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
             register(registry);
             registerLatency(registry.getPrometheusRegistry());
+            registry.getPrometheusRegistry().register(new CommandMetrics(node.statistics()));
         }
         return registry.scrape();
     }

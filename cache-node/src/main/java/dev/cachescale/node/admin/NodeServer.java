@@ -27,6 +27,7 @@ final class NodeServer implements AutoCloseable {
     private final EventLoops loops;
     private final FleetTls fleetTls;
     private final SignedJson json;
+    private final SystemClock clock = new SystemClock();
     private final Node node;
     private final Consumer<Throwable> onBug;
 
@@ -39,7 +40,7 @@ final class NodeServer implements AutoCloseable {
         json = new SignedJson(config.token());
         node = new Node(
                 config.identity(),
-                new SystemClock(),
+                clock,
                 loops.forShards(),
                 new Dialer(config.identity(), config.token(), loops, fleetTls),
                 new HttpVoters(vertx, json, fleetTls),
@@ -69,6 +70,7 @@ final class NodeServer implements AutoCloseable {
     public void close() {
         loops.close();
         node.close();
+        clock.close();
     }
 
     private void openHttp(InetSocketAddress address, boolean tls) {

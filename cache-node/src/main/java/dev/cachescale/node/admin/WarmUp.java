@@ -92,6 +92,7 @@ final class WarmUp implements AutoCloseable {
     public void close() {
         loops.close();
         nodes.forEach(Node::close);
+        clock.close();
     }
 
     private Member start(String id) {

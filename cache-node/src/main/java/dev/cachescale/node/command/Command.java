@@ -4,6 +4,7 @@ import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.node.stats.CommandCounters;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.FormatLevel;
 import java.util.EnumSet;
@@ -74,6 +75,7 @@ public final class Command {
     private final String summary;
     private final Handler handler;
     private final boolean runsOnPartition;
+    private final CommandCounters counters;
 
     // These are set only on a fresh copy, before it is returned.
     private int flags;
@@ -90,6 +92,7 @@ public final class Command {
         this.arity = arity;
         this.summary = summary;
         this.handler = handler;
+        counters = new CommandCounters(name);
         runsOnPartition = handler instanceof OnData || handler instanceof InContext;
     }
 
@@ -175,7 +178,7 @@ public final class Command {
         return copy;
     }
 
-    /** Gives the command steps of its own for several partitions. In a transaction, {@link #across} still applies. */
+    /** Gives the command steps of its own, unless one partition can run it. In a transaction, {@link #across} still applies. */
     public Command outsideTransaction(MultiStep steps) {
         Command copy = copy();
         copy.outsideTransaction = steps;
@@ -217,6 +220,11 @@ public final class Command {
 
     public Handler handler() {
         return handler;
+    }
+
+    /** The figures of this row. Each shard's table has rows of its own. */
+    public CommandCounters counters() {
+        return counters;
     }
 
     /** Whether the handler needs a partition's keyspace. */

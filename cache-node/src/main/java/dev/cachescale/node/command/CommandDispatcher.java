@@ -1,12 +1,15 @@
 package dev.cachescale.node.command;
 
 import dev.cachescale.node.command.Command.Flag;
+import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.session.Transaction;
+import dev.cachescale.node.stats.CommandCounters;
+import dev.cachescale.node.stats.CommandMonitor;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.Slots;
 import java.util.Objects;
@@ -32,10 +35,12 @@ public final class CommandDispatcher {
 
     private final CommandExecutor executor;
     private final CommandTable table;
+    private final CommandMonitor monitor;
     private final Command.MultiStep scatterGather;
     private final int slotShift;
 
     private @Nullable Command routed;
+    private @Nullable Session sender;
     private int slot = MultiStepCommand.ANY_SLOT;
     private @Nullable MultiStepCommand started;
 
@@ -44,12 +49,14 @@ public final class CommandDispatcher {
         this.executor = executor;
         this.scatterGather = scatterGather;
         table = executor.table();
+        monitor = executor.monitor();
         slotShift = Integer.numberOfTrailingZeros(Slots.COUNT / partitions);
     }
 
     /** Adds commands to this shard's table. */
     public void add(CommandGroup group) {
         table.add(group);
+        monitor.publish(table.counters());
     }
 
     public CommandExecutor executor() {
@@ -68,6 +75,7 @@ public final class CommandDispatcher {
         int partition;
         try {
             command = table.check(args);
+            session.lastCommand(command.name());
             if (!session.authenticated() && !command.has(Flag.NO_AUTH)) {
                 throw new CommandException("NOAUTH Authentication required.");
             }
@@ -86,6 +94,7 @@ public final class CommandDispatcher {
             return ANSWERED;
         }
         routed = command;
+        sender = session;
         return partition >= 0 && command.runsOnPartition() ? partition : answerOrStart(command, session, args, reply);
     }
 
@@ -112,7 +121,20 @@ public final class CommandDispatcher {
 
     /** Runs the command just routed. */
     public void run(RequestContext context, Keyspace data, Args args, Reply reply) {
-        executor.run(command(), context, data, args, reply);
+        Command command = command();
+        int mark = reply.mark();
+        long start = monitor.timer().start(command.counters());
+        executor.run(command, context, data, args, reply);
+        count(command, start, args, reply, mark);
+    }
+
+    /** Counts a request that was forwarded, and has its answer. */
+    public void countForwarded(Session session, CommandCounters command, long nanos, Buffer request, Buffer answer) {
+        if (monitor.ran(command, nanos, answer, 0)) {
+            try (RequestReader reader = executor.read(request.address(), request.length())) {
+                monitor.logSlow(session, reader.next(), nanos);
+            }
+        }
     }
 
     /** Hands over the command for which {@link #route} returned {@link #MULTI_STEP}. The caller closes it. */
@@ -166,7 +188,9 @@ public final class CommandDispatcher {
     }
 
     /** Replies to a request that could neither run nor be queued. That aborts an open transaction. */
-    private static void reject(Session session, Args args, String error, Reply reply) {
+    private void reject(Session session, Args args, String error, Reply reply) {
+        Command command = table.named(args);
+        monitor.rejected(command == null ? null : command.counters(), args.is(0, "exec") ? "EXECABORT " : error);
         if (isHttp(args)) {
             session.quit();
         }
@@ -184,13 +208,26 @@ public final class CommandDispatcher {
         return args.is(0, "post") || args.is(0, "host:");
     }
 
+    private void count(Command command, long start, Args args, Reply reply, int mark) {
+        long nanos = monitor.timer().stop(command.counters(), start);
+        if (monitor.ran(command.counters(), nanos, reply.buffer(), mark)) {
+            monitor.logSlow(Objects.requireNonNull(sender), args, nanos);
+        }
+    }
+
     private int answerOrStart(Command command, Session session, Args args, Reply reply) {
         int mark = reply.mark();
-        try {
-            if (command.handler() instanceof Command.OnSession handler) {
+        if (command.handler() instanceof Command.OnSession handler && command.stepsOutsideTransaction() == null) {
+            long start = monitor.timer().start(command.counters());
+            try {
                 handler.run(session, args, reply);
-                return ANSWERED;
+            } catch (CommandException error) {
+                reply.replaceWith(error, mark);
             }
+            count(command, start, args, reply, mark);
+            return ANSWERED;
+        }
+        try {
             Command.MultiStep steps = command.handler() instanceof Command.MultiStep handler
                     ? handler
                     : Objects.requireNonNullElse(command.stepsOutsideTransaction(), scatterGather);
@@ -198,6 +235,7 @@ public final class CommandDispatcher {
             return MULTI_STEP;
         } catch (CommandException error) {
             reply.replaceWith(error, mark);
+            monitor.ran(command.counters(), 0, reply.buffer(), mark);
             return ANSWERED;
         }
     }

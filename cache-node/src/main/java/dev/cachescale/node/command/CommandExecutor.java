@@ -5,10 +5,12 @@ import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
 import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.node.stats.CommandMonitor;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.FormatLevel;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs commands against one partition's keyspace. Every such command comes through here, whether a client sent it to
@@ -21,13 +23,19 @@ import java.util.List;
 public final class CommandExecutor {
     private final CommandTable table;
     private final NodeView node;
+    private final CommandMonitor monitor;
 
     /** One for each level of nesting so far, kept so that running a call allocates nothing. */
     private final List<RequestReader> readers = new ArrayList<>();
 
-    public CommandExecutor(CommandTable table, NodeView node) {
+    public CommandExecutor(CommandTable table, NodeView node, CommandMonitor monitor) {
+        this.monitor = monitor;
         this.table = table;
         this.node = node;
+    }
+
+    public CommandMonitor monitor() {
+        return monitor;
     }
 
     public CommandTable table() {
@@ -58,9 +66,10 @@ public final class CommandExecutor {
 
     /**
      * Runs a call: whole requests that a node has checked or made, with their replies back to back. It goes on after a
-     * command's error, but stops at a failed guard and at a request that cannot be parsed.
+     * command's error, but stops at a failed guard and at a request that cannot be parsed. Returns what the timer measured.
      */
-    public void runAll(RequestContext context, Keyspace data, long address, int length, Reply reply) {
+    public long runAll(RequestContext context, Keyspace data, long address, int length, Reply reply) {
+        long nanos = 0;
         try (RequestReader requests = read(address, length)) {
             boolean goesOn = true;
             while (goesOn && requests.hasNext()) {
@@ -69,13 +78,19 @@ public final class CommandExecutor {
                 if (DatabaseAccess.isSwitch(args)) {
                     context = context.withDatabase(DatabaseAccess.number(args, 1));
                     data = data.sibling(context.database());
-                } else {
-                    goesOn = runInCall(context, data, args, reply);
+                    continue;
+                }
+                Command command = findInCall(args, reply);
+                if (command != null) {
+                    long start = monitor.timer().start(command.counters());
+                    goesOn = run(command, context, data, args, reply) || !command.has(Command.Flag.GUARD);
+                    nanos += monitor.timer().stop(command.counters(), start);
                 }
             }
         } catch (CommandException brokenRequest) {
             reply.error(brokenRequest.reply());
         }
+        return nanos;
     }
 
     /** Lends out a reader of the requests at an address. The caller closes it before it returns. */
@@ -109,15 +124,13 @@ public final class CommandExecutor {
         }
     }
 
-    /** Returns whether the rest of the call may run. */
-    private boolean runInCall(RequestContext context, Keyspace data, Args args, Reply reply) {
-        Command command;
+    /** Null if the request has got an error instead. */
+    private @Nullable Command findInCall(Args args, Reply reply) {
         try {
-            command = table.find(args);
+            return table.find(args);
         } catch (CommandException error) {
             reply.error(error.reply());
-            return true;
+            return null;
         }
-        return run(command, context, data, args, reply) || !command.has(Command.Flag.GUARD);
     }
 }

@@ -4,11 +4,13 @@ import dev.cachescale.node.command.Command.Flag;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.stats.CommandCounters;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -109,6 +111,25 @@ public final class CommandTable {
             throw CommandException.arity(command.name());
         }
         return command;
+    }
+
+    /** The row that a client's request names, whatever its other arguments; null if there is none. */
+    @Nullable
+    Command named(Args args) {
+        try {
+            Entry entry = entry(args);
+            return args.count() == 1 || entry.subcommands().isEmpty() ? entry.command() : child(entry, args);
+        } catch (CommandException unknown) {
+            return null;
+        }
+    }
+
+    /** The figures of all that clients may send. */
+    List<CommandCounters> counters() {
+        return visible().stream()
+                .flatMap(entry -> Stream.concat(Stream.of(entry.command()), entry.subcommands().stream()))
+                .map(Command::counters)
+                .toList();
     }
 
     private Entry entry(Args args) {

@@ -11,13 +11,9 @@ public final class ConnectionCount {
     final AtomicLong received = new AtomicLong();
     final AtomicLong rejected = new AtomicLong();
 
-    /** The id for a new connection. */
-    public long nextId() {
-        return received.incrementAndGet();
-    }
-
     /** Counts a new connection, and says whether it is within the limit. Call {@link #closed} for it either way. */
     public boolean opened() {
+        received.incrementAndGet();
         if (open.incrementAndGet() <= LIMIT) {
             return true;
         }

@@ -8,6 +8,7 @@ import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.runtime.Bandwidth;
 import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Counters;
+import dev.cachescale.node.stats.NodeStatistics;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.Member;
@@ -31,6 +32,7 @@ public final class NodeContext implements NodeView {
     private final Bandwidth bandwidth;
     private final StoreBudget storeBudget;
     private final BufferBudget buffers;
+    private final NodeStatistics statistics;
     private final ConnectionCount connections = new ConnectionCount();
     private final List<ShardContext> shards = new CopyOnWriteArrayList<>();
     private final List<Supplier<ResourceUse>> featureUses = new CopyOnWriteArrayList<>();
@@ -45,6 +47,7 @@ public final class NodeContext implements NodeView {
         this.shardCount = shardCount;
         this.clock = clock;
         startedAt = clock.nanos();
+        statistics = new NodeStatistics(identity.id(), clock);
         lease = new Lease(startedAt);
         owners = new Owners(identity.id(), identity.partitions());
         bandwidth = new Bandwidth(startedAt);
@@ -92,6 +95,10 @@ public final class NodeContext implements NodeView {
 
     public BufferBudget buffers() {
         return buffers;
+    }
+
+    public NodeStatistics statistics() {
+        return statistics;
     }
 
     public ConnectionCount connections() {
@@ -165,7 +172,7 @@ public final class NodeContext implements NodeView {
                 ConnectionCount.LIMIT,
                 connections.received.get(),
                 connections.rejected.get(),
-                total(counters -> counters.commands + counters.peerCalls),
+                total(counters -> counters.commands),
                 total(counters -> counters.forwarded),
                 total(counters -> counters.inputBytes),
                 total(counters -> counters.outputBytes),

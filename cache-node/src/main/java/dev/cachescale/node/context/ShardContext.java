@@ -35,6 +35,8 @@ public record ShardContext(
         Gate gate,
         CallPool calls,
         Links links,
+        Clients clients,
+        ShardQueries queries,
         Forwarder forwarder) {
     public Owners owners() {
         return node.owners();

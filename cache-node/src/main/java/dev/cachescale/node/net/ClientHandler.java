@@ -12,6 +12,7 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.DecoderException;
 import io.netty.util.NetUtil;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
@@ -66,6 +67,12 @@ final class ClientHandler extends ChannelInboundHandlerAdapter implements Socket
     @Override
     public int write(long address, int length) {
         return writer.write(address, length);
+    }
+
+    @Override
+    public String localAddress() {
+        InetSocketAddress address = channel.localAddress();
+        return address == null ? "" : NetUtil.toSocketAddressString(address);
     }
 
     @Override

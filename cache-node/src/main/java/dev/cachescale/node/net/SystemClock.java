@@ -1,12 +1,29 @@
 package dev.cachescale.node.net;
 
 import dev.cachescale.node.runtime.Clock;
+import dev.cachescale.node.stats.SlowLog;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
+import java.util.concurrent.locks.LockSupport;
 
-/** The machine's clocks. */
-public final class SystemClock implements Clock {
+/** The machine's clocks. A thread of its own advances the coarse one. */
+public final class SystemClock implements Clock, AutoCloseable {
+    /** Half the time from which a command is slow. */
+    private static final long COARSE_STEP_NANOS = SlowLog.THRESHOLD_NANOS / 2;
+
     private final ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+    private final Thread ticker = new Thread(this::tick, "coarse-clock");
+    private volatile long coarseNanos = System.nanoTime();
+
+    public SystemClock() {
+        ticker.setDaemon(true);
+        ticker.start();
+    }
+
+    @Override
+    public long coarseNanos() {
+        return coarseNanos;
+    }
 
     @Override
     public long nanos() {
@@ -21,5 +38,17 @@ public final class SystemClock implements Clock {
     @Override
     public long threadCpuNanos() {
         return threads.getCurrentThreadCpuTime();
+    }
+
+    @Override
+    public void close() {
+        ticker.interrupt();
+    }
+
+    private void tick() {
+        while (!Thread.currentThread().isInterrupted()) {
+            LockSupport.parkNanos(COARSE_STEP_NANOS);
+            coarseNanos = System.nanoTime();
+        }
     }
 }

@@ -5,6 +5,8 @@ import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.node.stats.CommandCounters;
+import dev.cachescale.node.stats.CommandTimer;
 import org.jspecify.annotations.Nullable;
 
 /** Requests for one partition that could not be answered on the spot. Calls are pooled, and every one gets an outcome. */
@@ -63,6 +65,12 @@ public final class Call {
     /** When it began its current wait. */
     public long since;
 
+    /** The figures that count it once it is answered; null unless it is a client's request that did not run on the spot. */
+    public @Nullable CommandCounters counters;
+
+    /** What its owner's {@link CommandTimer} measured. */
+    public long runNanos;
+
     /** The link that it was forwarded on. */
     public @Nullable Link destination;
 
@@ -109,6 +117,8 @@ public final class Call {
         origin = null;
         task = null;
         epoch = 0;
+        counters = null;
+        runNanos = 0;
         oneKey = false;
         attachment = null;
         diverted = false;

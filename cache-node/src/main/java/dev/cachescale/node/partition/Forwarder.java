@@ -36,6 +36,7 @@ public final class Forwarder {
         links.filter(FrameType.ANSWER, this::wanted);
         links.onRejected(FrameType.ANSWER, this::rejected);
 
+        links.on(FrameType.CALL_TIME, this::timed);
         links.on(FrameType.BOUNCE, this::bounced);
         links.on(FrameType.REFUSED, this::refused);
         links.on(FrameType.UNCONFIRMED, this::unconfirmed);
@@ -125,6 +126,13 @@ public final class Forwarder {
         Call call = find(from, frame.id());
         if (call != null) {
             take(call, frame);
+        }
+    }
+
+    private void timed(Link from, Frame frame) {
+        Call call = find(from, frame.id());
+        if (call != null) {
+            call.runNanos = Math.max(0, frame.readLong());
         }
     }
 

@@ -254,7 +254,8 @@ public final class Gate extends DeferredTask {
         } else if (call.epoch == partition.epoch() && serves(partition) && mayAnswer(partition, call)) {
             Keyspace data = partition.keyspace(call.context.database());
             running = call;
-            executor.runAll(call.context, data, address, length, reply.to(call.answer, call.context.protocol()));
+            call.runNanos = executor.runAll(
+                    call.context, data, address, length, reply.to(call.answer, call.context.protocol()));
             running = null;
             partition.count(length + call.answer.length());
             answeredBytes += call.answer.length();

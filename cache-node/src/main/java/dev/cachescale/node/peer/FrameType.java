@@ -38,6 +38,13 @@ public enum FrameType {
     PACE(24),
     /** id: for how many nanoseconds from now no slice is to be sent on this link. */
     PAUSE(25),
+    /** id: the call, whose ANSWER follows. The nanoseconds to add to its command's time (8). Sent for few calls. */
+    CALL_TIME(104),
+    /** id: the query. The id of the client that asks (8), then its request. */
+    QUERY(105),
+    /** id: the query. The shard's answer, in RESP2. */
+    QUERY_ANSWER(106),
+
     /** id: the request. The owner's epoch (8), the version that the holder has or 0 (8), then the key. */
     LEASE_REQUEST(32),
     /**

@@ -9,6 +9,7 @@ import dev.cachescale.node.partition.Call;
 import dev.cachescale.node.session.RequestContext;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a connection's current {@link MultiStepCommand} round by round, and decides its outcome if a call fails. */
@@ -28,6 +29,7 @@ final class MultiStepExecution implements CallRound {
     private List<Call> answered = new ArrayList<>(0);
     private List<Call> round = new ArrayList<>(0);
     private @Nullable MultiStepCommand command;
+    private @Nullable MultiStepTiming timing;
     private int slot;
     private boolean begun;
     private boolean wrote;
@@ -54,8 +56,9 @@ final class MultiStepExecution implements CallRound {
         return command != null && !begun && shard.calls().saturated();
     }
 
-    void start(MultiStepCommand next) {
+    void start(MultiStepCommand next, MultiStepTiming nextTiming) {
         command = next;
+        timing = nextTiming;
         slot = next.slot();
         wrote = false;
     }
@@ -67,6 +70,26 @@ final class MultiStepExecution implements CallRound {
 
     /** Runs the command's next step: at the start, or once every call of the round has its outcome. */
     Outcome step(Buffer out, int protocol) {
+        MultiStepTiming timed = Objects.requireNonNull(timing, "no command is active");
+        int mark = out.length();
+        for (Call call : round) {
+            timed.callRan(call.runNanos);
+        }
+        long start = timed.startStep();
+        Outcome outcome = advance(out, protocol);
+        timed.endStep(start);
+        switch (outcome) {
+            case REPLIED, UNKNOWN -> timed.ran(out, mark);
+            case REFUSED -> timed.rejected(Pipeline.NO_OWNER);
+            case CONTINUES -> {}
+        }
+        if (outcome != Outcome.CONTINUES) {
+            stop();
+        }
+        return outcome;
+    }
+
+    private Outcome advance(Buffer out, int protocol) {
         begun = true;
         Outcome outcome = judgeRound(out);
         List<Call> last = round;
@@ -79,9 +102,6 @@ final class MultiStepExecution implements CallRound {
         }
         answered.forEach(shard.calls()::release);
         answered.clear();
-        if (outcome != Outcome.CONTINUES) {
-            stop();
-        }
         return outcome;
     }
 
@@ -90,6 +110,10 @@ final class MultiStepExecution implements CallRound {
         if (command != null) {
             command.close();
             command = null;
+        }
+        if (timing != null) {
+            timing.close();
+            timing = null;
         }
         begun = false;
         round.clear();

@@ -10,6 +10,7 @@ import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
+import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.session.ClientRouting;
 import dev.cachescale.node.session.PushQueue;
@@ -17,6 +18,7 @@ import dev.cachescale.node.session.ReplyProgress;
 import dev.cachescale.node.session.RequestContext;
 import dev.cachescale.node.session.RequestObserver;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.node.stats.CommandCounters;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
 import java.util.function.Function;
@@ -36,8 +38,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
     /** The epoch of a call that was answered with MOVED, or skipped, on the cluster port. */
     static final long REDIRECTED = -1;
 
-    private static final String NO_OWNER =
-            "TRYAGAIN the key's partition has no reachable owner; the command was not executed";
+    static final String NO_OWNER = "TRYAGAIN the key's partition has no reachable owner; the command was not executed";
     private static final int FIRST_WINDOW = 16;
     private static final int WIDEST_WINDOW = 256;
     private static final int LONGEST_QUEUE = 1024;
@@ -202,7 +203,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         CommandDispatcher dispatcher = shard.dispatcher();
         int index = dispatcher.route(session, args, shard.reply().to(replies, session.protocol()));
         if (index == CommandDispatcher.MULTI_STEP) {
-            startMultiStep(call, replies);
+            startMultiStep(args, call, replies);
             return;
         }
         if (index == CommandDispatcher.ANSWERED) {
@@ -336,6 +337,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
 
     private void forward(Call call, Args args) {
         call.oneKey = shard.dispatcher().hasOneKey(args);
+        call.counters = shard.dispatcher().command().counters();
         readPath.queued(call);
         args.writeTo(call.request);
         requestBytes += call.request.length();
@@ -388,8 +390,8 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         }
     }
 
-    private void startMultiStep(@Nullable Call call, Buffer replies) {
-        multiStep.start(shard.dispatcher().takeMultiStep());
+    private void startMultiStep(Args args, @Nullable Call call, Buffer replies) {
+        multiStep.start(shard.dispatcher().takeMultiStep(), new MultiStepTiming(shard, session, args));
         queueAnswered(call);
         if (multiStep.waitsForCalls()) {
             return;
@@ -478,6 +480,9 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
                 continue;
             }
             requestBytes -= call.request.length();
+            if (call.counters != null) {
+                count(call, call.counters);
+            }
             if (call.state == Call.State.ANSWERED) {
                 append(call.answer);
             } else if (call.state == Call.State.UNKNOWN && call.writes) {
@@ -486,6 +491,19 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
                 noOwner(call.context.protocol());
             }
             shard.calls().release(call);
+        }
+    }
+
+    private void count(Call call, CommandCounters command) {
+        CommandDispatcher dispatcher = shard.dispatcher();
+        if (call.state == Call.State.ANSWERED && call.epoch != REDIRECTED) {
+            dispatcher.countForwarded(session, command, call.runNanos, call.request, call.answer);
+        } else if (call.state != Call.State.UNKNOWN || !call.writes) {
+            dispatcher
+                    .executor()
+                    .monitor()
+                    .rejected(
+                            command, call.state == Call.State.ANSWERED ? Frames.line(call.answer.address()) : NO_OWNER);
         }
     }
 

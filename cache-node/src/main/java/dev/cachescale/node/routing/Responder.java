@@ -12,8 +12,8 @@ import dev.cachescale.node.peer.Frame;
 import dev.cachescale.node.peer.FrameType;
 import dev.cachescale.node.peer.Link;
 import dev.cachescale.node.peer.Links;
-import dev.cachescale.node.runtime.Counters;
 import dev.cachescale.node.session.RequestContext;
+import dev.cachescale.protocol.FormatLevel;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 
@@ -23,16 +23,13 @@ public final class Responder implements Call.Caller {
     private final Partitions partitions;
     private final Owners owners;
     private final Gate gate;
-    private final Counters counters;
-    private final String self;
 
     public Responder(ShardContext shard) {
-        this.self = shard.node().id();
+
         this.calls = shard.calls();
         this.partitions = shard.partitions();
         this.owners = shard.owners();
         this.gate = shard.gate();
-        this.counters = shard.counters();
     }
 
     public void listen(Links links) {
@@ -72,7 +69,9 @@ public final class Responder implements Call.Caller {
         Link link = Objects.requireNonNull(call.origin);
         Owners.Owner owner = call.state == Call.State.UNSENT ? owners.of(call.partition) : null;
         if (call.state == Call.State.ANSWERED) {
-            counters.peerCalls += link.peer().equals(self) ? 0 : 1;
+            if (call.runNanos > 0 && link.peerLevel() >= FormatLevel.DATABASES_AND_COLLECTIONS) {
+                link.send(FrameType.CALL_TIME, call.partition, call.originId, call.runNanos);
+            }
             link.begin(FrameType.ANSWER, call.partition, call.originId).absorb(call.answer);
         } else if (owner != null) {
             link.begin(FrameType.BOUNCE, call.partition, call.originId)

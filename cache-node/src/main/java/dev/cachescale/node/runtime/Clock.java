@@ -5,6 +5,11 @@ public interface Clock {
     /** Monotonic, from any origin: compare by subtraction. */
     long nanos();
 
+    /** A recent value of {@link #nanos}, a few milliseconds old at most while the process runs. Reading it costs nothing. */
+    default long coarseNanos() {
+        return nanos();
+    }
+
     long unixMillis();
 
     /** The CPU time that the calling thread has used. */

@@ -6,7 +6,7 @@ public final class Counters {
     public static final int LATENCY_BUCKETS = 24;
 
     public long commands;
-    public long peerCalls;
+
     public long forwarded;
     public long inputBytes;
     public long outputBytes;

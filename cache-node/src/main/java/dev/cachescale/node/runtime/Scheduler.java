@@ -29,6 +29,7 @@ public final class Scheduler {
     private boolean finishing;
     private boolean stopped;
     private long now;
+    private long lastReading;
     private int steps;
     private LongConsumer onPause = nanos -> {};
 
@@ -38,12 +39,14 @@ public final class Scheduler {
         this.loop = loop;
         this.onTime = onTime;
         this.now = clock.nanos();
+        lastReading = now;
     }
 
     /** Reads the clock. Everything that enters the shard calls this first. */
     public void begin() {
         long before = now;
         now = clock.nanos();
+        lastReading = now;
         onTime.accept(clock.unixMillis());
         if (now - before > PAUSE_NANOS) {
             onPause.accept(now - before);
@@ -57,7 +60,16 @@ public final class Scheduler {
 
     /** Whether work that comes in many steps should now let other input in. It reads the clock only now and then. */
     public boolean timeSliceUsed() {
-        return ++steps % CLOCK_SAMPLE == 0 && clock.nanos() - now > SLICE_NANOS;
+        if (++steps % CLOCK_SAMPLE != 0) {
+            return false;
+        }
+        lastReading = clock.nanos();
+        return lastReading - now > SLICE_NANOS;
+    }
+
+    /** The latest time that it has read, which may be after {@link #now}. */
+    public long lastReading() {
+        return lastReading;
     }
 
     public long now() {

@@ -27,6 +27,23 @@ public final class Session implements AutoCloseable {
 
         /** The client has sent {@code RESET}. The attachment stays. */
         default void sessionReset() {}
+
+        /** Sets its fields and flags for {@code CLIENT LIST}. */
+        default void describe(ClientFields fields) {}
+
+        /** Ends a blocked command as its timeout would, or with an error. Returns whether one was blocked. */
+        default boolean unblock(boolean withError) {
+            return false;
+        }
+    }
+
+    /** What a session may ask of its connection. */
+    public interface Control {
+        /** Sets the fields for the socket and the buffers. */
+        void describe(ClientFields fields);
+
+        /** Closes the connection at once, or when the replies to its requests so far are sent. */
+        void kill(boolean afterReplies);
     }
 
     private final long id;
@@ -42,6 +59,8 @@ public final class Session implements AutoCloseable {
     private RequestContext context = RequestContext.DEFAULT;
     private @Nullable ClientRouting clientRouting;
     private @Nullable RequestObserver observer;
+    private @Nullable Control control;
+    private String lastCommand = "NULL";
     private boolean quitting;
     private boolean verified;
 
@@ -136,6 +155,55 @@ public final class Session implements AutoCloseable {
 
     public PushQueue pushes() {
         return pushes;
+    }
+
+    public void control(Control connection) {
+        control = connection;
+    }
+
+    /** See {@link Control#kill}. */
+    public void kill(boolean afterReplies) {
+        if (control != null) {
+            control.kill(afterReplies);
+        }
+    }
+
+    /** See {@link Attachment#unblock}. */
+    public boolean unblock(boolean withError) {
+        return List.copyOf(attachments).stream().anyMatch(attachment -> attachment.unblock(withError));
+    }
+
+    public void lastCommand(String name) {
+        lastCommand = name;
+    }
+
+    public ClientFields describe() {
+        ClientFields fields = new ClientFields();
+        fields.set("id", id);
+        fields.set("addr", remoteAddress);
+        fields.set("name", label(Label.NAME));
+        fields.set("db", context.database());
+        fields.set("multi", transaction.isOpen() ? transaction.queued() : -1);
+        fields.set("multi-mem", transaction.bytes());
+        fields.set("cmd", lastCommand);
+        fields.set("user", "default");
+        fields.set("resp", protocol());
+        fields.set("lib-name", label(Label.LIBRARY));
+        fields.set("lib-ver", label(Label.LIBRARY_VERSION));
+        if (transaction.isOpen()) {
+            fields.flag('x');
+        }
+        fields.set("sub", subscriptions.count(Subscriptions.Kind.CHANNEL));
+        fields.set("psub", subscriptions.count(Subscriptions.Kind.PATTERN));
+        fields.set("ssub", subscriptions.count(Subscriptions.Kind.SHARD_CHANNEL));
+        if (subscriptions.any()) {
+            fields.flag('P');
+        }
+        if (control != null) {
+            control.describe(fields);
+        }
+        attachments.forEach(attachment -> attachment.describe(fields));
+        return fields;
     }
 
     public void attach(Attachment attachment) {

@@ -6,8 +6,10 @@ import dev.cachescale.node.resp.RequestParser;
 import dev.cachescale.node.routing.Pipeline;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.runtime.Scheduler;
+import dev.cachescale.node.session.ClientFields;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.NodeRuntime;
+import java.util.concurrent.TimeUnit;
 
 /**
  * One client's bytes in and out, and the limits on both.
@@ -16,7 +18,7 @@ import dev.cachescale.protocol.NodeRuntime;
  * replies go unread, requests stay in the input, and then in the socket. A client that leaves replies unread at the
  * limit, or a large request unfinished, is dropped once it has made no progress for a while.
  */
-public final class Connection extends DeferredTask {
+public final class Connection extends DeferredTask implements Session.Control {
     private static final int WRITE_AT_ONCE = 64 << 10;
     private static final int LARGE_REQUEST = 128 << 10;
     private static final long STALL_TIMEOUT_NANOS = 5_000_000_000L;
@@ -64,6 +66,7 @@ public final class Connection extends DeferredTask {
     private final ConnectionOutput output;
     private final LatencySampler latency = new LatencySampler();
 
+    private final long openedAt;
     private Phase phase = Phase.OPEN;
     private Input inputState = Input.READY;
 
@@ -86,6 +89,8 @@ public final class Connection extends DeferredTask {
         pipeline =
                 new Pipeline(all.shard, session, output.buffer(), this, queue -> all.features.readPath(session, queue));
         progressAt = scheduler.now();
+        openedAt = progressAt;
+        session.control(this);
     }
 
     /** Takes bytes from the client. They need stay valid during the call only. */
@@ -140,7 +145,7 @@ public final class Connection extends DeferredTask {
             session.close();
             input.close();
             output.close();
-            all.remove(this);
+            all.remove(this, session);
         }
     }
 
@@ -224,8 +229,35 @@ public final class Connection extends DeferredTask {
     void drop() {
         if (phase.compareTo(Phase.DISCONNECTED) < 0) {
             all.shard.counters().connectionsDropped++;
+            kill(false);
+        }
+    }
+
+    @Override
+    public void kill(boolean afterReplies) {
+        if (afterReplies) {
+            advanceTo(Phase.FINISHING);
+            scheduler.defer(this);
+        } else if (phase.compareTo(Phase.DISCONNECTED) < 0) {
             socket.abort();
             disconnected();
+        }
+    }
+
+    @Override
+    public void describe(ClientFields fields) {
+        fields.set("laddr", socket.localAddress());
+        fields.set("age", TimeUnit.NANOSECONDS.toSeconds(scheduler.now() - openedAt));
+        fields.set("idle", TimeUnit.NANOSECONDS.toSeconds(scheduler.now() - progressAt));
+        fields.set("qbuf", input.length());
+        fields.set("qbuf-free", input.capacity() - input.length());
+        fields.set("rbs", output.buffer().capacity());
+        fields.set("oll", pipeline.pending());
+        fields.set("omem", output.unwritten() + pipeline.queuedBytes());
+        fields.set("tot-mem", footprint());
+        fields.set("events", (reading ? "r" : "") + (output.socketFull() ? "w" : ""));
+        if (!takesRequests()) {
+            fields.flag('c');
         }
     }
 

@@ -43,17 +43,15 @@ final class Connections implements AutoCloseable {
     }
 
     Connection accept(Socket socket, boolean clusterPort, String remoteAddress) {
-        long id = node.connections().nextId();
-        Connection connection = new Connection(
-                this,
-                socket,
-                new Session(
-                        id,
-                        clusterPort,
-                        remoteAddress,
-                        node.buffers(),
-                        NodeRuntime.maxValueBytes(node.memory()),
-                        node::settings));
+        Session session = new Session(
+                shard.clients().nextId(),
+                clusterPort,
+                remoteAddress,
+                node.buffers(),
+                NodeRuntime.maxValueBytes(node.memory()),
+                node::settings);
+        Connection connection = new Connection(this, socket, session);
+        shard.clients().add(session);
         open.add(connection);
         if (!node.connections().opened()) {
             connection.refuse("ERR max number of clients reached");
@@ -65,7 +63,8 @@ final class Connections implements AutoCloseable {
         return connection;
     }
 
-    void remove(Connection connection) {
+    void remove(Connection connection, Session session) {
+        shard.clients().remove(session);
         open.remove(connection);
         waiting.remove(connection);
         node.connections().closed();

@@ -18,6 +18,7 @@ import dev.cachescale.node.spi.Feature;
 import dev.cachescale.node.spi.FeatureFactory;
 import dev.cachescale.node.spi.FeatureReport;
 import dev.cachescale.node.spi.Metric;
+import dev.cachescale.node.stats.NodeStatistics;
 import dev.cachescale.protocol.NodeReport;
 import dev.cachescale.protocol.Sync;
 import java.time.Duration;
@@ -73,6 +74,10 @@ public final class Node implements AutoCloseable {
             built.add(new Shard(shard, pacer, features));
         }
         shards = List.copyOf(built);
+        featureMetrics().stream()
+                .filter(metric -> !metric.infoName().isEmpty())
+                .forEach(metric ->
+                        node.statistics().addInfoField(metric.infoSection(), metric.infoName(), metric.value()));
         firstLoop = loops.get(0);
         control = new NodeControl(node, shards, voters);
         reports = new ReportCollector(node, shards, control);
@@ -113,6 +118,10 @@ public final class Node implements AutoCloseable {
 
     public List<Metric> featureMetrics() {
         return features.stream().flatMap(feature -> feature.metrics().stream()).toList();
+    }
+
+    public NodeStatistics statistics() {
+        return node.statistics();
     }
 
     public BufferBudget buffers() {

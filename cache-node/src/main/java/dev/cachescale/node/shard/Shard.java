@@ -2,8 +2,10 @@ package dev.cachescale.node.shard;
 
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.builtin.BuiltinCommands;
+import dev.cachescale.node.context.Clients;
 import dev.cachescale.node.context.NodeContext;
 import dev.cachescale.node.context.ShardContext;
+import dev.cachescale.node.context.ShardQueries;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.CallPool;
 import dev.cachescale.node.partition.Forwarder;
@@ -65,6 +67,7 @@ public final class Shard {
 
         shard.links().preview(lookahead::frames);
         shard.forwarder().listen(shard.links());
+        shard.queries().listen(shard.dispatcher().executor());
         new Responder(shard).listen(shard.links());
         shard.links().onProgress(connections::wake);
         shard.links().onProgress(shard.gate()::retry);
@@ -88,7 +91,10 @@ public final class Shard {
                 node.buffers(),
                 traffic,
                 node.identity().formatLevel());
-        CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, partitionCount, node.buffers());
+        Partitions partitions = new Partitions(partitionCount, index, node.shardCount(), store, node.buffers());
+        Clients clients = new Clients(node, index, links);
+        ShardQueries queries = new ShardQueries(node, index, scheduler, links, partitions, clients);
+        CommandDispatcher dispatcher = BuiltinCommands.dispatcher(node, queries, partitionCount, node.buffers());
         CallPool calls = new CallPool(node.buffers());
         return new ShardContext(
                 node,
@@ -99,10 +105,12 @@ public final class Shard {
                 store,
                 dispatcher,
                 new Reply(),
-                new Partitions(partitionCount, index, node.shardCount(), store, node.buffers()),
+                partitions,
                 new Gate(dispatcher.executor(), node.lease(), scheduler, traffic),
                 calls,
                 links,
+                clients,
+                queries,
                 new Forwarder(calls, node.owners(), scheduler));
     }
 
@@ -171,6 +179,7 @@ public final class Shard {
     void tick() {
         scheduler.schedule(this::tick, TICK_NANOS);
         shard.links().tick();
+        shard.queries().expire();
         shard.forwarder().expire();
         shard.gate().retry();
         shard.calls().trim();

@@ -3,6 +3,7 @@ package dev.cachescale.node.admin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.cachescale.node.shard.Node;
 import dev.cachescale.protocol.Backup;
 import dev.cachescale.protocol.Endpoint;
 import dev.cachescale.protocol.FormatLevel;
@@ -61,6 +62,10 @@ public final class ManualFleet implements AutoCloseable {
 
     public Endpoint endpoint(int node) {
         return members.get(node).endpoint();
+    }
+
+    Node node(int index) {
+        return servers.get(index).node();
     }
 
     RoutingTable table() {

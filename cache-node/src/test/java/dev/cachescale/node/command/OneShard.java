@@ -56,7 +56,7 @@ public final class OneShard implements NodeView, AutoCloseable {
         store.now(START);
         store.configure(Eviction.NONE, false);
         data = IntStream.range(0, partitions).mapToObj(store::open).toList();
-        dispatcher = BuiltinCommands.dispatcher(this, partitions, budget);
+        dispatcher = BuiltinCommands.dispatcher(this, new LoneShardView(this, sessions), partitions, budget);
         List.of(more).forEach(dispatcher::add);
         first = connect(false);
     }
@@ -150,11 +150,12 @@ public final class OneShard implements NodeView, AutoCloseable {
 
     private final class Round implements CallRound, AutoCloseable {
         private final List<Call> calls = new ArrayList<>();
+        private final List<AsyncTask> tasks = new ArrayList<>();
         private final List<Buffer> answers = new ArrayList<>();
 
         @Override
         public void add(AsyncTask task) {
-            throw new UnsupportedOperationException("no built-in command has a task");
+            tasks.add(task);
         }
 
         @Override
@@ -179,6 +180,15 @@ public final class OneShard implements NodeView, AutoCloseable {
         }
 
         void run() {
+            if (!tasks.isEmpty()) {
+                close();
+                for (AsyncTask task : tasks) {
+                    answers.add(new Buffer(budget));
+                    task.start(answers.get(answers.size() - 1), () -> {});
+                }
+                tasks.clear();
+                return;
+            }
             assertThat(calls).isNotEmpty().hasSizeLessThanOrEqualTo(256);
             rounds.add(calls.stream().map(Call::partition).toList());
             close();

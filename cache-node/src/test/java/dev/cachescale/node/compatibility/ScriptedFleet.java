@@ -86,6 +86,7 @@ final class ScriptedFleet implements AutoCloseable {
             case "table" -> publish(Integer.parseInt(rest.get(0)), options(rest));
             case "foci" -> nodes.keySet().forEach(name -> sync(name, SyncJson.foci(List.copyOf(nodes.keySet()))));
             case "show" -> shown = Set.copyOf(rest);
+            case "timed" -> nodes.get(rest.get(0)).takeTime();
             case "cut" -> cutOff = Set.copyOf(rest);
             case "inject" -> inject(rest.get(0), rest.get(1), ByteText.unquote(rest.get(2)));
             case "wait" -> scheduler.pass((Long.parseLong(rest.get(0)) - 1) * MILLI);

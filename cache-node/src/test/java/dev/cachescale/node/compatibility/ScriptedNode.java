@@ -36,6 +36,8 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
     private final Scheduler scheduler;
     private final Node node;
     private final Map<String, BatchReader> readers = new HashMap<>();
+    private long nanosAReading;
+    private long drift;
 
     /** {@code peers} gets the id of a peer and the bytes for it. */
     ScriptedNode(String id, long memory, boolean spatial, Scheduler scheduler, BiConsumer<String, byte[]> peers) {
@@ -49,6 +51,11 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
                 (voter, request, onAnswer) -> {},
                 Features.standard(spatial ? new SpatialSetup(SpatialSettings.decode(SPATIAL), new OnePlace()) : null));
         node.start();
+    }
+
+    /** From now on its clock moves whenever it is read, so that commands take time. */
+    void takeTime() {
+        nanosAReading = 1000;
     }
 
     void sync(String json) {
@@ -78,7 +85,8 @@ final class ScriptedNode implements Clock, Loop, AutoCloseable {
 
     @Override
     public long nanos() {
-        return scheduler.now();
+        drift += nanosAReading;
+        return scheduler.now() + drift;
     }
 
     @Override

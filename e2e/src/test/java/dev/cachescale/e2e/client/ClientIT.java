@@ -1,17 +1,14 @@
 package dev.cachescale.e2e.client;
 
-import dev.cachescale.client.AsyncCache;
-import dev.cachescale.client.ScoredMember;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
-import java.util.concurrent.CompletableFuture;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.cachescale.client.AsyncCache;
 import dev.cachescale.client.BlockingCache;
 import dev.cachescale.client.CacheException;
 import dev.cachescale.client.CacheScaleClient;
+import dev.cachescale.client.ScoredMember;
 import dev.cachescale.tools.harness.TestFleet;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -19,7 +16,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -37,9 +37,9 @@ class ClientIT {
                         TestFleet.lightOptions().withPassword(PASSWORD));
                 CacheScaleClient client = to(fleet, "localhost").metrics(meters).connect()) {
             offersEveryOperation(client.blocking());
-offersLists(client.blocking());
-offersSortedSets(client.blocking());
-keepsAsynchronousPushesInOrder(client.async());
+            offersLists(client.blocking());
+            offersSortedSets(client.blocking());
+            keepsAsynchronousPushesInOrder(client.async());
             assertThatThrownBy(() -> to(fleet, "localhost").password("barley").connect())
                     .isInstanceOf(CacheException.class)
                     .hasMessageContaining("WRONGPASS");
@@ -88,56 +88,66 @@ keepsAsynchronousPushesInOrder(client.async());
     }
 
     private static void offersLists(BlockingCache cache) {
-assertThat(cache.pushLast("list", values("c", "d", "c"))).isEqualTo(3);
-assertThat(cache.pushFirst("list", values("b", "a"))).isEqualTo(5);
-cache.setElement("list", 3, VALUE);
-assertThat(cache.getElement("list", -2)).contains(VALUE);
-assertThat(cache.getElement("list", 5)).isEmpty();
-assertThatThrownBy(() -> cache.setElement("list", 5, VALUE)).isInstanceOf(CacheException.class).hasMessageContaining("out of range");
-assertThat(cache.getElements("list", 0, -1)).containsExactlyElementsOf(values("a", "b", "c", "v", "c"));
-assertThat(cache.removeElements("list", "c".getBytes(UTF_8))).isEqualTo(2);
-cache.trimElements("list", 1, -1);
-assertThat(cache.countElements("list")).isEqualTo(2);
-assertThat(cache.popLast("list")).contains(VALUE);
-assertThat(cache.popFirst("list")).contains("b".getBytes(UTF_8));
-assertThat(cache.popFirst("list")).isEmpty();
-assertThat(cache.getElements("list", 0, -1)).isEmpty();
-}
+        assertThat(cache.pushLast("list", values("c", "d", "c"))).isEqualTo(3);
+        assertThat(cache.pushFirst("list", values("b", "a"))).isEqualTo(5);
+        cache.setElement("list", 3, VALUE);
+        assertThat(cache.getElement("list", -2)).contains(VALUE);
+        assertThat(cache.getElement("list", 5)).isEmpty();
+        assertThatThrownBy(() -> cache.setElement("list", 5, VALUE))
+                .isInstanceOf(CacheException.class)
+                .hasMessageContaining("out of range");
+        assertThat(cache.getElements("list", 0, -1)).containsExactlyElementsOf(values("a", "b", "c", "v", "c"));
+        assertThat(cache.removeElements("list", "c".getBytes(UTF_8))).isEqualTo(2);
+        cache.trimElements("list", 1, -1);
+        assertThat(cache.countElements("list")).isEqualTo(2);
+        assertThat(cache.popLast("list")).contains(VALUE);
+        assertThat(cache.popFirst("list")).contains("b".getBytes(UTF_8));
+        assertThat(cache.popFirst("list")).isEmpty();
+        assertThat(cache.getElements("list", 0, -1)).isEmpty();
+    }
 
-private static void offersSortedSets(BlockingCache cache) {
-ScoredMember low = new ScoredMember("low", Double.NEGATIVE_INFINITY);
-ScoredMember middle = new ScoredMember("mittelgroß", 0.1 + 0.2);
-ScoredMember high = new ScoredMember("high", 1e300);
-assertThat(cache.setScores("ranks", Map.of("low", low.score(), middle.member(), 0.1, "high", high.score(), "x", 5.0, "y", 6.0))).isEqualTo(5);
-assertThat(cache.incrementScore("ranks", middle.member(), 0.2)).isEqualTo(middle.score());
-assertThat(cache.getScore("ranks", "low")).contains(low.score());
-assertThat(cache.getScore("ranks", "missing")).isEmpty();
-assertThat(cache.getRank("ranks", "high")).contains(4L);
-assertThat(cache.getRank("ranks", "missing")).isEmpty();
-assertThat(cache.removeScores("ranks", List.of("x", "missing"))).isOne();
-assertThat(cache.removeRangeByScore("ranks", 6, 7)).isOne();
-assertThat(cache.countScores("ranks")).isEqualTo(3);
-assertThat(cache.rangeByRank("ranks", 0, -1)).containsExactly(low, middle, high);
-assertThat(cache.reverseRangeByRank("ranks", 0, 1)).containsExactly(high, middle);
-assertThat(cache.rangeByScore("ranks", 0, Double.POSITIVE_INFINITY, 1)).containsExactly(middle);
-assertThatThrownBy(() -> cache.setScores("ranks", Map.of("x", Double.NaN))).isInstanceOf(CacheException.class).hasMessageContaining("not a valid float");
-assertThat(cache.popLowest("ranks", 1)).containsExactly(low);
-assertThat(cache.popHighest("ranks", 5)).containsExactly(high, middle);
-assertThat(cache.popLowest("ranks", 1)).isEmpty();
-}
+    private static void offersSortedSets(BlockingCache cache) {
+        ScoredMember low = new ScoredMember("low", Double.NEGATIVE_INFINITY);
+        ScoredMember middle = new ScoredMember("mittelgroß", 0.1 + 0.2);
+        ScoredMember high = new ScoredMember("high", 1e300);
+        assertThat(cache.setScores(
+                        "ranks",
+                        Map.of("low", low.score(), middle.member(), 0.1, "high", high.score(), "x", 5.0, "y", 6.0)))
+                .isEqualTo(5);
+        assertThat(cache.incrementScore("ranks", middle.member(), 0.2)).isEqualTo(middle.score());
+        assertThat(cache.getScore("ranks", "low")).contains(low.score());
+        assertThat(cache.getScore("ranks", "missing")).isEmpty();
+        assertThat(cache.getRank("ranks", "high")).contains(4L);
+        assertThat(cache.getRank("ranks", "missing")).isEmpty();
+        assertThat(cache.removeScores("ranks", List.of("x", "missing"))).isOne();
+        assertThat(cache.removeRangeByScore("ranks", 6, 7)).isOne();
+        assertThat(cache.countScores("ranks")).isEqualTo(3);
+        assertThat(cache.rangeByRank("ranks", 0, -1)).containsExactly(low, middle, high);
+        assertThat(cache.reverseRangeByRank("ranks", 0, 1)).containsExactly(high, middle);
+        assertThat(cache.rangeByScore("ranks", 0, Double.POSITIVE_INFINITY, 1)).containsExactly(middle);
+        assertThatThrownBy(() -> cache.setScores("ranks", Map.of("x", Double.NaN)))
+                .isInstanceOf(CacheException.class)
+                .hasMessageContaining("not a valid float");
+        assertThat(cache.popLowest("ranks", 1)).containsExactly(low);
+        assertThat(cache.popHighest("ranks", 5)).containsExactly(high, middle);
+        assertThat(cache.popLowest("ranks", 1)).isEmpty();
+    }
 
-private static void keepsAsynchronousPushesInOrder(AsyncCache cache) {
-List<byte[]> values = values(IntStream.range(0, 20).mapToObj(Integer::toString).toArray(String[]::new));
-List<CompletableFuture<Long>> lengths = values.stream().map(value -> cache.pushLast("queue", List.of(value))).toList();
-assertThat(cache.getElements("queue", 0, -1).join()).containsExactlyElementsOf(values);
-assertThat(lengths).map(CompletableFuture::join).isSorted();
-}
+    private static void keepsAsynchronousPushesInOrder(AsyncCache cache) {
+        List<byte[]> values =
+                values(IntStream.range(0, 20).mapToObj(Integer::toString).toArray(String[]::new));
+        List<CompletableFuture<Long>> lengths = values.stream()
+                .map(value -> cache.pushLast("queue", List.of(value)))
+                .toList();
+        assertThat(cache.getElements("queue", 0, -1).join()).containsExactlyElementsOf(values);
+        assertThat(lengths).map(CompletableFuture::join).isSorted();
+    }
 
-private static List<byte[]> values(String... texts) {
-return Stream.of(texts).map(text -> text.getBytes(UTF_8)).toList();
-}
+    private static List<byte[]> values(String... texts) {
+        return Stream.of(texts).map(text -> text.getBytes(UTF_8)).toList();
+    }
 
-private static CacheScaleClient.Builder to(TestFleet fleet, String name) {
+    private static CacheScaleClient.Builder to(TestFleet fleet, String name) {
         Path certificate = fleet.local().certificate().orElseThrow();
         return CacheScaleClient.to(name)
                 .port(fleet.cluster().port())

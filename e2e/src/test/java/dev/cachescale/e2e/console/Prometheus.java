@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 
 /** A real Prometheus on loopback, which scrapes each second. */
-final class Prometheus implements AutoCloseable {
+public final class Prometheus implements AutoCloseable {
     private final ObjectMapper json = new ObjectMapper();
     private final Process process;
     private final int port;
@@ -42,7 +42,7 @@ final class Prometheus implements AutoCloseable {
                 .start();
     }
 
-    static String fetch(int port, String path) throws IOException {
+    public static String fetch(int port, String path) throws IOException {
         try (InputStream body = URI.create("http://127.0.0.1:" + port + path)
                 .toURL()
                 .openConnection(Proxy.NO_PROXY)

@@ -32,6 +32,8 @@ enum InjectedBug {
     WHOLE_BATCHES_ONLY,
     /** Each slice starts with a record of a kind that no release has. */
     UNKNOWN_RECORDS,
+    /** The last digit of a query changes on its way to another node, so it names the wrong client. */
+    MISADDRESSED_QUERIES,
     /** A node evicts down to half of its memory whenever it has backups, so promoted ones count against that cap. */
     FIXED_OWNED_CAP;
 
@@ -54,6 +56,7 @@ enum InjectedBug {
                 && this != NO_DATABASE_RECORDS
                 && this != EARLY_ACKNOWLEDGEMENT
                 && this != NO_RECALL
+                && this != MISADDRESSED_QUERIES
                 && this != UNKNOWN_RECORDS) {
             return batch;
         }
@@ -67,6 +70,9 @@ enum InjectedBug {
             }
             if (this == NO_RECALL && frame[4] == FrameType.RECALL.code()) {
                 frame[frame.length - 1]++;
+            }
+            if (this == MISADDRESSED_QUERIES && frame[4] == FrameType.QUERY.code()) {
+                frame[frame.length - 3] ^= 1;
             }
             if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
                 frame[SLICE_HEADER] |= 0xf;

@@ -28,7 +28,7 @@ import picocli.CommandLine.Spec;
             "  throughput   GET and SET per CPU-second and p99, against Redis",
             "  memory       resident bytes a key from 2M to 4M keys, against Redis and memcached",
             "  collections  sorted sets, lists and PUBLISH: speed and memory, against Redis",
-"  hit-ratio    each --trace against Redis's LRU and LFU, and a plain S3-FIFO",
+            "  hit-ratio    each --trace against Redis's LRU and LFU, and a plain S3-FIFO",
             "  rebalance    3 to 4 nodes with 2M keys, against Redis Cluster",
             "  busy-move    clients and a move on a node at its network limit",
             "  forwarding   the plain port against the cluster port",

@@ -1,19 +1,16 @@
 package dev.cachescale.tools.bench;
 
 import dev.cachescale.tools.bench.measure.Dataset;
-import dev.cachescale.tools.bench.measure.Driver;
-import dev.cachescale.tools.bench.measure.Driver.Run;
 import dev.cachescale.tools.bench.measure.Machine;
 import dev.cachescale.tools.bench.measure.PeerServer;
 import dev.cachescale.tools.bench.measure.Report;
 import dev.cachescale.tools.bench.measure.Report.Goal;
 import dev.cachescale.tools.bench.measure.Settings;
 import dev.cachescale.tools.harness.TestFleet;
-import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
-import java.util.List;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
 
 /**
@@ -46,11 +43,13 @@ final class CollectionFootprint {
     }
 
     private Shape small(String command) {
-        return (server, prefix) -> Dataset.send(server, 0, count, key -> request(command, prefix + key, key, SMALL_ELEMENTS));
+        return (server, prefix) ->
+                Dataset.send(server, 0, count, key -> request(command, prefix + key, key, SMALL_ELEMENTS));
     }
 
     private Shape large(String command) {
-        return (server, prefix) -> Dataset.send(server, 0, count / ELEMENTS_A_REQUEST, part -> request(command, prefix, part, ELEMENTS_A_REQUEST));
+        return (server, prefix) -> Dataset.send(
+                server, 0, count / ELEMENTS_A_REQUEST, part -> request(command, prefix, part, ELEMENTS_A_REQUEST));
     }
 
     /** Elements have 16 bytes, and scores are whole numbers below a million. */

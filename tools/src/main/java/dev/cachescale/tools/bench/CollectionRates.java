@@ -12,12 +12,12 @@ import dev.cachescale.tools.harness.TestFleet;
 import dev.cachescale.tools.resp.Connection;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
-import java.util.List;
-import java.util.ArrayList;
-import java.net.Socket;
 import java.io.OutputStream;
-import java.util.Collections;
+import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 
 /** Requests per CPU-second on one sorted set, one list and one channel, against Redis. */
 final class CollectionRates {
@@ -47,7 +47,8 @@ final class CollectionRates {
                     new Driver(fleet.plain(fleet.nodes().get(0)), Machine.pids(fleet), members, false),
                     new Driver(redis.target(), List.of(redis.pid()), members, false));
             SetUp nothing = (server, requests) -> {};
-            sides.forEach(side -> Dataset.send(side.target(), 0, members, member -> List.of("ZADD", "zset", "0", member)));
+            sides.forEach(
+                    side -> Dataset.send(side.target(), 0, members, member -> List.of("ZADD", "zset", "0", member)));
             compare(sides, "ZADD", "ZADD zset __rand_int__ key:__rand_int__", nothing);
             compare(sides, "ZRANGE of 10", "ZRANGE zset 0 9", nothing);
             compare(sides, "LPUSH", "LPUSH list " + ELEMENT, (server, requests) -> newList(server, 0));
@@ -70,15 +71,29 @@ final class CollectionRates {
     }
 
     private List<Run> measure(List<Driver> sides, String request, SetUp setUp) {
-        return Driver.compare(settings, request, Throughput.PIPELINE, sides.stream()
-                .map(side -> new Driver(side.target(), side.pids(), members, false, requests -> setUp.run(side.target(), requests)))
-                .toArray(Driver[]::new));
+        return Driver.compare(
+                settings,
+                request,
+                Throughput.PIPELINE,
+                sides.stream()
+                        .map(side -> new Driver(
+                                side.target(),
+                                side.pids(),
+                                members,
+                                false,
+                                requests -> setUp.run(side.target(), requests)))
+                        .toArray(Driver[]::new));
     }
 
     private void add(String name, List<Run> runs) {
         double ours = runs.get(0).perCpuSecond();
         double theirs = runs.get(1).perCpuSecond();
-        report.add(name + ", pipeline " + Throughput.PIPELINE + ": per CPU-second", ours, "Redis", theirs, Goal.ratioAtLeast(1.0, ours, theirs));
+        report.add(
+                name + ", pipeline " + Throughput.PIPELINE + ": per CPU-second",
+                ours,
+                "Redis",
+                theirs,
+                Goal.ratioAtLeast(1.0, ours, theirs));
     }
 
     /** Replaces the list by one of at least so many elements, and leaves time to free the old one. */

@@ -12,8 +12,8 @@ import java.util.stream.Stream;
 enum Row {
     THROUGHPUT,
     MEMORY,
-COLLECTIONS,
-HIT_RATIO,
+    COLLECTIONS,
+    HIT_RATIO,
     REBALANCE,
     BUSY_MOVE,
     FORWARDING,
@@ -45,10 +45,10 @@ HIT_RATIO,
             case THROUGHPUT -> new Throughput(settings, report).againstRedis();
             case MEMORY -> new Footprint(settings, report).againstPeers();
             case COLLECTIONS -> {
-new CollectionRates(settings, report).run();
-new CollectionFootprint(settings, report).run();
-}
-case HIT_RATIO -> new HitRatios(settings, report).run();
+                new CollectionRates(settings, report).run();
+                new CollectionFootprint(settings, report).run();
+            }
+            case HIT_RATIO -> new HitRatios(settings, report).run();
             case REBALANCE -> new Moves(settings, report).againstRedisCluster();
             case BUSY_MOVE -> new Moves(settings, report).whileBusy();
             case FORWARDING -> new Throughput(settings, report).forwarding();

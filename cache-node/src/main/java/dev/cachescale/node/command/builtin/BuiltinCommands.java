@@ -4,9 +4,11 @@ import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.CommandExecutor;
 import dev.cachescale.node.command.CommandTable;
 import dev.cachescale.node.command.NodeView;
+import dev.cachescale.node.command.ShardView;
 import dev.cachescale.node.command.builtin.collection.HashCommands;
 import dev.cachescale.node.command.builtin.collection.SetAlgebra;
 import dev.cachescale.node.command.builtin.collection.SetCommands;
+import dev.cachescale.node.command.builtin.connection.ClientCommands;
 import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.connection.TransactionCommands;
 import dev.cachescale.node.command.builtin.key.DatabaseCommands;
@@ -17,8 +19,11 @@ import dev.cachescale.node.command.builtin.key.RenameCommands;
 import dev.cachescale.node.command.builtin.key.Scan;
 import dev.cachescale.node.command.builtin.list.ListCommands;
 import dev.cachescale.node.command.builtin.server.ClusterCommands;
+import dev.cachescale.node.command.builtin.server.ConfigCommands;
+import dev.cachescale.node.command.builtin.server.InfoCommand;
 import dev.cachescale.node.command.builtin.server.Introspection;
 import dev.cachescale.node.command.builtin.server.ServerCommands;
+import dev.cachescale.node.command.builtin.server.SlowLogCommands;
 import dev.cachescale.node.command.builtin.sort.Sort;
 import dev.cachescale.node.command.builtin.string.BitCommands;
 import dev.cachescale.node.command.builtin.string.CounterCommands;
@@ -35,8 +40,8 @@ import java.util.List;
 public final class BuiltinCommands {
     private BuiltinCommands() {}
 
-    public static CommandDispatcher dispatcher(NodeView node, int partitions, BufferBudget budget) {
-        CommandExecutor executor = new CommandExecutor(new CommandTable(), node);
+    public static CommandDispatcher dispatcher(NodeView node, ShardView shard, int partitions, BufferBudget budget) {
+        CommandExecutor executor = new CommandExecutor(new CommandTable(), node, shard.monitor());
         Coordinator coordinator = new Coordinator(executor, node, partitions, budget);
         CommandDispatcher dispatcher = new CommandDispatcher(executor, partitions, coordinator::start);
         int maxValueBytes = NodeRuntime.maxValueBytes(node.memory());
@@ -62,7 +67,11 @@ public final class BuiltinCommands {
                         VersionGuard.group(),
                         GatherThenRun.group(executor),
                         ConnectionCommands.group(),
+                        ClientCommands.group(shard),
                         ServerCommands.group(node),
+                        InfoCommand.group(node, shard),
+                        ConfigCommands.group(node),
+                        SlowLogCommands.group(shard),
                         ClusterCommands.group(node),
                         Introspection.group(executor.table()))
                 .forEach(dispatcher::add);

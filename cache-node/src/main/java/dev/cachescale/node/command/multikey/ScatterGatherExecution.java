@@ -178,6 +178,10 @@ final class ScatterGatherExecution implements MultiStepCommand {
         } catch (CommandException error) {
             reply.replaceWith(error, mark);
         }
+        if (queued != NO_TRANSACTION) {
+            // The time of a transaction is that of its EXEC.
+            coordinator.executor().monitor().ran(command.counters(), 0, reply.buffer(), mark);
+        }
     }
 
     private void walk(Walker walker) {

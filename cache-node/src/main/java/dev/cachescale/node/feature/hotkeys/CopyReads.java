@@ -235,7 +235,7 @@ final class CopyReads {
             shard.dispatcher()
                     .executor()
                     .runAll(context, data, frame.address(), frame.remaining(), reply.to(answer, context.protocol()));
-            shard.counters().peerCalls++;
+
             counters.copyReads++;
         }
         from.begin(FrameType.COPY_ANSWER, frame.partition(), frame.id()).put(answer);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.cachescale.node.admin.ManualFleet;
 import dev.cachescale.node.command.Glob;
 import dev.cachescale.node.command.KeySpec;
+import dev.cachescale.node.command.ShardQuery;
 import dev.cachescale.node.command.builtin.collection.FieldCommands;
 import dev.cachescale.node.command.builtin.connection.ConnectionCommands;
 import dev.cachescale.node.command.builtin.sort.Sort;
@@ -53,15 +54,26 @@ class CommandsPageTest {
     @Test
     void theLimitsAreThoseInTheCode() throws IOException {
         Map<String, Number> limits = Map.of(
-                "Key", KeySpec.MAX_BYTES,
-                "Arguments of a request", RequestParser.MAX_ARGUMENTS,
-                "Inline request", RequestParser.MAX_INLINE_BYTES,
-                "Pattern", Glob.MAX_BYTES,
-                "Keys of a set operation", GatherThenRun.MAX_KEYS,
-                "Negative count", FieldCommands.MAX_DRAWS,
-                "`LCS`", Lcs.MAX_CELLS,
-                "`SORT`", Sort.MAX_MEMBERS,
-                "Connection name", ConnectionCommands.MAX_LABEL_BYTES);
+                "Key",
+                KeySpec.MAX_BYTES,
+                "Arguments of a request",
+                RequestParser.MAX_ARGUMENTS,
+                "Inline request",
+                RequestParser.MAX_INLINE_BYTES,
+                "Pattern",
+                Glob.MAX_BYTES,
+                "Keys of a set operation",
+                GatherThenRun.MAX_KEYS,
+                "Negative count",
+                FieldCommands.MAX_DRAWS,
+                "`LCS`",
+                Lcs.MAX_CELLS,
+                "`SORT`",
+                Sort.MAX_MEMBERS,
+                "Request of `INFO`,",
+                ShardQuery.MAX_REQUEST_BYTES,
+                "Connection name",
+                ConnectionCommands.MAX_LABEL_BYTES);
         String table = section("Limits");
 
         limits.forEach((name, limit) -> assertThat(table.lines()

@@ -138,7 +138,8 @@ class EveryCommandTest {
             client.call("CLIENT", "SETINFO", "LIB-VER", "1.2");
             assertThat(client.call("CLIENT", "INFO").text())
                     .startsWith("txt:id=" + client.call("CLIENT", "ID").text() + " addr=127.0.0.1:")
-                    .endsWith(" name=app flags=N db=0 user=default resp=3 lib-name=library lib-ver=1.2\n");
+                    .contains(" name=app ", " flags=N db=0 sub=0 psub=0 ssub=0 multi=-1 ")
+                    .endsWith(" cmd=client|info user=default redir=-1 resp=3 lib-name=library lib-ver=1.2\n");
         });
     }
 

@@ -1,10 +1,10 @@
 package dev.cachescale.tools.bench.measure;
 
-import java.util.function.LongConsumer;
 import dev.cachescale.tools.harness.Programs;
 import dev.cachescale.tools.resp.Target;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongConsumer;
 
 /**
  * Drives one server or fleet with redis-benchmark, from the load's core, and charges it the CPU time of its processes.
@@ -23,7 +23,9 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
         this(target, pids, keys, cluster, requests -> {});
     }
 
-    public Driver after(Runnable step) { return new Driver(target, pids, keys, cluster, requests -> step.run()); }
+    public Driver after(Runnable step) {
+        return new Driver(target, pids, keys, cluster, requests -> step.run());
+    }
 
     /** Warms each side up, then runs them in turn, so that a change in the machine's speed affects them alike. */
     public static List<Run> compare(Settings settings, String command, int pipeline, Driver... sides) {
@@ -48,7 +50,7 @@ public record Driver(Target target, List<Long> pids, int keys, boolean cluster, 
     }
 
     /** The command is the name of one of redis-benchmark's tests, or a whole request with spaces between its words. */
-public Run run(String command, int pipeline, long wanted) {
+    public Run run(String command, int pipeline, long wanted) {
         long requests = Math.min(Math.max(wanted, 1000L * pipeline), Integer.MAX_VALUE / 2);
         List<String> line = new ArrayList<>(Machine.onLoadCore());
         line.addAll(List.of(Machine.program("redis-benchmark", "redis-tools"), "--csv"));
@@ -60,7 +62,7 @@ public Run run(String command, int pipeline, long wanted) {
             line.add("--cluster");
         }
         line.addAll(command.contains(" ") ? List.of(command.split(" ", -1)) : List.of("-t", command));
-setUp.accept(requests);
+        setUp.accept(requests);
         double before = Machine.cpuSeconds(pids);
         String output = Programs.run(line.toArray(String[]::new));
         double cpuSeconds = Machine.cpuSeconds(pids) - before;

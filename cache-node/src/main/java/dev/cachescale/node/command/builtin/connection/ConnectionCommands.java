@@ -165,8 +165,6 @@ public final class ConnectionCommands {
     }
 
     private static void info(Session session, Args args, Reply reply) {
-        reply.verbatim("id=" + session.id() + " addr=" + session.remoteAddress() + " name=" + session.label(Label.NAME)
-                + " flags=N db=0 user=default resp=" + session.protocol() + " lib-name=" + session.label(Label.LIBRARY)
-                + " lib-ver=" + session.label(Label.LIBRARY_VERSION) + "\n");
+        reply.verbatim(session.describe().line());
     }
 }
