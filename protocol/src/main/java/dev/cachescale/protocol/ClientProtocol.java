@@ -54,7 +54,20 @@ public final class ClientProtocol {
             "llen",
             "lrange",
             "lindex",
-            "lpos");
+            "lpos",
+            "zcard",
+            "zscore",
+            "zmscore",
+            "zrank",
+            "zrevrank",
+            "zcount",
+            "zlexcount",
+            "zrange",
+            "zrevrange",
+            "zrangebyscore",
+            "zrevrangebyscore",
+            "zrangebylex",
+            "zrevrangebylex");
 
     private ClientProtocol() {}
 }

@@ -155,7 +155,7 @@ public final class CommandDispatcher {
         CrossPartition strategy = command.crossPartition();
         int differences = strategy == null ? 0 : strategy.optionSlotDifferences(args, slot, clusterPort);
         int last = keys.lastIn(args);
-        for (int i = keys.first() + keys.step(); i <= last; i += keys.step()) {
+        for (int i = keys.next(keys.first()); i <= last; i = keys.next(i)) {
             differences |= slot ^ slotOf(args, i);
         }
         if (differences != 0 && clusterPort) {

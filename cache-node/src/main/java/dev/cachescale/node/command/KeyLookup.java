@@ -58,6 +58,7 @@ public final class KeyLookup {
             case HASH -> "hash";
             case SET -> "set";
             case LIST -> "list";
+            case ZSET -> "zset";
         };
     }
 

@@ -13,20 +13,20 @@ import java.util.Set;
  *
  * @param first the first key's position; zero if there are no keys
  * @param last the last key's position; -1 for the last argument
- * @param counted whether the argument before the first key says how many keys there are
+ * @param countAt the position of an argument that says how many keys follow it; zero if there is none
  */
-public record KeySpec(int first, int last, int step, boolean counted, Set<KeyFlag> flags) {
+public record KeySpec(int first, int last, int step, int countAt, Set<KeyFlag> flags) {
     /** The longest key. */
     public static final int MAX_BYTES = 65_535;
 
-    private static final KeySpec NONE = new KeySpec(0, 0, 0, false, Set.of());
+    private static final KeySpec NONE = new KeySpec(0, 0, 0, 0, Set.of());
 
     public static KeySpec key(int position, KeyFlag mode, KeyFlag... more) {
         return keyRange(position, position, mode, more);
     }
 
     public static KeySpec keyRange(int first, int last, KeyFlag mode, KeyFlag... more) {
-        return new KeySpec(first, last, 1, false, flags(mode, more));
+        return new KeySpec(first, last, 1, 0, flags(mode, more));
     }
 
     /** Every argument from {@code first} on. */
@@ -36,21 +36,30 @@ public record KeySpec(int first, int last, int step, boolean counted, Set<KeyFla
 
     /** Every other argument from {@code first} on, as in {@code MSET}. */
     public static KeySpec keyValuePairs(int first, KeyFlag mode, KeyFlag... more) {
-        return new KeySpec(first, -1, 2, false, flags(mode, more));
+        return new KeySpec(first, -1, 2, 0, flags(mode, more));
     }
 
     /** As many keys as the argument at {@code count} says, right after it. */
     public static KeySpec countedKeys(int count, KeyFlag mode, KeyFlag... more) {
-        return new KeySpec(count + 1, -1, 1, true, flags(mode, more));
+        return new KeySpec(count + 1, -1, 1, count, flags(mode, more));
     }
 
-    /** One spec for all the keys of several. Routing reads keys as one run, so the specs must adjoin. */
+    /** One spec for all the keys of several. Routing reads keys as one run, so only a count may lie between the specs. */
     static KeySpec merge(List<KeySpec> specs) {
         return specs.stream().reduce(KeySpec::followedBy).orElse(NONE);
     }
 
     public boolean none() {
         return first == 0;
+    }
+
+    public boolean counted() {
+        return countAt != 0;
+    }
+
+    /** The position of the key after the one at this position. It skips a count, as between a target and its sources. */
+    public int next(int key) {
+        return key + 1 == countAt ? key + 2 : key + step;
     }
 
     /**
@@ -61,21 +70,21 @@ public record KeySpec(int first, int last, int step, boolean counted, Set<KeyFla
             return last;
         }
         int rest = args.count() - first;
-        if (counted) {
-            long keys = Decimal.parse(args.address(first - 1), args.length(first - 1));
-            return keys < 1 || keys > rest ? first : first + (int) keys - 1;
+        if (counted()) {
+            long keys = Decimal.parse(args.address(countAt), args.length(countAt));
+            return keys < 1 || keys >= args.count() - countAt ? first : countAt + (int) keys;
         }
         return rest % step == 0 ? args.count() - step : first;
     }
 
     private KeySpec followedBy(KeySpec next) {
-        if (last < 0 || next.first != last + 1 || step != 1 || next.step != 1 || next.counted) {
+        if (last < 0 || (next.counted() ? next.countAt : next.first) != last + 1 || step != 1 || next.step != 1) {
             throw new IllegalArgumentException(
                     "a command's keys must be one run of arguments, but " + next + " does not adjoin " + this);
         }
         Set<KeyFlag> both = EnumSet.copyOf(flags);
         both.addAll(next.flags);
-        return new KeySpec(first, next.last, 1, false, Collections.unmodifiableSet(both));
+        return new KeySpec(first, next.last, 1, next.countAt, Collections.unmodifiableSet(both));
     }
 
     private static Set<KeyFlag> flags(KeyFlag mode, KeyFlag... more) {

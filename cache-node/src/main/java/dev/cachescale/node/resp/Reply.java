@@ -63,6 +63,25 @@ public final class Reply {
         Memory.write(bytes, Frames.openBulk(out, bytes.length));
     }
 
+    /** A number as the text that {@link Doubles} gives it, in either protocol. */
+    public void floatingAsText(double value) {
+        requireBufferSpace(2L * Doubles.MAX_LENGTH);
+        // The text is made beyond the place where its frame will end.
+        long text = out.reserve(Frames.OVERHEAD + 2 * Doubles.MAX_LENGTH) + Frames.OVERHEAD + Doubles.MAX_LENGTH;
+        Frames.bulk(out, text, Doubles.write(value, text));
+    }
+
+    /** A double in RESP3, and its text in RESP2. */
+    public void floating(double value) {
+        if (protocol == 2) {
+            floatingAsText(value);
+            return;
+        }
+        requireBufferSpace(2L * Doubles.MAX_LENGTH);
+        out.putByte(',').advance(Doubles.write(value, out.reserve(Doubles.MAX_LENGTH)));
+        out.putByte('\r').putByte('\n');
+    }
+
     /** Text for people to read, which RESP3 marks as such. */
     public void verbatim(String text) {
         if (protocol == 2) {
@@ -167,7 +186,8 @@ public final class Reply {
         out.putByte('\r').putByte('\n');
     }
 
-    private void moveHeader(int from, int to) {
+    /** Moves what was written since one mark to an earlier one, in front of what it describes. */
+    public void moveHeader(int from, int to) {
         int bytes = out.length() - from;
         out.reserve(bytes);
         long start = out.address() + to;

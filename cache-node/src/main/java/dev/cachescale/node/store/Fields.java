@@ -72,7 +72,7 @@ public final class Fields {
         return switch (type) {
             case HASH -> hashes.put(data.table(), key, keyLength, field, fieldLength, value, valueLength);
             case SET -> sets.add(data.table(), key, keyLength, field, fieldLength);
-            case STRING, LIST -> throw new IllegalArgumentException("a " + type + " has no fields");
+            case STRING, LIST, ZSET -> throw new IllegalArgumentException("a " + type + " has no fields");
         };
     }
 

@@ -48,6 +48,7 @@ public final class Keyspace {
     private final RecordReplayer replayer;
     private final Fields fields;
     private final Lists lists;
+    private final SortedSets sortedSets;
 
     Keyspace(
             Databases databases,
@@ -70,6 +71,7 @@ public final class Keyspace {
         this.table = table;
         fields = new Fields(this, types.fieldReader, types.fieldCollections, types.hashes, types.sets);
         lists = new Lists(this, types.lists);
+        sortedSets = new SortedSets(this, types.sortedSets);
     }
 
     public int partition() {
@@ -116,6 +118,10 @@ public final class Keyspace {
 
     public Fields fields() {
         return fields;
+    }
+
+    public SortedSets sortedSets() {
+        return sortedSets;
     }
 
     public Lists lists() {

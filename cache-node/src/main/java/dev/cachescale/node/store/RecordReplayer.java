@@ -104,8 +104,9 @@ final class RecordReplayer {
         table.changes.invalidateVersion(table, hash);
         return switch (kind) {
             case PUT -> type == null ? Outcome.MALFORMED : put(table, type, record, ref, hash);
-            case FIELDS, LIST_CHUNK -> type == null ? Outcome.MALFORMED : addPart(table, type, kind, record, ref, hash);
-            case PATCH, REMOVE_FIELD, LIST_EDIT ->
+            case FIELDS, LIST_CHUNK, SCORES ->
+                type == null ? Outcome.MALFORMED : addPart(table, type, kind, record, ref, hash);
+            case PATCH, REMOVE_FIELD, LIST_EDIT, REMOVE_SCORES ->
                 ref == 0 ? Outcome.APPLIED : types.of(typeOf(ref)).replay(table, kind, record, ref, hash);
             case EXPIRE -> stored(ref == 0 || entries.setExpiry(table, ref, hash, RecordLayout.number(record)) != 0);
             case RENAME -> rename(table, record, ref, hash);

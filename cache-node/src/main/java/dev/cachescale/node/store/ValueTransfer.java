@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * is {@code format:4 bits type:4 bits expireAt:8}, then the compact value or its {@link ChunkedForm#export}.
  */
 final class ValueTransfer {
-    private static final int HEADER = 9;
+    static final int HEADER = 9;
 
     /** A value with more bytes of records than this is renamed at its receivers, if they can, and not sent again. */
     private static final int RESENT_UP_TO = 64 << 10;
@@ -44,8 +44,12 @@ final class ValueTransfer {
         this.types = types;
     }
 
+    static void startExport(int typeCode, long expireAt, Buffer out) {
+        out.putByte(RecordLayout.FORMAT << 4 | typeCode).putLong(expireAt);
+    }
+
     void export(Table table, long entry, Buffer out) {
-        out.putByte(RecordLayout.FORMAT << 4 | Entry.typeCode(entry)).putLong(Entry.expireAt(entry));
+        startExport(Entry.typeCode(entry), Entry.expireAt(entry), out);
         if (Entry.isChunked(entry)) {
             types.formOf(entry).export(table, entry, out);
         } else {
@@ -72,7 +76,8 @@ final class ValueTransfer {
         ChunkedForm chunked = requireNonNull(types.of(type).chunkedForm());
         long hash = reader.hash(key, keyLength);
         long old = reader.findRef(table, hash, key, keyLength);
-        if (!makeRoom(table, old, hash, keyLength, chunked.headBytes(), expireAt, chunked.costToBuild(length))) {
+        if (!makeRoom(
+                table, old, hash, keyLength, chunked.headBytes(), expireAt, chunked.costToRestore(body, length))) {
             return ValueType.NO_ROOM;
         }
         long head = replace(table, hash, key, keyLength, Entry.chunkedKind(type.code()), chunked.headBytes(), expireAt);
@@ -89,7 +94,7 @@ final class ValueTransfer {
         }
         long toHash = reader.hash(to, toLength);
         ChunkedForm chunked = Entry.isChunked(arena.address(ref)) ? types.formOf(arena.address(ref)) : null;
-        long extra = chunked == null ? 0 : chunked.costToBuild(chunked.exportBytes(arena.address(ref)));
+        long extra = chunked == null ? 0 : chunked.costToCopy(arena.address(ref));
         long target = addLike(table, ref, toHash, to, toLength, extra);
         if (target == 0) {
             return false;

@@ -26,6 +26,7 @@ import dev.cachescale.node.store.type.hash.HashType;
 import dev.cachescale.node.store.type.list.ListType;
 import dev.cachescale.node.store.type.set.SetType;
 import dev.cachescale.node.store.type.string.StringType;
+import dev.cachescale.node.store.type.zset.SortedSetType;
 import java.util.SplittableRandom;
 
 /** One store's {@link ValueType} for each {@link Type}. It is the only class that knows how each is put together. */
@@ -34,6 +35,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
     final HashType hashes;
     final SetType sets;
     final ListType lists;
+    final SortedSetType sortedSets;
     final FieldReader fieldReader;
     final FieldCollections fieldCollections;
 
@@ -59,6 +61,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
         hashes = new HashType(fieldCollections, fieldReader, chunkedFields);
         sets = new SetType(fieldCollections, fieldReader, chunkedFields);
         lists = new ListType(arena, hasher, random, reader, keys, entries, records, lazyFree);
+        sortedSets = new SortedSetType(arena, hasher, cursors, reader, keys, entries, records, lazyFree);
     }
 
     ValueType of(Type type) {
@@ -67,6 +70,7 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
             case HASH -> hashes;
             case SET -> sets;
             case LIST -> lists;
+            case ZSET -> sortedSets;
         };
     }
 
@@ -95,5 +99,6 @@ final class ValueTypes implements ChunkedValues, AutoCloseable {
     public void close() {
         fieldChunks.close();
         lists.close();
+        sortedSets.close();
     }
 }

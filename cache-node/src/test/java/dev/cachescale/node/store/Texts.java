@@ -45,6 +45,12 @@ final class Texts implements AutoCloseable {
             return Value.string(text(data.valueAddress(entry), data.valueLength(entry)), data.expireAt(entry));
         }
         Map<String, String> fields = new HashMap<>();
+        if (data.type(entry) == Type.ZSET) {
+            data.sortedSets()
+                    .range(entry, 0, data.sortedSets().count(entry), false)
+                    .forEach((member, length, score) -> fields.put(text(member, length), Double.toString(score)));
+            return new Value(Type.ZSET, fields, data.expireAt(entry));
+        }
         data.fields().forEach(entry, (name, length, value, valueLength) -> {
             if (fields.put(text(name, length), text(value, valueLength)) != null) {
                 throw new AssertionError("a field was shown twice");

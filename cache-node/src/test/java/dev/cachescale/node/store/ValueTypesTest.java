@@ -7,6 +7,8 @@ import dev.cachescale.node.store.Texts.Value;
 import dev.cachescale.node.store.budget.StoreBudget;
 import dev.cachescale.node.store.type.DumpItems;
 import dev.cachescale.node.store.type.Type;
+import dev.cachescale.node.store.type.zset.AddOptions;
+import dev.cachescale.node.store.type.zset.AddResult;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -135,6 +137,16 @@ class ValueTypesTest {
                             == i + 1;
                 case HASH -> texts.put(data, type, "k", "field" + i, "value" + i) == 1;
                 case SET -> texts.put(data, type, "k", "member" + i, "") == 1;
+                case ZSET ->
+                    data.sortedSets()
+                                    .add(
+                                            texts.at(0, "k"),
+                                            1,
+                                            texts.at(1, "m" + i),
+                                            ("m" + i).length(),
+                                            i / 4.0,
+                                            AddOptions.NONE)
+                            == AddResult.ADDED;
             };
             assertThat(added).isTrue();
         }

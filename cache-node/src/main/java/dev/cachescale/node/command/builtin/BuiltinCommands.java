@@ -29,6 +29,7 @@ import dev.cachescale.node.command.builtin.string.BitCommands;
 import dev.cachescale.node.command.builtin.string.CounterCommands;
 import dev.cachescale.node.command.builtin.string.Lcs;
 import dev.cachescale.node.command.builtin.string.StringCommands;
+import dev.cachescale.node.command.builtin.zset.SortedSetCommands;
 import dev.cachescale.node.command.multikey.Coordinator;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.VersionGuard;
@@ -55,13 +56,14 @@ public final class BuiltinCommands {
                         RenameCommands.group(coordinator),
                         DatabaseCommands.group(node),
                         DatabaseCommands.selectGroup(node),
-                        Dump.group(),
+                        Dump.group(node),
                         Sort.group(coordinator, executor, node),
                         ExpiryCommands.group(),
                         Scan.group(coordinator),
                         HashCommands.group(),
                         SetCommands.group(),
                         SetAlgebra.group(),
+                        SortedSetCommands.group(coordinator),
                         ListCommands.group(coordinator),
                         TransactionCommands.group(coordinator),
                         VersionGuard.group(),

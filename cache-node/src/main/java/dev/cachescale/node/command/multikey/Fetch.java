@@ -8,6 +8,10 @@ import dev.cachescale.node.resp.Frames;
 public enum Fetch {
     STRING("get"),
     MEMBERS("smembers"),
+    /** Answers the members and scores of a set or sorted set, packed in a bulk string. */
+    SCORES("cs.scores"),
+    /** As {@link #SCORES}, for the range of a sorted set that the arguments after the key give. */
+    RANGE("cs.range"),
     /** Answers nil, or the exported value and the key's version. */
     EXPORT("cs.export"),
     /** As {@link #EXPORT}, but deletes the key; the version is that of its absence. */
@@ -47,6 +51,13 @@ public enum Fetch {
     }
 
     void request(Args args, int key, Buffer out) {
+        if (this == RANGE) {
+            begin(out, 1 + args.count() - key, command, args, key);
+            for (int i = key + 1; i < args.count(); i++) {
+                args.writeTo(out, i);
+            }
+            return;
+        }
         if (this == TAKE_ELEMENT) {
             begin(out, 4, command, args, key);
             writeEnd(args, SOURCE_END, out);

@@ -78,7 +78,7 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
         int last = command.keys().lastIn(args);
         checkKeys(last - first + 1);
         int home = target == NO_TARGET ? -1 : parts.partitionOf(args, target);
-        for (int i = first; i <= last; i++) {
+        for (int i = first; i <= last; i = command.keys().next(i)) {
             int partition = parts.partitionOf(args, i);
             if (partition != home) {
                 Buffer out = parts.part(partition, fetch.takes());
@@ -98,7 +98,7 @@ public record GatherThenRun(Fetch fetch, int target, Handler handler) implements
                 args.writeTo(request);
                 Frames.bulk(out, request.address(), request.length());
             }
-            for (int i = first, part = 0; i <= last; i++) {
+            for (int i = first, part = 0; i <= last; i = command.keys().next(i)) {
                 if (parts.partitionOf(args, i) != home) {
                     Frames.bulk(out, i);
                     enclose(parts.answer(part++), out);

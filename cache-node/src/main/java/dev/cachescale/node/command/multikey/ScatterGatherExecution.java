@@ -254,7 +254,7 @@ final class ScatterGatherExecution implements MultiStepCommand {
         }
         int partition = coordinator.partitionOf(firstSlot);
         int last = keys.lastIn(args);
-        for (int i = keys.first() + keys.step(); i <= last; i += keys.step()) {
+        for (int i = keys.next(keys.first()); i <= last; i = keys.next(i)) {
             if (parts.partitionOf(args, i) != partition) {
                 return -1;
             }

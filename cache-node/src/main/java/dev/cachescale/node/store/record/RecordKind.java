@@ -25,7 +25,7 @@ public enum RecordKind {
     /** Adds the packed fields in the body to a hash or set, which is made if it is missing. The number is its expiry. */
     FIELDS(5, 0),
 
-    /** The body is the name of a hash's field, or a set's member. */
+    /** The body is the name of a hash's field, or a member of a set or sorted set. */
     REMOVE_FIELD(6, 0),
 
     /** Deletes every key. */
@@ -40,7 +40,14 @@ public enum RecordKind {
     LIST_CHUNK(10, 2),
 
     /** Changes a few elements of one chunk of a list. It does nothing while the chunk is missing. */
-    LIST_EDIT(11, 2);
+    LIST_EDIT(11, 2),
+    /** Gives the members in the body their scores, in a sorted set that is made if it is missing. The number is its expiry. */
+    SCORES(12, 2),
+    /**
+     * The body is the first and the last of a run of a sorted set's members, with their scores, or the run's only one. The
+     * set now has no member in that run. Like {@link #REMOVE_FIELD}, it does nothing to a missing key.
+     */
+    REMOVE_SCORES(13, 2);
 
     private static final @Nullable RecordKind[] BY_CODE = new RecordKind[16];
 

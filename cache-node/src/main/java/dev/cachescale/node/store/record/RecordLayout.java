@@ -51,6 +51,11 @@ public final class RecordLayout {
         return Memory.getInt(record + 8);
     }
 
+    /** Sets the length of a body that was appended after its record was begun. */
+    public static void bodyLength(long record, int length) {
+        Memory.putInt(record + 8, length);
+    }
+
     public static long number(long record) {
         return Memory.getLong(record + 12);
     }

@@ -25,13 +25,16 @@ public final class RecordWriter {
      */
     public void append(Buffer out, RecordKind kind, long entry, long body, int bodyLength) {
         long number = switch (kind) {
-            case PUT, EXPIRE, FIELDS, LIST_CHUNK -> Entry.expireAt(entry);
+            case PUT, EXPIRE, FIELDS, LIST_CHUNK, SCORES -> Entry.expireAt(entry);
             case PATCH -> body - Entry.value(entry);
             case DELETE, LIST_EDIT -> 0;
-            case REMOVE_FIELD, CLEAR, RENAME, DATABASE ->
+            case REMOVE_FIELD, REMOVE_SCORES, CLEAR, RENAME, DATABASE ->
                 throw new IllegalArgumentException("a " + kind + " record is not made from an entry");
         };
-        int uses = kind == RecordKind.PUT || kind == RecordKind.FIELDS || kind == RecordKind.LIST_CHUNK
+        int uses = kind == RecordKind.PUT
+                        || kind == RecordKind.FIELDS
+                        || kind == RecordKind.LIST_CHUNK
+                        || kind == RecordKind.SCORES
                 ? frequency.export(entry)
                 : 0;
         int keyLength = Entry.keyLength(entry);

@@ -22,8 +22,11 @@ public interface ChunkedForm extends ChunkedValues {
     /** About how many records the dump of a value has once an export of this length is restored. */
     long recordCountFor(long exportBytes);
 
-    /** No less than the memory that {@link #restore} or {@link #copy} takes for a value with an export of this length. */
-    long costToBuild(long exportBytes);
+    /** No less than the memory that {@link #restore} takes for an export that was checked. */
+    long costToRestore(long address, int length);
+
+    /** No less than the memory that {@link #copy} takes. */
+    long costToCopy(long head);
 
     /** Appends the whole value, in bytes that {@link ValueType#formOf} accepts. */
     void export(Table table, long head, Buffer out);

@@ -16,7 +16,8 @@ public enum Type {
     STRING(1, 's', 0),
     HASH(2, 'h', 0),
     SET(3, 'm', 0),
-    LIST(4, 'l', FormatLevel.DATABASES_AND_COLLECTIONS);
+    LIST(4, 'l', FormatLevel.DATABASES_AND_COLLECTIONS),
+    ZSET(5, 'z', FormatLevel.DATABASES_AND_COLLECTIONS);
 
     private static final @Nullable Type[] BY_CODE = new Type[Entry.MAX_TYPE_CODE + 1];
 

@@ -14,7 +14,7 @@ class OddArgumentsTest {
     private static final List<String> WORDS = List.of("""
             a b {a}c set hash  0 1 -1 2 7 1.5 inf -inf 1e4000 2147483648 -2147483649 9223372036854775807 \
             -9223372036854775808 nx xx gt get ex pxat keepttl persist count match type limit withvalues replace db \
-            idx len bit not and alpha desc samples auth setname filterby pattern absttl * [ \\ \r\n""".split(" ", -1));
+            idx len bit not and alpha desc withscores byscore bylex rev min weights (1 - + samples auth setname filterby pattern absttl * [ \\ \r\n""".split(" ", -1));
 
     @Test
     void everyCommandGivesOneWholeReplyToAnyArguments() {
@@ -24,7 +24,7 @@ class OddArgumentsTest {
             List<String> names = node.commands();
             for (int i = 0; i < Integer.getInteger("requests", 10_000); i++) {
                 if (i % 20 == 0) {
-                    node.send("SET a 12", "DEL set hash", "SADD set 1 2 a", "HSET hash a 1 b x");
+                    node.send("SET a 12", "ZADD b 1 a 2 b", "DEL set hash", "SADD set 1 2 a", "HSET hash a 1 b x");
                 }
                 List<String> request = new ArrayList<>(
                         List.of(names.get(random.nextInt(names.size())).split("\\|", -1)));

@@ -105,8 +105,8 @@ public enum FieldCommands {
         }
     }
 
-    /** The count of {@code HRANDFIELD} or {@code SRANDMEMBER}. */
-    static long drawCount(Args args) {
+    /** The count of {@code HRANDFIELD}, {@code SRANDMEMBER} or {@code ZRANDMEMBER}. */
+    public static long drawCount(Args args) {
         long count = args.integer(2);
         if (count < -MAX_DRAWS) {
             throw new CommandException(

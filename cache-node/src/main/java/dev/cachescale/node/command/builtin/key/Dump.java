@@ -9,6 +9,7 @@ import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.CommandGroup;
 import dev.cachescale.node.command.KeyLookup;
 import dev.cachescale.node.command.KeyspaceEvents;
+import dev.cachescale.node.command.NodeView;
 import dev.cachescale.node.command.builtin.common.ExpiryOption;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.Memory;
@@ -36,12 +37,16 @@ public final class Dump {
 
     private Dump() {}
 
-    public static CommandGroup group() {
+    public static CommandGroup group(NodeView node) {
         return CommandGroup.of(
                 "generic",
                 AclCategory.KEYSPACE,
                 Command.read("dump", 2, "Get a value in a form that RESTORE takes", Dump::dump),
-                Command.write("restore", -4, "Store what DUMP gave", Dump::restore)
+                Command.write(
+                                "restore",
+                                -4,
+                                "Store what DUMP gave",
+                                (data, args, reply) -> restore(node, data, args, reply))
                         .key(OW, UPDATE)
                         .in(AclCategory.DANGEROUS));
     }
@@ -62,7 +67,7 @@ public final class Dump {
         reply.bulkFrom(mark);
     }
 
-    private static void restore(Keyspace data, Args args, Reply reply) {
+    private static void restore(NodeView node, Keyspace data, Args args, Reply reply) {
         boolean replace = false;
         ExpiryOption expiry = ExpiryOption.PX;
         for (int i = 4; i < args.count(); i++) {
@@ -84,12 +89,12 @@ public final class Dump {
         if (ttl < 0) {
             throw new CommandException("ERR Invalid TTL value, must be >= 0");
         }
-        store(data, args, ttl == 0 ? Keyspace.NO_EXPIRY : expiry.at(ttl, data.now(), "restore"));
+        store(node, data, args, ttl == 0 ? Keyspace.NO_EXPIRY : expiry.at(ttl, data.now(), "restore"));
         KeyspaceEvents.emitStore(data, args, 1, "restore", KeyLookup.find(data, args, 1) == MISSING ? 0 : 1, existed);
         reply.ok();
     }
 
-    private static void store(Keyspace data, Args args, long expireAt) {
+    private static void store(NodeView node, Keyspace data, Args args, long expireAt) {
         long start = args.address(3);
         long end = start + args.length(3) - Integer.BYTES;
         DumpItems items = isIntact(start, end) ? DumpItems.parse(start + HEADER, end) : null;
@@ -101,6 +106,11 @@ public final class Dump {
         if (type == null) {
             throw new CommandException("ERR Bad data format: the DUMP payload holds a value of type " + tag
                     + ", which this release does not know; restore it to a fleet that runs a newer image");
+        }
+        if (type.level() > node.table().formatLevel()) {
+            throw new CommandException("ERR restoring a " + KeyLookup.name(type)
+                    + " needs a newer image: the fleet still runs an older one;"
+                    + " wait for the update to finish, or set spec.image");
         }
         int result = data.restoreItems(args.address(1), args.length(1), type, items, expireAt);
         if (result == Keyspace.MALFORMED) {

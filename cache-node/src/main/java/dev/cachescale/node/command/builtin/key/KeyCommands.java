@@ -179,6 +179,7 @@ public final class KeyCommands {
             case STRING -> stringEncoding(data, entry);
             case HASH, SET -> data.compact(entry) ? "listpack" : "hashtable";
             case LIST -> "quicklist";
+            case ZSET -> data.compact(entry) ? "listpack" : "skiplist";
         };
     }
 

@@ -64,7 +64,7 @@ public final class Introspection {
 
     private static void describe(Entry entry, Reply reply) {
         Command command = entry.command();
-        KeySpec keys = command.keys();
+        KeySpec keys = command.keys().counted() ? command.keySpecs().get(0) : command.keys();
         reply.array(10);
         reply.bulk(command.name());
         reply.integer(command.arity());
@@ -183,10 +183,12 @@ public final class Introspection {
                 throw new CommandException("ERR The command has no key arguments");
             }
             int last = lastKey(keys, args);
-            reply.array((last - keys.first()) / keys.step() + 1L);
-            for (int i = keys.first(); i <= last; i += keys.step()) {
+            int mark = reply.mark();
+            int count = 0;
+            for (int i = keys.first(); i <= last; i = keys.next(i), count++) {
                 reply.bulk(args.address(i), args.length(i));
             }
+            reply.arrayFrom(mark, count);
         }
     }
 
@@ -196,8 +198,8 @@ public final class Introspection {
             return keys.last() < 0 ? args.count() - 1 : keys.last();
         }
         long count = args.integer(
-                keys.first() - 1, 1, (long) args.count() - keys.first(), "ERR Invalid arguments specified for command");
-        return keys.first() + (int) count - 1;
+                keys.countAt(), 1, args.count() - 1L - keys.countAt(), "ERR Invalid arguments specified for command");
+        return keys.countAt() + (int) count;
     }
 
     /** The commands that a request names after its subcommand, or all if it names none. */

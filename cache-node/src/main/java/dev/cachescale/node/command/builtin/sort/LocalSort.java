@@ -79,7 +79,7 @@ final class LocalSort implements Sorter.Values, AutoCloseable {
             case LIST -> data.lists().length(entry);
             case SET -> data.fields().count(entry);
 
-            case STRING, HASH -> throw new CommandException(CommandException.WRONG_TYPE);
+            case STRING, ZSET, HASH -> throw new CommandException(CommandException.WRONG_TYPE);
         };
         return (int) Math.min(length, Integer.MAX_VALUE);
     }

@@ -75,8 +75,13 @@ public final class ChunkedFields implements ChunkedForm {
     }
 
     @Override
-    public long costToBuild(long exportBytes) {
-        return FieldChunks.costToBuild(exportBytes);
+    public long costToRestore(long address, int length) {
+        return FieldChunks.costToBuild(length);
+    }
+
+    @Override
+    public long costToCopy(long head) {
+        return FieldChunks.costToBuild(exportBytes(head));
     }
 
     @Override

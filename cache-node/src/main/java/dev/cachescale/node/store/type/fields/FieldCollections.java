@@ -159,7 +159,7 @@ public final class FieldCollections {
     private static boolean holdsFields(Type type) {
         return switch (type) {
             case HASH, SET -> true;
-            case STRING, LIST -> false;
+            case STRING, LIST, ZSET -> false;
         };
     }
 }

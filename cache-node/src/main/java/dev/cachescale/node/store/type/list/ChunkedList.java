@@ -131,7 +131,16 @@ final class ChunkedList implements ChunkedForm {
     }
 
     @Override
-    public long costToBuild(long exportBytes) {
+    public long costToRestore(long address, int length) {
+        return costToBuild(length);
+    }
+
+    @Override
+    public long costToCopy(long head) {
+        return costToBuild(exportBytes(head));
+    }
+
+    private static long costToBuild(long exportBytes) {
         long indexPages = 2L * Index.PAGE_SLOTS * Long.BYTES;
         return exportBytes + exportBytes / 8 + mostChunksFor(exportBytes) * ListChunks.OVERHEAD + indexPages;
     }
