@@ -72,6 +72,7 @@ class ImportRulesTest {
             "feature.hotkeys.policy",
             "feature.hotkeys",
             "feature.client",
+            "feature.pubsub",
             "feature.spatial.cache",
             "feature.spatial.postgis",
             "feature.spatial",

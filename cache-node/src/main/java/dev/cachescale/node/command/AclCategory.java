@@ -13,6 +13,7 @@ public enum AclCategory {
     HASH,
     STRING,
     BITMAP,
+    PUBSUB,
     ADMIN,
     FAST,
     SLOW,

@@ -70,6 +70,12 @@ public final class Command {
         void check(Args args);
     }
 
+    /** Tries a command on the connection's shard. It replies and returns null, or returns the steps that will. */
+    public interface MayWait {
+        @Nullable
+        MultiStepCommand runOrStart(Session session, Args args, Reply reply);
+    }
+
     private final String name;
     private final int arity;
     private final String summary;
@@ -86,6 +92,7 @@ public final class Command {
     private @Nullable CrossPartition crossPartition;
     private @Nullable MultiStep outsideTransaction;
     private @Nullable ClusterRule clusterRule;
+    private @Nullable MayWait mayWait;
 
     private Command(String name, int arity, String summary, Handler handler) {
         this.name = name;
@@ -185,6 +192,13 @@ public final class Command {
         return copy;
     }
 
+    /** Lets a {@link #local} command wait. In a transaction it cannot, so there its own handler runs. */
+    public Command orWait(MayWait attempt) {
+        Command copy = copy();
+        copy.mayWait = attempt;
+        return copy;
+    }
+
     /** Makes the command fail until every node of the fleet has this {@link FormatLevel}. */
     public Command needsLevel(int level) {
         Command copy = copy();
@@ -267,6 +281,11 @@ public final class Command {
         return outsideTransaction;
     }
 
+    @Nullable
+    MayWait mayWait() {
+        return mayWait;
+    }
+
     int formatLevel() {
         return formatLevel;
     }
@@ -293,6 +312,7 @@ public final class Command {
         copy.crossPartition = crossPartition;
         copy.outsideTransaction = outsideTransaction;
         copy.clusterRule = clusterRule;
+        copy.mayWait = mayWait;
         return copy;
     }
 

@@ -13,6 +13,7 @@ import dev.cachescale.node.stats.CommandMonitor;
 import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.protocol.Slots;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,17 @@ public final class CommandDispatcher {
 
     private static final int SEVERAL = -3;
     private static final int NO_KEYS = -4;
+
+    private static final Set<String> IN_SUBSCRIBED_MODE = Set.of(
+            "subscribe",
+            "psubscribe",
+            "ssubscribe",
+            "unsubscribe",
+            "punsubscribe",
+            "sunsubscribe",
+            "ping",
+            "quit",
+            "reset");
 
     private final CommandExecutor executor;
     private final CommandTable table;
@@ -78,6 +90,9 @@ public final class CommandDispatcher {
             session.lastCommand(command.name());
             if (!session.authenticated() && !command.has(Flag.NO_AUTH)) {
                 throw new CommandException("NOAUTH Authentication required.");
+            }
+            if (session.inSubscribedMode()) {
+                requireAllowedInSubscribedMode(command);
             }
             executor.requireFormatLevel(command);
             partition = locate(command, args, session.clusterPort());
@@ -147,7 +162,7 @@ public final class CommandDispatcher {
     /** Sets {@link #slot}, and returns the partition of the request's keys, or {@link #SEVERAL} or {@link #NO_KEYS}. */
     private int locate(Command command, Args args, boolean clusterPort) {
         KeySpec keys = command.keys();
-        if (keys.none()) {
+        if (keys.none() || args.count() == 1) {
             slot = MultiStepCommand.ANY_SLOT;
             return NO_KEYS;
         }
@@ -168,6 +183,14 @@ public final class CommandDispatcher {
             throw new CommandException(CommandException.CROSS_SLOT);
         }
         return SEVERAL;
+    }
+
+    private static void requireAllowedInSubscribedMode(Command command) {
+        if (!IN_SUBSCRIBED_MODE.contains(command.name())) {
+            throw new CommandException(
+                    "ERR Can't execute '" + command.name() + "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE /"
+                            + " PING / QUIT / RESET are allowed in this context");
+        }
     }
 
     private static int slotOf(Args args, int i) {
@@ -220,7 +243,15 @@ public final class CommandDispatcher {
         if (command.handler() instanceof Command.OnSession handler && command.stepsOutsideTransaction() == null) {
             long start = monitor.timer().start(command.counters());
             try {
-                handler.run(session, args, reply);
+                Command.MayWait attempt = command.mayWait();
+                if (attempt == null) {
+                    handler.run(session, args, reply);
+                } else {
+                    started = attempt.runOrStart(session, args, reply);
+                    if (started != null) {
+                        return MULTI_STEP;
+                    }
+                }
             } catch (CommandException error) {
                 reply.replaceWith(error, mark);
             }

@@ -23,7 +23,9 @@ public enum KeyFlag {
     /** Deletes data. */
     DELETE("delete"),
     /** The other flags are the most that any of the command's options needs. */
-    VARIABLE("variable_flags");
+    VARIABLE("variable_flags"),
+    /** The argument is no key, but cluster clients route by its slot. This is a spec's only flag. */
+    NOT_KEY("not_key");
 
     private final String label;
 

@@ -2,6 +2,7 @@ package dev.cachescale.node.feature;
 
 import dev.cachescale.node.feature.client.ClientShard;
 import dev.cachescale.node.feature.hotkeys.HotKeyFeature;
+import dev.cachescale.node.feature.pubsub.PubSubFeature;
 import dev.cachescale.node.feature.spatial.SpatialFeature;
 import dev.cachescale.node.feature.spatial.SpatialSetup;
 import dev.cachescale.node.spi.FeatureFactory;
@@ -18,6 +19,7 @@ public final class Features {
     }
 
     public static List<FeatureFactory> standard(@Nullable SpatialSetup spatial) {
-        return List.of(node -> ClientShard::new, HotKeyFeature::new, SpatialFeature.factory(spatial));
+        return List.of(
+                node -> ClientShard::new, HotKeyFeature::new, PubSubFeature::new, SpatialFeature.factory(spatial));
     }
 }

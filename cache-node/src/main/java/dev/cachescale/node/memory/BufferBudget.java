@@ -13,6 +13,7 @@ public final class BufferBudget {
     private final long limit;
     private final AtomicLong overdraft = new AtomicLong();
     private final AtomicLong used = new AtomicLong();
+    private final AtomicLong unreadPushes = new AtomicLong();
 
     public BufferBudget(long limit) {
         this.limit = limit;
@@ -47,6 +48,15 @@ public final class BufferBudget {
 
     public void endOverdraft() {
         overdraft.set(0);
+    }
+
+    /** About how much of what is in use holds pushes that clients have not read. */
+    public long unreadPushes() {
+        return unreadPushes.get();
+    }
+
+    public void addUnreadPushes(long bytes) {
+        unreadPushes.addAndGet(bytes);
     }
 
     void add(long bytes) {

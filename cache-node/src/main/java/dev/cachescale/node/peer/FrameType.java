@@ -81,7 +81,23 @@ public enum FrameType {
     /** id: the round. A box to invalidate (32), or nothing. */
     BOX_DROP(66),
     /** id: the round. */
-    BOX_DROPPED(67);
+    BOX_DROPPED(67),
+
+    /**
+     * partition: the sender's shard, as in the next two. id: the position to confirm, or 0. The kind of a topic (1), its
+     * number of subscribers on that shard (4), its name.
+     */
+    SUBSCRIBERS(80),
+    /** id: the position to confirm. The sender has announced all its subscriptions, in answer to this request (8). */
+    SUBSCRIBERS_LISTED(81),
+    /** id: the position to confirm. The sender's subscriptions are void, and it announces none until it is asked. */
+    SUBSCRIBERS_RESET(82),
+    /** id: the position. */
+    SUBSCRIBERS_ACK(83),
+    /** id: the request, for all subscriptions of the receiving shard. */
+    LIST_SUBSCRIBERS(84),
+    /** The kind of a channel (1), the length of its name (4), the name, then what was published. */
+    MESSAGE(85);
 
     private final byte code;
 

@@ -98,6 +98,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         this.readPath = readPaths.apply(queue::forEach);
         this.sender = new CallSender(shard, readPath);
         this.largeAnswers = new LargeAnswers(queue, out);
+        session.awaitsReplies(() -> !queue.isEmpty());
         pushes.onChange(() -> shard.scheduler().defer(connection));
     }
 

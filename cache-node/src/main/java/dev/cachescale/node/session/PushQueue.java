@@ -2,6 +2,7 @@ package dev.cachescale.node.session;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import java.util.function.Consumer;
@@ -13,9 +14,18 @@ import java.util.function.IntSupplier;
  * <p>A push waits here until the connection is between two replies. It then takes its place behind the replies to all
  * earlier requests, so it neither splits a reply nor overtakes one. Whoever pushes cannot be made to wait, so a client
  * that leaves too many pushes unread <em>overflows</em> the queue, and is disconnected.
+ *
+ * <p>All of a node's queues share its buffers. Once pushes hold a quarter of those, they may not fill them: the clients that
+ * lag behind overflow when three quarters are in use, and any client does when all is.
  */
 public final class PushQueue implements AutoCloseable {
     private static final int KEPT_BYTES = 256;
+
+    /** Unread pushes join the node's total in steps of this size, so that shards rarely contend on it. */
+    private static final int COUNTED_BYTES = 1 << 10;
+
+    /** A client lags if its socket has been offered this much in vain. */
+    private static final int LAG_BYTES = 64 << 10;
 
     private enum State {
         OPEN,
@@ -32,6 +42,9 @@ public final class PushQueue implements AutoCloseable {
 
     /** At least the bytes of pushes that the socket has not taken, here and further on. */
     private long unread;
+
+    /** The part of {@link #unread} that is in the node's total. */
+    private long counted;
 
     PushQueue(BufferBudget budget, long limit, IntSupplier protocol) {
         this.protocol = protocol;
@@ -51,13 +64,28 @@ public final class PushQueue implements AutoCloseable {
         }
         int before = waiting.length();
         Frames.header(waiting, protocol.getAsInt() == 3 ? '>' : '*', elements);
-        content.accept(writer.to(waiting, protocol.getAsInt()));
-        unread += waiting.length() - before;
-        if (unread > limit) {
-            state = State.OVERFLOWED;
-            waiting.close();
+        try {
+            content.accept(writer.to(waiting, protocol.getAsInt()));
+        } catch (CommandException noRoom) {
+            overflow();
+            return;
         }
-        listener.run();
+        setUnread(unread + waiting.length() - before);
+        if (unread > limit || (counted > 0 && crowdsNode())) {
+            overflow();
+        } else {
+            listener.run();
+        }
+    }
+
+    /** Has the client disconnected, because it would otherwise miss a push without knowing. */
+    public void overflow() {
+        if (state == State.OPEN) {
+            state = State.OVERFLOWED;
+            setUnread(unread - waiting.length());
+            waiting.close();
+            listener.run();
+        }
     }
 
     public boolean isEmpty() {
@@ -68,11 +96,15 @@ public final class PushQueue implements AutoCloseable {
     public void drainTo(Buffer replies) {
         replies.absorb(waiting);
         waiting.clear(KEPT_BYTES);
+        // That buffer may just have grown by far more than the pushes took.
+        if (counted > 0 && crowdsNode()) {
+            overflow();
+        }
     }
 
     /** Takes note that the socket has all that was drained, but for at most so many bytes. */
     public void sentAllBut(long bytes) {
-        unread = Math.min(unread, bytes + waiting.length());
+        setUnread(Math.min(unread, bytes + waiting.length()));
     }
 
     public boolean overflowed() {
@@ -86,6 +118,23 @@ public final class PushQueue implements AutoCloseable {
     @Override
     public void close() {
         state = State.CLOSED;
+        setUnread(0);
         waiting.close();
+    }
+
+    private boolean crowdsNode() {
+        BufferBudget budget = waiting.budget();
+        long quarter = budget.limit() / 4;
+        boolean lags = unread - waiting.length() > LAG_BYTES;
+        return budget.unreadPushes() > quarter && !budget.fits(lags ? quarter : 0);
+    }
+
+    private void setUnread(long bytes) {
+        unread = bytes;
+        long rounded = bytes - bytes % COUNTED_BYTES;
+        if (rounded != counted) {
+            waiting.budget().addUnreadPushes(rounded - counted);
+            counted = rounded;
+        }
     }
 }

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -61,6 +62,7 @@ public final class Session implements AutoCloseable {
     private @Nullable RequestObserver observer;
     private @Nullable Control control;
     private String lastCommand = "NULL";
+    private BooleanSupplier awaitsReplies = () -> false;
     private boolean quitting;
     private boolean verified;
 
@@ -151,6 +153,15 @@ public final class Session implements AutoCloseable {
     /** Whether it may send only the commands that manage subscriptions, since RESP2 cannot tell a push from a reply. */
     public boolean inSubscribedMode() {
         return subscriptions.any() && protocol() == 2;
+    }
+
+    /** Whether earlier requests of the connection are still under way, so that they may not have taken effect. */
+    public boolean awaitsReplies() {
+        return awaitsReplies.getAsBoolean();
+    }
+
+    public void awaitsReplies(BooleanSupplier test) {
+        awaitsReplies = test;
     }
 
     public PushQueue pushes() {

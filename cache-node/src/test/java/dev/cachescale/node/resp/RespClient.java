@@ -9,6 +9,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A blocking connection for tests. It sends requests or any bytes at all, and reads RESP2 and RESP3. */
@@ -44,6 +45,16 @@ public final class RespClient implements AutoCloseable {
 
     public RespValue read() throws IOException {
         return RespValue.read(in);
+    }
+
+    /** Sends a {@code PING}, and returns all that comes before its reply, which is an array in RESP2's subscribed mode. */
+    public List<RespValue> readPending() throws IOException {
+        String marker = "no-more-pushes";
+        List<RespValue> values = new ArrayList<>();
+        for (RespValue next = call("PING", marker); !next.toString().contains(marker); next = read()) {
+            values.add(next);
+        }
+        return values;
     }
 
     /** Waits for the next byte, and tells whether the connection ended instead. */

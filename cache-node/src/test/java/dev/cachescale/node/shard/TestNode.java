@@ -10,6 +10,7 @@ import dev.cachescale.node.runtime.ManualLoop;
 import dev.cachescale.node.spi.FeatureFactory;
 import dev.cachescale.node.spi.ShardFeature;
 import dev.cachescale.protocol.Endpoint;
+import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.protocol.Leases;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeReport;
@@ -47,9 +48,17 @@ public final class TestNode implements AutoCloseable {
     private final Node node;
     private @Nullable ShardContext shard;
     private long version;
+    private List<Member> members = List.of(member("a", 1), member("b", 2), member("c", 3));
+    private int formatLevel;
 
     /** Makes a node that has these features and none of the shipped ones. */
     public TestNode(FeatureFactory... features) {
+        this(FormatLevel.BASE, features);
+    }
+
+    /** As above, in a fleet whose first table has this format level. */
+    public TestNode(int formatLevel, FeatureFactory... features) {
+        this.formatLevel = formatLevel;
         List<FeatureFactory> factories = new ArrayList<>(List.of(features));
         factories.add(context -> attached -> {
             shard = attached;
@@ -111,10 +120,24 @@ public final class TestNode implements AutoCloseable {
         sync();
     }
 
+    /** Publishes a table with this format level. */
+    public void formatLevel(int level) {
+        formatLevel = level;
+        sync();
+    }
+
+    /** Publishes a table without a peer, whose partitions go to this node. */
+    public void remove(TestPeer peer) {
+        members =
+                members.stream().filter(member -> !member.id().equals(peer.id)).toList();
+        routes.replaceAll(
+                route -> route.owner().equals(peer.id) ? new Route("a", route.epoch() + 1, List.of()) : route);
+        sync();
+    }
+
     /** Gives the node a new table and a new lease, as the operator would, and returns its report. */
     public NodeReport sync() {
-        List<Member> members = List.of(member("a", 1), member("b", 2), member("c", 3));
-        RoutingTable table = new RoutingTable(++version, members, routes, List.of());
+        RoutingTable table = new RoutingTable(++version, members, routes, List.of(), formatLevel);
         Sync.Grant lease = new Sync.Grant(loop.nanos(), Leases.LENGTH.toNanos());
         var report = node.sync(new Sync("uid", "a", 0, table, NodeSettings.DEFAULTS, lease, true, false));
         run();

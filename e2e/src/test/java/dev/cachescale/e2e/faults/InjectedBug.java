@@ -30,6 +30,8 @@ enum InjectedBug {
     NO_RECALL,
     /** A node does not say what it can take, and ends the connection on a large batch that its buffers do not fit. */
     WHOLE_BATCHES_ONLY,
+    /** A node that joins is told that the others have no subscriptions. */
+    EMPTY_SUBSCRIPTION_LISTS,
     /** Each slice starts with a record of a kind that no release has. */
     UNKNOWN_RECORDS,
     /** The last digit of a query changes on its way to another node, so it names the wrong client. */
@@ -55,6 +57,7 @@ enum InjectedBug {
         if (this != NO_MIRRORED_DELETES
                 && this != NO_DATABASE_RECORDS
                 && this != EARLY_ACKNOWLEDGEMENT
+                && this != EMPTY_SUBSCRIPTION_LISTS
                 && this != NO_RECALL
                 && this != MISADDRESSED_QUERIES
                 && this != UNKNOWN_RECORDS) {
@@ -76,6 +79,11 @@ enum InjectedBug {
             }
             if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
                 frame[SLICE_HEADER] |= 0xf;
+            }
+            if (this == EMPTY_SUBSCRIPTION_LISTS
+                    && frame[4] == FrameType.SUBSCRIBERS.code()
+                    && little(frame).getLong(7) == 0) {
+                frame[4] = 0;
             }
             out.writeBytes(frame);
         }

@@ -79,6 +79,30 @@ class ProtocolIT {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {2, 3})
+    void subscribersOnEveryNodeHearWhatTheyWouldOnRedis(int protocol, @TempDir Path folder) throws IOException {
+        try (ReferenceRedis redis = new ReferenceRedis(folder, false, MAX_VALUE);
+                PubSubComparison comparison = new PubSubComparison(
+                        plainPorts(), redis.target(), protocol, new Random(SEED * 41 + protocol))) {
+            assertThat(comparison.compareMessages(REQUESTS / 5)).isGreaterThan(REQUESTS / 10);
+        }
+    }
+
+    @Test
+    void writesCauseRedissKeyspaceEvents(@TempDir Path folder) throws IOException {
+        Random random = new Random(SEED * 43);
+        try (ReferenceRedis redis = new ReferenceRedis(folder, false, MAX_VALUE);
+                PubSubComparison comparison = new PubSubComparison(plainPorts(), redis.target(), 2, random)) {
+            assertThat(comparison.compareEvents(new RandomRequests(random, () -> "{tag}")::next, REQUESTS))
+                    .isGreaterThan(REQUESTS / 5);
+        }
+    }
+
+    private static List<Target> plainPorts() {
+        return fleet.nodes().stream().map(fleet::plain).toList();
+    }
+
     private static void compare(Target us, Target them, int protocol, RandomRequests script, boolean plain)
             throws IOException {
         try (RespClient ours = RespClients.connect(us);

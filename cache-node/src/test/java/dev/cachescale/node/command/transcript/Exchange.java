@@ -90,6 +90,11 @@ record Exchange(String place, String request, Replies redis, Replies ours, Strin
         return (ours.isEmpty() ? redis : ours).in(protocol);
     }
 
+    /** Whether the keyspace events that the request causes stand in for its reply. */
+    boolean showsEvents() {
+        return withoutClient().startsWith("@events ");
+    }
+
     boolean fromOtherClient() {
         return request.startsWith(OTHER_CLIENT);
     }
@@ -113,7 +118,8 @@ record Exchange(String place, String request, Replies redis, Replies ours, Strin
     /** A reply as the transcript holds it: after the request's matcher, if it has one. */
     String describe(RespValue reply) {
         String first = withoutClient().split(" ", 2)[0];
-        return (first.startsWith("@") ? ReplyMatchers.apply(first.substring(1), reply) : reply).toString();
+        return (first.startsWith("@") && !showsEvents() ? ReplyMatchers.apply(first.substring(1), reply) : reply)
+                .toString();
     }
 
     private String withoutClient() {

@@ -14,7 +14,6 @@ import java.util.regex.Matcher;
 /** Plays a scenario over sockets, against {@code redis-server} or a real node. */
 final class SocketReplay {
     private static final String OTHER_ID = "$other";
-    private static final String MARKER = "no-more-pushes";
 
     private SocketReplay() {}
 
@@ -34,7 +33,9 @@ final class SocketReplay {
                     List<String> words = exchange.words().stream()
                             .map(word -> word.equals(OTHER_ID) ? otherId : word)
                             .toList();
-                    String reply = exchange.describe(exchange(exchange.fromOtherClient() ? other : client, words));
+                    RespClient sender = exchange.fromOtherClient() ? other : client;
+                    String reply = exchange.describe(
+                            exchange.showsEvents() ? events(sender, words, host, port) : exchange(sender, words));
                     replies.add(
                             namesOther
                                     ? reply.replaceAll(":" + otherId + "\\b", Matcher.quoteReplacement(":" + OTHER_ID))
@@ -49,7 +50,7 @@ final class SocketReplay {
 
     private static RespValue exchange(RespClient client, List<String> words) throws IOException {
         return switch (words.get(0)) {
-            case "(pushes)" -> pushes(client);
+            case "(pushes)" -> RespValue.aggregate('*', client.readPending());
             case "(read)" -> client.read();
             case "(send)" -> {
                 client.write(RespValue.encode(words.subList(1, words.size())));
@@ -59,12 +60,12 @@ final class SocketReplay {
         };
     }
 
-    /** A subscribed RESP2 connection gets the answer to a ping as an array. */
-    private static RespValue pushes(RespClient client) throws IOException {
-        List<RespValue> pushes = new ArrayList<>();
-        for (RespValue next = client.call("PING", MARKER); !next.toString().contains(MARKER); next = client.read()) {
-            pushes.add(next);
+    private static RespValue events(RespClient client, List<String> words, String host, int port) throws IOException {
+        try (RespClient listener = new RespClient(host, port, Duration.ofSeconds(30))) {
+            listener.call("CONFIG", "SET", "notify-keyspace-events", "EA");
+            listener.call("PSUBSCRIBE", "__keyevent@*");
+            client.call(words);
+            return EventLog.ofMessages(listener.readPending());
         }
-        return RespValue.aggregate('*', pushes);
     }
 }

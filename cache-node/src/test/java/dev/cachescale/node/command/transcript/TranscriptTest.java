@@ -10,6 +10,7 @@ import dev.cachescale.node.command.transcript.Transcript.Scenario;
 import dev.cachescale.node.command.transcript.Transcript.Setup;
 import dev.cachescale.node.command.transcript.Transcript.Step;
 import dev.cachescale.node.resp.RespClient;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.Endpoint;
 import java.io.IOException;
@@ -125,8 +126,8 @@ class TranscriptTest {
             shard.send(other, "HELLO " + protocol);
             for (Step step : scenario.steps()) {
                 if (step instanceof Exchange exchange) {
-                    String reply = exchange.describe(
-                            shard.call(exchange.fromOtherClient() ? other : client, exchange.words()));
+                    String reply =
+                            exchange.describe(call(shard, exchange.fromOtherClient() ? other : client, exchange));
                     if (!reply.equals(exchange.expected(protocol))) {
                         mismatches.add("%s: %s%n  expected %s%n  but got  %s"
                                 .formatted(exchange.place(), exchange.request(), exchange.expected(protocol), reply));
@@ -137,5 +138,11 @@ class TranscriptTest {
             }
         }
         return mismatches;
+    }
+
+    private static RespValue call(OneShard shard, Session session, Exchange exchange) {
+        return exchange.showsEvents()
+                ? EventLog.of(shard, () -> shard.call(session, exchange.words()))
+                : shard.call(session, exchange.words());
     }
 }

@@ -125,6 +125,12 @@ public final class ConnectionCommands {
     }
 
     private static void ping(Session session, Args args, Reply reply) {
+        if (session.inSubscribedMode() && args.count() <= 2) {
+            reply.array(2);
+            reply.bulk("pong");
+            reply.bulk(args.address(args.count() - 1), args.count() == 2 ? args.length(1) : 0);
+            return;
+        }
         switch (args.count()) {
             case 1 -> reply.status("PONG");
             case 2 -> reply.bulk(args.address(1), args.length(1));

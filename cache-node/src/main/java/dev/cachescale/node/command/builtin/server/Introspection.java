@@ -179,7 +179,7 @@ public final class Introspection {
                                 : "ERR Invalid number of arguments specified for command");
             }
             KeySpec keys = command.keys();
-            if (keys.none()) {
+            if (keys.none() || keys.flags().contains(KeyFlag.NOT_KEY)) {
                 throw new CommandException("ERR The command has no key arguments");
             }
             int last = lastKey(keys, args);
