@@ -23,6 +23,8 @@ public final class DatabaseAccess {
 
     private static final String SWITCH = "cs.database";
 
+    private static final String NO_TABLE = "LOADING this node has not yet joined its fleet; try again";
+
     private DatabaseAccess() {}
 
     /** The database that an argument names. */
@@ -49,7 +51,7 @@ public final class DatabaseAccess {
     /** Throws if a node of the fleet is too old for the database. */
     public static void requireFormatLevel(NodeView node, int database) {
         if (database != 0 && node.table().formatLevel() < FormatLevel.DATABASES_AND_COLLECTIONS) {
-            throw new CommandException(olderImage(database));
+            throw new CommandException(node.table().version() == 0 ? NO_TABLE : olderImage(database));
         }
     }
 

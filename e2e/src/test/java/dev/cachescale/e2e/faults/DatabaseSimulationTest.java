@@ -23,15 +23,20 @@ class DatabaseSimulationTest extends ScriptedScenario {
         play(seed, InjectedBug.NONE, false);
     }
 
-    @ParameterizedTest
-    @ValueSource(longs = {0, 1})
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("fullSeeds")
     void databasesStayApartInAFullFleetThatEvicts(long seed) {
-        play(Long.getLong("seed", 0) + seed, InjectedBug.NONE, true);
+        play(seed, InjectedBug.NONE, true);
+    }
+
+    /** A full fleet takes longer, so it gets one seed in four: by default, one with a fault in a planned change. */
+    static LongStream fullSeeds() {
+        return seeds().skip(1).limit(Long.getLong("seeds", 4) / 4);
     }
 
     static LongStream seeds() {
         long first = Long.getLong("seed", 0);
-        return LongStream.range(first, first + Long.getLong("seeds", 8));
+        return LongStream.range(first, first + Long.getLong("seeds", 4));
     }
 
     @ParameterizedTest

@@ -80,6 +80,12 @@ class DatabaseCommandsTest {
         assertThat(shard.send("FLUSHALL", "SELECT 15", "SET b 1")).isEqualTo("+OK");
     }
 
+    @Test
+    void aNodeWithoutATableAsksTheClientToTryAgain() {
+        shard.table = RoutingTable.NONE;
+        assertThat(shard.send("SELECT 1")).startsWith("-LOADING");
+    }
+
     private void admitOlderNode() {
         shard.table = new RoutingTable(1, List.of(), List.of(), List.of(), FormatLevel.OVERDRAFT);
     }
