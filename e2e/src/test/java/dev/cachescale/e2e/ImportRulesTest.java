@@ -73,6 +73,7 @@ class ImportRulesTest {
             "feature.hotkeys",
             "feature.client",
             "feature.pubsub",
+            "feature.tracking",
             "feature.spatial.cache",
             "feature.spatial.postgis",
             "feature.spatial",

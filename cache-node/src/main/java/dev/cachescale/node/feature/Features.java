@@ -5,6 +5,7 @@ import dev.cachescale.node.feature.hotkeys.HotKeyFeature;
 import dev.cachescale.node.feature.pubsub.PubSubFeature;
 import dev.cachescale.node.feature.spatial.SpatialFeature;
 import dev.cachescale.node.feature.spatial.SpatialSetup;
+import dev.cachescale.node.feature.tracking.TrackingFeature;
 import dev.cachescale.node.spi.FeatureFactory;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,10 @@ public final class Features {
 
     public static List<FeatureFactory> standard(@Nullable SpatialSetup spatial) {
         return List.of(
-                node -> ClientShard::new, HotKeyFeature::new, PubSubFeature::new, SpatialFeature.factory(spatial));
+                node -> ClientShard::new,
+                HotKeyFeature::new,
+                PubSubFeature::new,
+                TrackingFeature::new,
+                SpatialFeature.factory(spatial));
     }
 }

@@ -97,7 +97,10 @@ public enum FrameType {
     /** id: the request, for all subscriptions of the receiving shard. */
     LIST_SUBSCRIBERS(84),
     /** The kind of a channel (1), the length of its name (4), the name, then what was published. */
-    MESSAGE(85);
+    MESSAGE(85),
+
+    /** The message's kind (1), then keys, each after its length (4). The tracking feature says what each kind means. */
+    TRACKING(88);
 
     private final byte code;
 

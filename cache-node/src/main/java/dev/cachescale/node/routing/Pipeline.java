@@ -11,6 +11,7 @@ import dev.cachescale.node.partition.Partition;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.resp.Frames;
+import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.session.ClientRouting;
 import dev.cachescale.node.session.PushQueue;
@@ -21,6 +22,7 @@ import dev.cachescale.node.session.Session;
 import dev.cachescale.node.stats.CommandCounters;
 import dev.cachescale.node.store.Keyspace;
 import java.util.ArrayDeque;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -177,6 +179,13 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
     @Override
     public boolean reached(long mark) {
         return delivered >= mark || blocked();
+    }
+
+    @Override
+    public void pushAhead(int elements, Consumer<Reply> content) {
+        Frames.header(out, '>', elements);
+        content.accept(shard.reply().to(out, 3));
+        shard.scheduler().defer(connection);
     }
 
     /** Takes the next request, which was {@code length} bytes long. */

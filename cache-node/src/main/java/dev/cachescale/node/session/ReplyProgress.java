@@ -1,6 +1,9 @@
 package dev.cachescale.node.session;
 
-/** How far a connection is with its replies, for one who must not send something by another way before them. */
+import dev.cachescale.node.resp.Reply;
+import java.util.function.Consumer;
+
+/** How far a connection is with its replies, for one whose messages must be ordered with them. */
 public interface ReplyProgress {
     /** A mark that is never reached. */
     long NO_MARK = Long.MAX_VALUE;
@@ -10,4 +13,7 @@ public interface ReplyProgress {
 
     /** Whether the replies before a mark have reached the output. That of a blocked command does not count. */
     boolean reached(long mark);
+
+    /** Sends a RESP3 push of so many elements now, ahead of the replies and pushes that wait. */
+    void pushAhead(int elements, Consumer<Reply> content);
 }

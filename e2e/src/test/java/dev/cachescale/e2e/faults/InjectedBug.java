@@ -28,6 +28,8 @@ enum InjectedBug {
     NO_LEASE_CHECK,
     /** A holder confirms each recall, and keeps its copy. */
     NO_RECALL,
+    /** An owner never hears that a client of another node tracks a key. */
+    UNTRACKED_READS,
     /** A node does not say what it can take, and ends the connection on a large batch that its buffers do not fit. */
     WHOLE_BATCHES_ONLY,
     /** A node that joins is told that the others have no subscriptions. */
@@ -42,6 +44,7 @@ enum InjectedBug {
     private static final int CHANGE_HEADER = Frame.HEADER + Long.BYTES;
     private static final int SLICE_HEADER = Frame.HEADER + 1;
     private static final int DELETE_RECORD = 2;
+    private static final int TRACK_MESSAGE = 4;
 
     boolean endsConnection(int batchBytes, BufferBudget receiver) {
         return this == WHOLE_BATCHES_ONLY && batchBytes > 1 << 20 && !receiver.fits(batchBytes);
@@ -60,6 +63,7 @@ enum InjectedBug {
                 && this != EMPTY_SUBSCRIPTION_LISTS
                 && this != NO_RECALL
                 && this != MISADDRESSED_QUERIES
+                && this != UNTRACKED_READS
                 && this != UNKNOWN_RECORDS) {
             return batch;
         }
@@ -76,6 +80,11 @@ enum InjectedBug {
             }
             if (this == MISADDRESSED_QUERIES && frame[4] == FrameType.QUERY.code()) {
                 frame[frame.length - 3] ^= 1;
+            }
+            if (this == UNTRACKED_READS
+                    && frame[4] == FrameType.TRACKING.code()
+                    && frame[Frame.HEADER] == TRACK_MESSAGE) {
+                frame[Frame.HEADER] = 0;
             }
             if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
                 frame[SLICE_HEADER] |= 0xf;

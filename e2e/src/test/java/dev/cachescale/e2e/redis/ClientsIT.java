@@ -38,8 +38,9 @@ class ClientsIT {
                 Program python = new Program(fleet, "python3", "clients/python_clients.py");
                 Program node = new Program(fleet, "node", "clients/node_clients.js");
                 Program go = new Program(fleet, "target/clients/go_clients");
+                Program rueidis = new Program(fleet, "target/clients/rueidis");
                 SpringCache spring = new SpringCache(fleet.plain())) {
-            List<Program> programs = List.of(python, node, go);
+            List<Program> programs = List.of(python, node, go, rueidis);
             awaitRounds(fleet, programs, spring);
             for (int nodes : new int[] {4, 2}) {
                 fleet.edit("nodes: " + nodes).awaitStable();
@@ -48,6 +49,7 @@ class ClientsIT {
             }
             spring.finish();
             go.finish();
+            rueidis.finish();
             node.finish();
             // It ends with Django's clear().
             python.finish();

@@ -103,6 +103,18 @@ class ProtocolIT {
         return fleet.nodes().stream().map(fleet::plain).toList();
     }
 
+    @Test
+    void trackingClientsAreToldOfTheSameKeysAsByRedis(@TempDir Path folder) throws IOException {
+        try (ReferenceRedis redis = new ReferenceRedis(folder, false, MAX_VALUE)) {
+            for (String mode : TrackingComparison.MODES) {
+                assertThat(TrackingComparison.compare(
+                                plainPorts(), redis.target(), mode, new Random(SEED), REQUESTS / 10))
+                        .as("keys invalidated with ON %s", mode)
+                        .isGreaterThan(REQUESTS / 200);
+            }
+        }
+    }
+
     private static void compare(Target us, Target them, int protocol, RandomRequests script, boolean plain)
             throws IOException {
         try (RespClient ours = RespClients.connect(us);
