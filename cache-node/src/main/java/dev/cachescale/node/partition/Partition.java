@@ -59,9 +59,6 @@ public final class Partition {
     /** Whether the replica missed a change, and so takes no more. */
     public boolean replicaBroken;
 
-    /** Whether the replica still awaits slices. */
-    public boolean replicaIncomplete;
-
     /** The last stream or move that this node has turned down for good, and why. */
     public long refusedId;
 
@@ -133,7 +130,6 @@ public final class Partition {
             release(reservedBytes);
             replicaId = 0;
             replicaBroken = false;
-            replicaIncomplete = false;
         }
         data.passive(next != Role.OWNER);
         connectData();
@@ -169,6 +165,11 @@ public final class Partition {
         }
         reservedBytes += bytes;
         return true;
+    }
+
+    /** What is left of the reservation. The last slice releases all of it. */
+    public long reservedBytes() {
+        return reservedBytes;
     }
 
     public void release(long bytes) {
@@ -250,7 +251,6 @@ public final class Partition {
         release(reservedBytes);
         replicaId = 0;
         replicaBroken = false;
-        replicaIncomplete = false;
         if (data != null) {
             data.drop();
             data = null;

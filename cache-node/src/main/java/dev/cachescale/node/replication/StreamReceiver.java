@@ -110,7 +110,6 @@ public final class StreamReceiver {
         }
         partition.become(Role.REPLICA, partition.epoch());
         partition.replicaId = id;
-        partition.replicaIncomplete = true;
         from.send(FrameType.OPENED, partition.index(), id, node.settings().network());
     }
 
@@ -133,7 +132,6 @@ public final class StreamReceiver {
             partition.release(last == 1 ? Long.MAX_VALUE : released);
         }
         if (apply(from, partition, frame, true)) {
-            partition.replicaIncomplete = last != 1;
             partition.release(Math.max(0, partition.data().bytes() - expected));
 
             from.begin(FrameType.SLICE_ACK, partition.index(), frame.id()).putByte(last);
@@ -145,8 +143,14 @@ public final class StreamReceiver {
     private void change(Link from, Frame frame) {
         Partition partition = partitions.of(frame);
         long position = frame.readLong();
-        // A change may bring a key ahead of its slice. Its room is reserved already, so it must evict nothing.
-        if (apply(from, partition, frame, partition.replicaIncomplete) && position != 0) {
+        // A change may bring a key ahead of its slice. While room is reserved, it takes that and evicts nothing.
+        boolean reserved = partition.reservedBytes() > 0 && takes(partition, frame.id());
+        long before = reserved ? partition.data().bytes() : 0;
+        boolean applied = apply(from, partition, frame, reserved);
+        if (applied && reserved) {
+            partition.release(Math.max(0, partition.data().bytes() - before));
+        }
+        if (applied && position != 0) {
             from.send(FrameType.CONFIRM, partition.index(), frame.id(), position);
         }
         onChanged.accept(from);

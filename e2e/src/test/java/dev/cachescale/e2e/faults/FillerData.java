@@ -75,6 +75,12 @@ final class FillerData {
         next(interval);
     }
 
+    /** Replaces a stored value by one of the same size at about this interval, until it is stopped. */
+    void overwrite(long interval) {
+        trickling = true;
+        overwriteNext(List.copyOf(stored.entrySet()), interval);
+    }
+
     void stop() {
         trickling = false;
         awaitReplies();
@@ -100,6 +106,14 @@ final class FillerData {
         if (trickling) {
             send(new int[] {commonSize()});
             time.after(time.between(1, 2 * interval), () -> next(interval));
+        }
+    }
+
+    private void overwriteNext(List<Map.Entry<String, Integer>> sizes, long interval) {
+        if (trickling) {
+            Map.Entry<String, Integer> key = time.oneOf(sizes);
+            ask(List.of("SET " + key.getKey() + " " + "y".repeat(key.getValue()) + " XX"), (index, reply) -> {});
+            time.after(time.between(1, 2 * interval), () -> overwriteNext(sizes, interval));
         }
     }
 

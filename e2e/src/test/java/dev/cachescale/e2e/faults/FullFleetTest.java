@@ -376,6 +376,22 @@ class FullFleetTest extends ScriptedScenario {
                 .hasSize(3);
     }
 
+    /** A mirrored overwrite may reach its receiver before the key's slice does, and is then a new key there. */
+    @Test
+    void overwritesDuringAnUpdateOfAFullFleetEvictNothing() {
+        givenFull(spec -> {
+            spec.backups = 1;
+            spec.network = 2_000_000;
+        });
+        filler.overwrite(SECOND / 200);
+
+        world.edit(spec -> spec.revision = "second");
+        world.settle();
+        filler.stop();
+
+        settlesWithAllItsData();
+    }
+
     private void givenFull(Consumer<Spec> setUp) {
         givenFilled(1.5, setUp);
     }

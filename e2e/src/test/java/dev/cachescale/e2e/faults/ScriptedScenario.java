@@ -17,7 +17,9 @@ abstract class ScriptedScenario {
 
     @RegisterExtension
     final TestExecutionExceptionHandler printLog = (context, failure) -> {
-        world.time.log().forEach(System.err::println);
+        if (world != null) {
+            world.time.log().forEach(System.err::println);
+        }
         throw failure;
     };
 

@@ -2,6 +2,7 @@ package dev.cachescale.operator.fleet.membership;
 
 import dev.cachescale.operator.fleet.observe.ObservedState;
 import dev.cachescale.operator.fleet.observe.RateTracker;
+import dev.cachescale.operator.fleet.observe.Snapshots;
 import dev.cachescale.operator.fleet.port.EventRecorder;
 import dev.cachescale.operator.fleet.state.StateBuilder;
 import dev.cachescale.operator.plan.Cause;
@@ -53,9 +54,8 @@ public final class FormatLevelGuard {
             int level = Objects.requireNonNull(observed.sessions().report(candidate.id()))
                     .formatLevel();
             boolean older = olderThanAllMembers(observed, builder, level);
-            Optional<Cause> obstacle = older
-                    ? unreadableData(observed, builder, candidate, level).or(() -> overdrawn(observed, builder, level))
-                    : Optional.empty();
+            Optional<Cause> obstacle = unreadableData(observed, builder, candidate, level)
+                    .or(() -> older ? overdrawn(observed, builder, level) : Optional.empty());
             if (obstacle.isPresent()) {
                 hold(observed, candidate, obstacle.get());
                 continue;
@@ -132,6 +132,7 @@ public final class FormatLevelGuard {
         long[] planned = observed.spec().pools().stream()
                 .flatMapToLong(pool -> LongStream.generate(pool.capacity()::memory)
                         .limit(observed.wanted(builder.progress(), pool.name())))
+                .map(memory -> memory - shardReserve(members, memory))
                 .toArray();
         if (level >= FormatLevel.OVERDRAFT
                 || observed.spec().shrinkEvicts()
@@ -144,20 +145,28 @@ public final class FormatLevelGuard {
         return Optional.of(new Cause(
                 "NoRoom",
                 "cannot change to an image of release 0.1.0 yet: the fleet holds more than its capacity, which such nodes"
-                        + " cannot; wait for writes to bring it down, "
+                        + " cannot; " + (storage.evicts() ? "wait for writes to bring it down, " : "delete keys, ")
                         + Fit.remedy(storage, "spec.nodes")));
     }
 
     /**
      * Whether the members' reports prove that they hold nothing above the level, and will write nothing above it. Under
-     * an open move, data could be on neither end's report.
+     * an open move, data could be on neither end's report; and a fenced node may still write under an earlier table.
      */
     private static boolean membersKeepTo(ObservedState observed, StateBuilder builder, int level) {
         RoutingTable stored = builder.base().table();
         return stored.formatLevel() <= level
                 && stored.moves().isEmpty()
+                && !builder.anyIn(Member.State.FENCED)
                 && voters(builder)
                         .allMatch(member -> observed.sessions().acknowledgedVersion(member.id()) >= stored.version());
+    }
+
+    private static long shardReserve(List<Member> members, long memory) {
+        return members.stream()
+                .mapToLong(member -> Snapshots.shardReserve(member, memory))
+                .max()
+                .orElse(0);
     }
 
     private static Stream<NodeReport> reports(ObservedState observed, StateBuilder builder) {

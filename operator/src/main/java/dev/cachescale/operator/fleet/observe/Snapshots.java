@@ -19,6 +19,9 @@ import java.util.function.IntFunction;
 
 /** Builds the {@link Snapshot}s that plans start from, out of the table being edited and the measured rates. */
 public final class Snapshots {
+    /** Reported sizes are rounded down, and an index needs a moment's extra room to grow. */
+    private static final long OLDER_NODE_MARGIN = 4 << 10;
+
     private Snapshots() {}
 
     /** The fleet after its open moves, with every member staying, over the spec's window. */
@@ -62,7 +65,7 @@ public final class Snapshots {
                     member.id(),
                     member.name(),
                     observed.poolName(member.name()),
-                    builder.formatLevel() >= FormatLevel.OVERDRAFT ? capacity : withoutShardReserve(capacity, member),
+                    builder.formatLevel() >= FormatLevel.OVERDRAFT ? capacity : usable(capacity, member, hasOverdraft),
                     member.host(),
                     member.site(),
                     roles.getOrDefault(member.id(), Role.STAYING),
@@ -79,9 +82,14 @@ public final class Snapshots {
                 nodes, partitions, observed.spec().storage(builder.progress().backups()), window);
     }
 
-    /** A node with several shards keeps a 256th of its memory for them to borrow. Plans may ignore that only if every node has the overdraft. */
-    private static Capacity withoutShardReserve(Capacity capacity, Member member) {
-        long reserve = member.shards() == 1 ? 0 : capacity.memory() / 256;
+    /** A node with several shards keeps a 256th of its memory for them to borrow. */
+    public static long shardReserve(Member member, long memory) {
+        return member.shards() == 1 ? 0 : memory / 256;
+    }
+
+    /** What plans may fill while some node has no overdraft to absorb their errors. */
+    private static Capacity usable(Capacity capacity, Member member, boolean hasOverdraft) {
+        long reserve = shardReserve(member, capacity.memory()) + (hasOverdraft ? 0 : OLDER_NODE_MARGIN);
         return new Capacity(capacity.memory() - reserve, capacity.network(), capacity.cpu());
     }
 }

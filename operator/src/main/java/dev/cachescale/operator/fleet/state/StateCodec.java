@@ -137,6 +137,7 @@ final class StateCodec {
             out.writeInt(entry.getValue());
         });
         out.writeBoolean(progress.backups());
+        // Left out at level 0, to write what 0.1.0 wrote. Whoever adds a field after it must always write it.
         if (table.formatLevel() != FormatLevel.BASE) {
             out.writeInt(table.formatLevel());
         }
