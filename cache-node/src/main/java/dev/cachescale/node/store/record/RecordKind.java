@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A record says what part of a key now is, never how it was changed, so the order of a stream is all that matters.
  * {@link #EXPIRE}, {@link #PATCH} and {@link #REMOVE_FIELD} do nothing to a missing key, which the dump has yet to bring.
  * {@link #FIELDS} may make part of a collection, which the dump then completes. {@link #RENAME} is the exception.
+ *
+ * <p>{@link #LIST_EDIT} keeps the rest of a chunk, and so relies on each record of a stream being replayed exactly once.
  */
 public enum RecordKind {
     /** Replaces the key. The number is its expiry, and the body a compact value. */

@@ -130,7 +130,7 @@ public final class Sort implements ScatterGather {
     }
 
     private Command inAnyPartitions(Command row) {
-        return row.across(this).outsideTransaction((session, args) -> {
+        return row.across(this).onClusterPort(args -> SortOptions.parse(args, true)).outsideTransaction((session, args) -> {
             requireLists("across partitions");
             return new SortSteps(coordinator, executor, session, args);
         });
