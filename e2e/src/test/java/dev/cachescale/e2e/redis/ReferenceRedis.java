@@ -20,7 +20,7 @@ final class ReferenceRedis implements AutoCloseable {
 
     ReferenceRedis(Path folder, boolean cluster, int maxValueBytes) throws IOException {
         List<String> command =
-                new ArrayList<>(List.of("redis-server", "--bind", "127.0.0.1", "--save", "", "--databases", "1"));
+                new ArrayList<>(List.of("redis-server", "--bind", "127.0.0.1", "--save", "", "--databases", "16"));
         InetAddress loopback = InetAddress.getLoopbackAddress();
         try (ServerSocket port = new ServerSocket(0, 1, loopback);
                 ServerSocket bus = new ServerSocket(0, 1, loopback)) {

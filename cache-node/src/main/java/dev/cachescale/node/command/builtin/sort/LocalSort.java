@@ -77,9 +77,10 @@ final class LocalSort implements Sorter.Values, AutoCloseable {
     private int length(long entry) {
         long length = switch (data.type(entry)) {
             case LIST -> data.lists().length(entry);
-            case SET -> data.fields().count(entry);
+            case ZSET -> data.sortedSets().count(entry);
+case SET -> data.fields().count(entry);
 
-            case STRING, ZSET, HASH -> throw new CommandException(CommandException.WRONG_TYPE);
+            case STRING, HASH -> throw new CommandException(CommandException.WRONG_TYPE);
         };
         return (int) Math.min(length, Integer.MAX_VALUE);
     }
@@ -96,8 +97,9 @@ final class LocalSort implements Sorter.Values, AutoCloseable {
         if (data.type(entry) == Type.LIST) {
             addFromList(entry, skip, count, reverse, elements);
 
-        } else {
-            int[] seen = {0};
+        } else if (data.type(entry) == Type.ZSET) {
+data.sortedSets().range(entry, reverse ? length(entry) - skip - count : skip, count, reverse).forEach((member, length, score) -> elements.add(new Bytes(member, length)));
+} else { int[] seen = {0};
             data.fields().forEach(entry, (member, length, value, valueLength) -> {
                 if (seen[0]++ >= skip && elements.size() < count) {
                     elements.add(new Bytes(member, length));

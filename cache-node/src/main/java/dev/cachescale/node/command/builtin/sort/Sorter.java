@@ -1,5 +1,6 @@
 package dev.cachescale.node.command.builtin.sort;
 
+import dev.cachescale.node.resp.Doubles;
 import dev.cachescale.node.command.builtin.common.Numbers;
 import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.CommandException;
@@ -77,19 +78,13 @@ final class Sorter {
         return left == null || right == null ? Boolean.compare(left != null, right != null) : left.compareTo(right);
     }
 
+    /** Redis takes what C's {@code strtod} takes, unless the number is too large for a double. */
     private static double score(Bytes text) {
-        long integer = text.length() == 0 ? 0 : Decimal.parse(text.address(), text.length());
-        if (integer != Decimal.INVALID) {
-            return (double) integer;
-        }
-        BigDecimal number = Numbers.parse(text.address(), text.length(), NOT_NUMBERS);
-        if (number == null) {
-            return Memory.getByte(text.address()) == '-' ? Double.NEGATIVE_INFINITY : Double.POSITIVE_INFINITY;
-        }
-        double score = number.doubleValue();
-        if (Double.isInfinite(score) || (score == 0 && number.signum() != 0)) {
+        double score = Doubles.parseLeniently(text.address(), text.length());
+        if (Double.isNaN(score) || (Double.isInfinite(score) && Double.isNaN(Doubles.parse(text.address(), text.length())))) {
             throw new CommandException(NOT_NUMBERS);
         }
-        return score;
+        // Adding zero makes -0 equal to 0.
+        return score + 0.0;
     }
 }
