@@ -176,7 +176,8 @@ final class CollectionClients {
         return after;
     }
 
-    private Set<CollectionModel.State> afterUnknown(Set<CollectionModel.State> before, CollectionModel.Request request) {
+    private Set<CollectionModel.State> afterUnknown(
+            Set<CollectionModel.State> before, CollectionModel.Request request) {
         Set<CollectionModel.State> after = new HashSet<>(before);
         for (CollectionModel.State state : withLosses(before)) {
             CollectionModel.State whole = state.copy();

@@ -39,7 +39,9 @@ final class CollectionModel {
         }
 
         List<String> ranked() {
-            return scores.keySet().stream().sorted(Comparator.comparing(scores::get)).toList();
+            return scores.keySet().stream()
+                    .sorted(Comparator.comparing(scores::get))
+                    .toList();
         }
     }
 
@@ -99,29 +101,35 @@ final class CollectionModel {
         String fresh = element();
         int index = time.random.nextInt(SIZE);
         return switch (time.random.nextInt(8)) {
-            case 0 -> write("LPUSH " + queue + " " + fresh, state -> {
-                state.queue.add(0, fresh);
-                return number(state.queue.size());
-            });
+            case 0 ->
+                write("LPUSH " + queue + " " + fresh, state -> {
+                    state.queue.add(0, fresh);
+                    return number(state.queue.size());
+                });
             case 1 -> write("LPOP " + queue + " 25", state -> take(state.queue, 25));
-            case 2, 3 -> write("LINSERT " + queue + " BEFORE " + old + " " + fresh, state -> {
-                int at = state.queue.indexOf(old);
-                if (at >= 0) {
-                    state.queue.add(at, fresh);
-                }
-                return number(at < 0 && !state.queue.isEmpty() ? -1 : state.queue.size());
-            });
+            case 2, 3 ->
+                write("LINSERT " + queue + " BEFORE " + old + " " + fresh, state -> {
+                    int at = state.queue.indexOf(old);
+                    if (at >= 0) {
+                        state.queue.add(at, fresh);
+                    }
+                    return number(at < 0 && !state.queue.isEmpty() ? -1 : state.queue.size());
+                });
             case 4 -> write("LREM " + queue + " 0 " + old, state -> number(state.queue.remove(old) ? 1 : 0));
-            case 5 -> read("LINDEX " + queue + " " + index, state -> state.queue.stream().skip(index).limit(1).toList());
-            default -> new Request(
-                    "LMOVE " + queue + " " + done + " LEFT RIGHT",
-                    true,
-                    state -> {
-                        List<String> moved = take(state.queue, 1);
-                        state.done.addAll(moved);
-                        return moved;
-                    },
-                    state -> take(state.queue, 1));
+            case 5 ->
+                read(
+                        "LINDEX " + queue + " " + index,
+                        state -> state.queue.stream().skip(index).limit(1).toList());
+            default ->
+                new Request(
+                        "LMOVE " + queue + " " + done + " LEFT RIGHT",
+                        true,
+                        state -> {
+                            List<String> moved = take(state.queue, 1);
+                            state.done.addAll(moved);
+                            return moved;
+                        },
+                        state -> take(state.queue, 1));
         };
     }
 
@@ -133,14 +141,19 @@ final class CollectionModel {
         return switch (time.random.nextInt(4)) {
             case 0 -> add(List.of(old, element()));
             case 1 -> write("ZREM " + scores + " " + old, state -> number(state.scores.remove(old) == null ? 0 : 1));
-            case 2 -> read("ZRANK " + scores + " " + old, state ->
-                    state.scores.containsKey(old) ? number(state.ranked().indexOf(old)) : List.of());
-            default -> write("ZPOPMIN " + scores + " 10", state -> {
-                List<String> lowest = state.ranked().stream().limit(10).toList();
-                List<String> reply = withScores(state, lowest);
-                lowest.forEach(state.scores::remove);
-                return reply;
-            });
+            case 2 ->
+                read(
+                        "ZRANK " + scores + " " + old,
+                        state -> state.scores.containsKey(old)
+                                ? number(state.ranked().indexOf(old))
+                                : List.of());
+            default ->
+                write("ZPOPMIN " + scores + " 10", state -> {
+                    List<String> lowest = state.ranked().stream().limit(10).toList();
+                    List<String> reply = withScores(state, lowest);
+                    lowest.forEach(state.scores::remove);
+                    return reply;
+                });
         };
     }
 

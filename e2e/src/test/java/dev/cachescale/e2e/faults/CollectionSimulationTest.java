@@ -55,21 +55,25 @@ class CollectionSimulationTest extends ScriptedScenario {
     void aHotListGetsCopiesThatAreNeverStale(int elements) {
         given(spec -> spec.nodes = 3);
         world.clients.stop();
-        List<BulkClient> readers = world.cluster.nodes().stream().map(node -> new BulkClient(world, node)).toList();
+        List<BulkClient> readers = world.cluster.nodes().stream()
+                .map(node -> new BulkClient(world, node))
+                .toList();
         BulkClient writer = readers.get(0);
         for (int i = 0; i < elements; i++) {
             writer.call("LPUSH", "hot", new BulkClient.Value(i, 300));
         }
         writer.call("RPUSH", "hot", "last");
         for (int i = 0; i < 1000 && copyReads() < 50; i++) {
-            readers.forEach(reader -> assertThat(reader.call("LINDEX", "hot", elements)).isEqualTo("last"));
+            readers.forEach(
+                    reader -> assertThat(reader.call("LINDEX", "hot", elements)).isEqualTo("last"));
             world.time.runFor(10 * MILLI);
         }
         assertThat(copyReads()).isGreaterThanOrEqualTo(50);
 
         writer.call("LSET", "hot", -1, "changed");
 
-        readers.forEach(reader -> assertThat(reader.call("LINDEX", "hot", elements)).isEqualTo("changed"));
+        readers.forEach(
+                reader -> assertThat(reader.call("LINDEX", "hot", elements)).isEqualTo("changed"));
     }
 
     @Test
@@ -121,6 +125,8 @@ class CollectionSimulationTest extends ScriptedScenario {
     }
 
     private long copyReads() {
-        return world.cluster.nodes().stream().mapToLong(node -> node.metric("copy.reads")).sum();
+        return world.cluster.nodes().stream()
+                .mapToLong(node -> node.metric("copy.reads"))
+                .sum();
     }
 }

@@ -22,10 +22,10 @@ enum InjectedBug {
     /** A mirrored change does not say which database it is for. */
     NO_DATABASE_RECORDS,
     /** The dump of a list leaves out half of its chunks. */
-LIST_CHUNKS_NOT_DUMPED,
-/** Removals from sorted sets are taken out of every stream. */
-NO_MIRRORED_SORTED_SET_REMOVALS,
-/** A backup confirms each write at once, but gets it only with the next. */
+    LIST_CHUNKS_NOT_DUMPED,
+    /** Removals from sorted sets are taken out of every stream. */
+    NO_MIRRORED_SORTED_SET_REMOVALS,
+    /** A backup confirms each write at once, but gets it only with the next. */
     EARLY_ACKNOWLEDGEMENT,
 
     /** Every request for a lease is granted on the spot, so that no node ever lacks one. */
@@ -63,7 +63,9 @@ NO_MIRRORED_SORTED_SET_REMOVALS,
     byte[] tamper(byte[] batch, Map<Integer, byte[]> heldBack) {
         if (this != NO_MIRRORED_DELETES
                 && this != NO_DATABASE_RECORDS
-                && this != LIST_CHUNKS_NOT_DUMPED && this != NO_MIRRORED_SORTED_SET_REMOVALS && this != EARLY_ACKNOWLEDGEMENT
+                && this != LIST_CHUNKS_NOT_DUMPED
+                && this != NO_MIRRORED_SORTED_SET_REMOVALS
+                && this != EARLY_ACKNOWLEDGEMENT
                 && this != EMPTY_SUBSCRIPTION_LISTS
                 && this != NO_RECALL
                 && this != MISADDRESSED_QUERIES
@@ -90,9 +92,13 @@ NO_MIRRORED_SORTED_SET_REMOVALS,
                     && frame[Frame.HEADER] == TRACK_MESSAGE) {
                 frame[Frame.HEADER] = 0;
             }
-            if (this == LIST_CHUNKS_NOT_DUMPED && frame[4] == FrameType.SLICE.code()) { frame = RecordFilter.withoutHalfTheListChunks(frame, SLICE_HEADER); }
-if (this == NO_MIRRORED_SORTED_SET_REMOVALS && frame[4] == FrameType.CHANGE.code()) { frame = RecordFilter.without(RecordKind.REMOVE_SCORES, frame, CHANGE_HEADER); }
-if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
+            if (this == LIST_CHUNKS_NOT_DUMPED && frame[4] == FrameType.SLICE.code()) {
+                frame = RecordFilter.withoutHalfTheListChunks(frame, SLICE_HEADER);
+            }
+            if (this == NO_MIRRORED_SORTED_SET_REMOVALS && frame[4] == FrameType.CHANGE.code()) {
+                frame = RecordFilter.without(RecordKind.REMOVE_SCORES, frame, CHANGE_HEADER);
+            }
+            if (this == UNKNOWN_RECORDS && frame[4] == FrameType.SLICE.code() && frame.length > SLICE_HEADER) {
                 frame[SLICE_HEADER] |= 0xf;
             }
             if (this == EMPTY_SUBSCRIPTION_LISTS

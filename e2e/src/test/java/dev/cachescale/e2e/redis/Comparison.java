@@ -90,21 +90,24 @@ final class Comparison {
                         || (spans
                                 && queued.stream()
                                         .anyMatch(
-                                                request -> request.get(0).matches("RENAME|COPY|SMOVE|LMOVE|RPOPLPUSH|LMPOP|SORT|BITOP|S.*STORE")));
+                                                request -> request.get(0)
+                                                        .matches(
+                                                                "RENAME|COPY|SMOVE|LMOVE|RPOPLPUSH|LMPOP|SORT|BITOP|S.*STORE")));
             default -> false;
         };
     }
 
     /**
- * What another partition refuses is put back only after the transaction's other commands, and a sort whose patterns
- * reach other partitions is refused.
- */
+     * What another partition refuses is put back only after the transaction's other commands, and a sort whose patterns
+     * reach other partitions is refused.
+     */
     private boolean hasFailedMove(RespValue replies) {
         return IntStream.range(0, replies.items().size())
                 .anyMatch(i -> switch (queued.get(i).get(0)) {
-case "SMOVE", "LMOVE", "RPOPLPUSH" -> replies.items().get(i).isError("WRONGTYPE");
-case "SORT", "SORT_RO" -> replies.items().get(i).isError("CROSSSLOT");
-default -> false; });
+                    case "SMOVE", "LMOVE", "RPOPLPUSH" -> replies.items().get(i).isError("WRONGTYPE");
+                    case "SORT", "SORT_RO" -> replies.items().get(i).isError("CROSSSLOT");
+                    default -> false;
+                });
     }
 
     private void note(List<String> request, RespValue got) {

@@ -1,7 +1,8 @@
 package dev.cachescale.e2e.redis;
 
-import java.util.List;
 import java.util.Arrays;
+import java.util.List;
+
 /** The forms of {@link RandomRequests} for lists and {@code SORT}. {@code $l} is a list's key, most of the time. */
 final class ListRequests {
     /**

@@ -77,7 +77,8 @@ final class RandomRequests {
             return DatabaseRequests.next(random, () -> expand("$k"));
         }
         List<String> words = new ArrayList<>();
-        for (String part : pick(random.nextInt(6) == 0 ? ListRequests.FORMS : FORMS).split(" ", -1)) {
+        for (String part :
+                pick(random.nextInt(6) == 0 ? ListRequests.FORMS : FORMS).split(" ", -1)) {
             if (!part.startsWith("?") || random.nextBoolean()) {
                 String choice = pick(List.of(part.replace("?", "").split("\\|", -1)));
                 Arrays.stream(choice.split(",", -1)).map(this::expand).forEach(words::add);
@@ -104,9 +105,9 @@ final class RandomRequests {
                 random.nextInt(10) == 0 ? expand("$k") : prefix.get() + word.charAt(1) + random.nextInt(3);
             case "$k" -> expand(pick(List.of("$s", "$h", "$z", "$n", "$l")));
             case "$l" -> random.nextInt(15) == 0 ? expand("$k") : prefix.get() + "l" + random.nextInt(3);
-case "$keys" -> prefix.get() + pick(List.of("n*", "s*"));
-case "$fields" -> prefix.get() + pick(List.of("h*->f1", "h*->1"));
-case "$r" -> prefix.get() + "real";
+            case "$keys" -> prefix.get() + pick(List.of("n*", "s*"));
+            case "$fields" -> prefix.get() + pick(List.of("h*->f1", "h*->1"));
+            case "$r" -> prefix.get() + "real";
             case "$v" -> expand(pick(List.of("$t", "$t", "$i")));
             case "$t" -> pick(TEXTS);
             case "$f" -> pick(List.of("f1", "f2", "f3", "1", "22", "", "g".repeat(70)));

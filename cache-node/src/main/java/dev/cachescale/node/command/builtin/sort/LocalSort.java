@@ -78,7 +78,7 @@ final class LocalSort implements Sorter.Values, AutoCloseable {
         long length = switch (data.type(entry)) {
             case LIST -> data.lists().length(entry);
             case ZSET -> data.sortedSets().count(entry);
-case SET -> data.fields().count(entry);
+            case SET -> data.fields().count(entry);
 
             case STRING, HASH -> throw new CommandException(CommandException.WRONG_TYPE);
         };
@@ -98,8 +98,11 @@ case SET -> data.fields().count(entry);
             addFromList(entry, skip, count, reverse, elements);
 
         } else if (data.type(entry) == Type.ZSET) {
-data.sortedSets().range(entry, reverse ? length(entry) - skip - count : skip, count, reverse).forEach((member, length, score) -> elements.add(new Bytes(member, length)));
-} else { int[] seen = {0};
+            data.sortedSets()
+                    .range(entry, reverse ? length(entry) - skip - count : skip, count, reverse)
+                    .forEach((member, length, score) -> elements.add(new Bytes(member, length)));
+        } else {
+            int[] seen = {0};
             data.fields().forEach(entry, (member, length, value, valueLength) -> {
                 if (seen[0]++ >= skip && elements.size() < count) {
                     elements.add(new Bytes(member, length));

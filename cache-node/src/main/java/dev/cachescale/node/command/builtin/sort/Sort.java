@@ -130,10 +130,12 @@ public final class Sort implements ScatterGather {
     }
 
     private Command inAnyPartitions(Command row) {
-        return row.across(this).onClusterPort(args -> SortOptions.parse(args, true)).outsideTransaction((session, args) -> {
-            requireLists("across partitions");
-            return new SortSteps(coordinator, executor, session, args);
-        });
+        return row.across(this)
+                .onClusterPort(args -> SortOptions.parse(args, true))
+                .outsideTransaction((session, args) -> {
+                    requireLists("across partitions");
+                    return new SortSteps(coordinator, executor, session, args);
+                });
     }
 
     private void requireLists(String form) {

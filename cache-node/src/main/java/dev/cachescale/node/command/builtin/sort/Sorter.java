@@ -1,14 +1,10 @@
 package dev.cachescale.node.command.builtin.sort;
 
-import dev.cachescale.node.resp.Doubles;
-import dev.cachescale.node.command.builtin.common.Numbers;
-import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.CommandException;
-import dev.cachescale.node.resp.Decimal;
+import dev.cachescale.node.resp.Doubles;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Progress;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -81,7 +77,8 @@ final class Sorter {
     /** Redis takes what C's {@code strtod} takes, unless the number is too large for a double. */
     private static double score(Bytes text) {
         double score = Doubles.parseLeniently(text.address(), text.length());
-        if (Double.isNaN(score) || (Double.isInfinite(score) && Double.isNaN(Doubles.parse(text.address(), text.length())))) {
+        if (Double.isNaN(score)
+                || (Double.isInfinite(score) && Double.isNaN(Doubles.parse(text.address(), text.length())))) {
             throw new CommandException(NOT_NUMBERS);
         }
         // Adding zero makes -0 equal to 0.
