@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
 /** Sends each request to a fleet and to Redis, and fails at the first difference that docs/commands.md does not name. */
 final class Comparison {
     private static final Set<String> UNORDERED = Set.of(
-            "KEYS", "HKEYS", "HVALS", "SMEMBERS", "SINTER", "SUNION", "SDIFF", "SPOP", "SRANDMEMBER", "HRANDFIELD");
+            "KEYS", "HKEYS", "HVALS", "SMEMBERS", "SINTER", "SUNION", "SDIFF", "SPOP", "SRANDMEMBER", "HRANDFIELD", "ZRANDMEMBER");
     private static final Map<String, Long> UNITS_A_SECOND =
             Map.of("TTL", 1L, "PTTL", 1000L, "EXPIRETIME", 1L, "PEXPIRETIME", 1000L);
     private static final long ABSOLUTE_FROM_SECONDS = 10_000_000_000L;
@@ -92,7 +92,7 @@ final class Comparison {
                                         .anyMatch(
                                                 request -> request.get(0)
                                                         .matches(
-                                                                "RENAME|COPY|SMOVE|LMOVE|RPOPLPUSH|LMPOP|SORT|BITOP|S.*STORE")));
+                                                                "RENAME|COPY|SMOVE|LMOVE|RPOPLPUSH|LMPOP|SORT|BITOP|ZMPOP|[SZ].*STORE")));
             default -> false;
         };
     }
@@ -155,10 +155,10 @@ final class Comparison {
                                 wanted.items().get(i)));
             case "RANDOMKEY" -> true;
             case "HGETALL" -> sorted(got, 2).equals(sorted(wanted, 2));
-            case "SCAN", "SSCAN", "HSCAN" ->
+            case "SCAN", "SSCAN", "HSCAN", "ZSCAN" ->
                 got.items().get(0).equals(wanted.items().get(0))
-                        && sorted(got.items().get(1), name.equals("HSCAN") ? 2 : 1)
-                                .equals(sorted(wanted.items().get(1), name.equals("HSCAN") ? 2 : 1));
+                        && sorted(got.items().get(1), name.matches("[HZ]SCAN") ? 2 : 1)
+                                .equals(sorted(wanted.items().get(1), name.matches("[HZ]SCAN") ? 2 : 1));
             default -> {
                 int width =
                         request.contains("WITHVALUES") && got.items().stream().allMatch(item -> item.type() == '$')

@@ -35,7 +35,9 @@ class MovesIT {
                 scans.add(new Scan(fields, List.of(part % 2 == 0 ? "SSCAN" : "HSCAN", "big" + part))
                         .until(client, BIG / 50));
             }
-            List<String> owners =
+            List<String> scores = IntStream.range(0, BIG).mapToObj(Integer::toString).toList();
+scans.add(new Scan(scores, List.of("ZSCAN", "ranked")).until(client, BIG / 50));
+List<String> owners =
                     fleet.table().routes().stream().map(Route::owner).toList();
 
             fleet.edit("nodes: 3").awaitStable();
@@ -64,7 +66,10 @@ class MovesIT {
             }
             writes.add(write);
         }
-        assertThat(client.pipeline(writes)).allMatch(Reply::answered);
+        List<String> ranked = new ArrayList<>(List.of("ZADD", "ranked"));
+IntStream.range(0, 2 * BIG).forEach(i -> ranked.add(Integer.toString(i / 2)));
+writes.add(ranked);
+assertThat(client.pipeline(writes)).allMatch(Reply::answered);
         return writes.stream().map(write -> write.get(1)).distinct().toList();
     }
 
@@ -80,7 +85,8 @@ class MovesIT {
             assertThat(replies.get(2 * i)).isEqualTo(i % 3 == 0 ? value : new Reply.Array(List.of(value)));
             assertThat(replies.get(2 * i + 1).number()).isEqualTo(EXPIRY + i);
         }
-        assertThat(client.call("SINTERCARD", "4", "big0", "big2", "big4", "big6")
+        assertThat(client.call("ZRANK", "ranked", "54321").number()).isEqualTo(54_321);
+assertThat(client.call("SINTERCARD", "4", "big0", "big2", "big4", "big6")
                         .number())
                 .isEqualTo(BIG);
     }

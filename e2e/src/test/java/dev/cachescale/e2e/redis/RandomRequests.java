@@ -41,11 +41,11 @@ final class RandomRequests {
             SINTER|SUNION|SDIFF $z ?$z ?$z; SINTERSTORE|SUNIONSTORE|SDIFFSTORE $z $z ?$z; SINTERCARD 2|2|1|3|0 $z $z ?LIMIT,$i
             MULTI; MULTI; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; DISCARD; WATCH $k; UNWATCH
             PING ?$v; ECHO $v; SELECT 0|1; CLIENT SETNAME $v; CLIENT GETNAME|NOTHING; NOTHING ?$v ?$k
-            """.lines().flatMap(line -> Arrays.stream(line.split("; ", -1))).toList();
+            """.concat(SortedSetRequests.FORMS).lines().flatMap(line -> Arrays.stream(line.split("; ", -1))).toList();
 
     /** These could not be compared once damaged: they would draw at random, scan in steps or round differently. */
     private static final Set<String> KEPT_WHOLE =
-            Set.of("SPOP", "SRANDMEMBER", "HRANDFIELD", "SCAN", "HSCAN", "SSCAN", "INCRBYFLOAT", "HINCRBYFLOAT");
+            Set.of("SPOP", "SRANDMEMBER", "HRANDFIELD", "SCAN", "HSCAN", "SSCAN", "INCRBYFLOAT", "HINCRBYFLOAT", "ZRANDMEMBER", "ZSCAN", "zadd");
 
     private static final List<String> TEXTS =
             List.of("", "text", "ohmytext", "mynewtext", "a b", "\r\n", "\377\376\200", "x".repeat(200));
@@ -124,7 +124,9 @@ final class RandomRequests {
             case "$ms" -> time(0, 1000);
             case "$at" -> time(20_000_000_000L, 1);
             case "$msat" -> time(20_000_000_000L, 1000);
-            default -> word;
+            case "$sorted" -> random.nextInt(15) == 0 ? expand("$k") : prefix.get() + "sorted" + random.nextInt(3);
+ case "$lex" -> prefix.get() + "lex";
+ default -> SortedSetRequests.WORDS.containsKey(word) ? pick(SortedSetRequests.WORDS.get(word)) : word;
         };
     }
 
