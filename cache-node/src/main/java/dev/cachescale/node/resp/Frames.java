@@ -12,6 +12,9 @@ public final class Frames {
     /** The most bytes that a frame takes beside its content: a type, a number and two line ends. */
     public static final int OVERHEAD = 1 + Decimal.MAX_DIGITS + 4;
 
+    /** The longest content for {@link #shortBulk}. */
+    static final int SHORT = 64;
+
     private static final int CRLF = '\r' | '\n' << 8;
 
     private Frames() {}
@@ -27,6 +30,30 @@ public final class Frames {
 
     public static void bulk(Buffer out, long address, int length) {
         Memory.copy(address, openBulk(out, length), length);
+    }
+
+    /** Writes a whole bulk string with no call and no loop over digits, and returns its size. */
+    static int shortBulk(long at, long address, int length) {
+        long content;
+        if (length < 10) {
+            Memory.putInt(at, '$' | ('0' + length) << 8 | CRLF << 16);
+            content = at + 4;
+        } else {
+            Memory.putLong(at, '$' | ('0' + length / 10) << 8 | ('0' + length % 10) << 16 | (long) CRLF << 24);
+            content = at + 5;
+        }
+        if (length >= Long.BYTES) {
+            for (int i = 0; i < length - Long.BYTES; i += Long.BYTES) {
+                Memory.putLong(content + i, Memory.getLong(address + i));
+            }
+            Memory.putLong(content + length - Long.BYTES, Memory.getLong(address + length - Long.BYTES));
+        } else {
+            for (int i = 0; i < length; i++) {
+                Memory.putByte(content + i, Memory.getByte(address + i));
+            }
+        }
+        Memory.putShort(content + length, CRLF);
+        return (int) (content - at) + length + 2;
     }
 
     /** Each character becomes one byte. */

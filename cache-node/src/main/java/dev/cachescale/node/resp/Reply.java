@@ -55,6 +55,15 @@ public final class Reply {
         Frames.bulk(out, address, length);
     }
 
+    /** As {@link #bulk(long, int)}, and quicker for the many short strings of one array. */
+    public void element(long address, int length) {
+        if (length > Frames.SHORT || out.capacity() - out.length() < Frames.SHORT + Frames.OVERHEAD) {
+            bulk(address, length);
+        } else {
+            out.advance(Frames.shortBulk(out.address() + out.length(), address, length));
+        }
+    }
+
     public void bulk(String text) {
         Frames.bulk(out, text);
     }

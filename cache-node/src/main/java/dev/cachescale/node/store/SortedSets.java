@@ -76,6 +76,11 @@ public final class SortedSets {
         return reader.scan(data.table(), entry, cursor, count, visitor);
     }
 
+    /** Whether so many members, of so many bytes in all, can be added one after another. Entries die as at a write. */
+    public boolean hasRoom(long bytes, int members) {
+        return type.hasRoom(data.table(), bytes, members);
+    }
+
     /** Gives a member a score as the {@link AddOptions} say, and makes the key if need be. */
     public AddResult add(long key, int keyLength, long member, int length, double score, int options) {
         return type.add(data.table(), key, keyLength, member, length, score, options);

@@ -18,7 +18,17 @@ import java.util.stream.IntStream;
 /** Sends each request to a fleet and to Redis, and fails at the first difference that docs/commands.md does not name. */
 final class Comparison {
     private static final Set<String> UNORDERED = Set.of(
-            "KEYS", "HKEYS", "HVALS", "SMEMBERS", "SINTER", "SUNION", "SDIFF", "SPOP", "SRANDMEMBER", "HRANDFIELD", "ZRANDMEMBER");
+            "KEYS",
+            "HKEYS",
+            "HVALS",
+            "SMEMBERS",
+            "SINTER",
+            "SUNION",
+            "SDIFF",
+            "SPOP",
+            "SRANDMEMBER",
+            "HRANDFIELD",
+            "ZRANDMEMBER");
     private static final Map<String, Long> UNITS_A_SECOND =
             Map.of("TTL", 1L, "PTTL", 1000L, "EXPIRETIME", 1L, "PEXPIRETIME", 1000L);
     private static final long ABSOLUTE_FROM_SECONDS = 10_000_000_000L;

@@ -35,9 +35,10 @@ class MovesIT {
                 scans.add(new Scan(fields, List.of(part % 2 == 0 ? "SSCAN" : "HSCAN", "big" + part))
                         .until(client, BIG / 50));
             }
-            List<String> scores = IntStream.range(0, BIG).mapToObj(Integer::toString).toList();
-scans.add(new Scan(scores, List.of("ZSCAN", "ranked")).until(client, BIG / 50));
-List<String> owners =
+            List<String> scores =
+                    IntStream.range(0, BIG).mapToObj(Integer::toString).toList();
+            scans.add(new Scan(scores, List.of("ZSCAN", "ranked")).until(client, BIG / 50));
+            List<String> owners =
                     fleet.table().routes().stream().map(Route::owner).toList();
 
             fleet.edit("nodes: 3").awaitStable();
@@ -67,9 +68,9 @@ List<String> owners =
             writes.add(write);
         }
         List<String> ranked = new ArrayList<>(List.of("ZADD", "ranked"));
-IntStream.range(0, 2 * BIG).forEach(i -> ranked.add(Integer.toString(i / 2)));
-writes.add(ranked);
-assertThat(client.pipeline(writes)).allMatch(Reply::answered);
+        IntStream.range(0, 2 * BIG).forEach(i -> ranked.add(Integer.toString(i / 2)));
+        writes.add(ranked);
+        assertThat(client.pipeline(writes)).allMatch(Reply::answered);
         return writes.stream().map(write -> write.get(1)).distinct().toList();
     }
 
@@ -86,7 +87,7 @@ assertThat(client.pipeline(writes)).allMatch(Reply::answered);
             assertThat(replies.get(2 * i + 1).number()).isEqualTo(EXPIRY + i);
         }
         assertThat(client.call("ZRANK", "ranked", "54321").number()).isEqualTo(54_321);
-assertThat(client.call("SINTERCARD", "4", "big0", "big2", "big4", "big6")
+        assertThat(client.call("SINTERCARD", "4", "big0", "big2", "big4", "big6")
                         .number())
                 .isEqualTo(BIG);
     }

@@ -17,8 +17,7 @@ import java.util.function.Supplier;
  */
 final class RandomRequests {
     /** In a form, {@code a|b} is a choice, {@code ?} marks what may be left out, and a comma binds words. */
-    private static final List<String> FORMS =
-            """
+    private static final List<String> FORMS = """
             GET $s; SET $s $v; SET $s $v; SET $s $v ?NX|XX ?GET ?EX,$sec|PX,$ms|EXAT,$at|PXAT,$msat|KEEPTTL ?nx|xx|keepttl|ex,$sec
             SETNX $s $v; SETEX $s $sec $v; PSETEX $s $ms $v; GETSET $s $v; GETDEL $s; STRLEN $s; APPEND $s $t
             GETEX $s ?EX,$sec|PX,$ms|EXAT,$at|PXAT,$msat|EXAT,1|PERSIST ?persist; MGET $s ?$k ?$s; MSET $s $v ?$s,$v; MSETNX $s $v ?$s,$v
@@ -41,11 +40,24 @@ final class RandomRequests {
             SINTER|SUNION|SDIFF $z ?$z ?$z; SINTERSTORE|SUNIONSTORE|SDIFFSTORE $z $z ?$z; SINTERCARD 2|2|1|3|0 $z $z ?LIMIT,$i
             MULTI; MULTI; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; EXEC; DISCARD; WATCH $k; UNWATCH
             PING ?$v; ECHO $v; SELECT 0|1; CLIENT SETNAME $v; CLIENT GETNAME|NOTHING; NOTHING ?$v ?$k
-            """.concat(SortedSetRequests.FORMS).lines().flatMap(line -> Arrays.stream(line.split("; ", -1))).toList();
+            """.concat(SortedSetRequests.FORMS)
+            .lines()
+            .flatMap(line -> Arrays.stream(line.split("; ", -1)))
+            .toList();
 
     /** These could not be compared once damaged: they would draw at random, scan in steps or round differently. */
-    private static final Set<String> KEPT_WHOLE =
-            Set.of("SPOP", "SRANDMEMBER", "HRANDFIELD", "SCAN", "HSCAN", "SSCAN", "INCRBYFLOAT", "HINCRBYFLOAT", "ZRANDMEMBER", "ZSCAN", "zadd");
+    private static final Set<String> KEPT_WHOLE = Set.of(
+            "SPOP",
+            "SRANDMEMBER",
+            "HRANDFIELD",
+            "SCAN",
+            "HSCAN",
+            "SSCAN",
+            "INCRBYFLOAT",
+            "HINCRBYFLOAT",
+            "ZRANDMEMBER",
+            "ZSCAN",
+            "zadd");
 
     private static final List<String> TEXTS =
             List.of("", "text", "ohmytext", "mynewtext", "a b", "\r\n", "\377\376\200", "x".repeat(200));
@@ -125,8 +137,8 @@ final class RandomRequests {
             case "$at" -> time(20_000_000_000L, 1);
             case "$msat" -> time(20_000_000_000L, 1000);
             case "$sorted" -> random.nextInt(15) == 0 ? expand("$k") : prefix.get() + "sorted" + random.nextInt(3);
- case "$lex" -> prefix.get() + "lex";
- default -> SortedSetRequests.WORDS.containsKey(word) ? pick(SortedSetRequests.WORDS.get(word)) : word;
+            case "$lex" -> prefix.get() + "lex";
+            default -> SortedSetRequests.WORDS.containsKey(word) ? pick(SortedSetRequests.WORDS.get(word)) : word;
         };
     }
 

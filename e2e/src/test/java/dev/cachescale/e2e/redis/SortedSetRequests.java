@@ -10,8 +10,7 @@ import java.util.Map;
  * lower-case and never damaged {@code zadd} fills. No stored score is -0, which Redis keeps or not by the set's encoding.
  */
 final class SortedSetRequests {
-    static final String FORMS =
-            """
+    static final String FORMS = """
             ZADD $sorted $score $member $score $member ?$score,$member; ZADD $sorted $score $member $score $member $score $member
             ZADD $sorted ?NX|XX ?GT|LT ?CH ?INCR $score $member; ZINCRBY $sorted $score $member; ZREM $sorted $member ?$member
             ZCARD $sorted; ZSCORE|ZRANK|ZREVRANK $sorted $member; ZMSCORE $sorted $member ?$member; ZCOUNT $sorted $bound $bound
@@ -32,7 +31,20 @@ final class SortedSetRequests {
     /** The choices for each word of the forms that is no key. */
     static final Map<String, List<String>> WORDS = Map.of(
             "$member", List.of("f1", "f2", "f3", "1", "22", "", "a", "ab", "\377"),
-            "$score", List.of("0", "1", "1", "2", "-3", "0.1", "2.5e-7", "1000", "-70000", "1700000000.1234567", "inf", "-inf"),
+            "$score",
+                    List.of(
+                            "0",
+                            "1",
+                            "1",
+                            "2",
+                            "-3",
+                            "0.1",
+                            "2.5e-7",
+                            "1000",
+                            "-70000",
+                            "1700000000.1234567",
+                            "inf",
+                            "-inf"),
             "$bound", List.of("-inf", "-inf", "+inf", "+inf", "(inf", "0", "(0", "1", "(1", "2.5", "(1000"),
             "$word", List.of("-", "-", "+", "+", "[a", "(a", "[f2", "(f2", "[", "(", "[\377"),
             "$few", List.of("-1", "0", "1", "1", "2", "5"),

@@ -143,7 +143,8 @@ final class MemberCommands {
         }
         boolean writes = KeyLookup.find(data, args, 1, Type.ZSET) != MISSING
                 || !AddOptions.has(options, AddOptions.ONLY_EXISTING);
-        CommandException.unlessStored(!writes || data.hasRoom(args.bytesFrom(1), args.count() - 1));
+        CommandException.unlessStored(
+                !writes || data.sortedSets().hasRoom(args.bytesFrom(1), (args.count() - first) / 2));
     }
 
     private static void increment(Keyspace data, Args args, int amount, int options, Reply reply) {

@@ -25,7 +25,7 @@ final class ScoreReplies {
         if (withScore && reply.protocol() != 2) {
             reply.array(2);
         }
-        reply.bulk(address, length);
+        reply.element(address, length);
         if (withScore) {
             reply.floating(score);
         }

@@ -30,6 +30,8 @@ final class Chunks implements AutoCloseable {
     private static final int PARENT = 8;
     private static final int HEADER = 12;
     private static final int CAPACITY_STEP = 64;
+    private static final int CACHE_LINE = 64;
+    private static final int LOADED_BYTES = 1024;
 
     private final Arena arena;
     private final Hasher hasher;
@@ -43,6 +45,10 @@ final class Chunks implements AutoCloseable {
     private @Nullable Table table;
     private long id;
     private long head;
+
+    /** Keeps the compiler from dropping the reads of {@link #load}. */
+    @SuppressWarnings("unused")
+    private int loaded;
 
     Chunks(Arena arena, Hasher hasher, EntryWriter entries) {
         this.arena = arena;
@@ -119,6 +125,20 @@ final class Chunks implements AutoCloseable {
             throw new IllegalStateException("a sorted set lacks its chunk " + number);
         }
         return Entry.value(arena.address(ref));
+    }
+
+    /**
+     * As {@link #get}, for a chunk that is about to be searched. Each step of a search depends on the last, so it would wait for
+     * one cache line after another. These loads depend on nothing, and the processor overlaps them.
+     */
+    long load(int number) {
+        long chunk = get(number);
+        int sum = 0;
+        for (int offset = Math.min(HEADER + used(chunk) - 1, LOADED_BYTES); offset > 0; offset -= CACHE_LINE) {
+            sum += Memory.getByte(chunk + offset);
+        }
+        loaded = sum;
+        return chunk;
     }
 
     /** Adds an empty chunk without a parent. */

@@ -63,7 +63,7 @@ final class MemberIndex {
         for (long slot = Chunks.items(bucket), end = Chunks.end(bucket); slot < end; slot += SLOT) {
             if (Memory.getInt(slot) == hash) {
                 foundLeaf = leafIn(slot);
-                foundChunk = chunks.get(foundLeaf);
+                foundChunk = chunks.load(foundLeaf);
                 long element = PackedMembers.find(Chunks.items(foundChunk), Chunks.end(foundChunk), member, length);
                 if (element != 0) {
                     return element;

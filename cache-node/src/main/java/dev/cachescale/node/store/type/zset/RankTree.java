@@ -32,7 +32,7 @@ final class RankTree {
     int leafFor(Bound bound) {
         int number = Head.root(chunks.head());
         while (!isLeaf(number)) {
-            long node = chunks.get(number);
+            long node = chunks.load(number);
             int low = 0;
             int high = Chunks.used(node) / Branch.BYTES - 1;
             while (low < high) {

@@ -118,7 +118,7 @@ public final class SortedSetReader {
         }
         chunks.open(table, entry);
         int leaf = tree.leafFor(place);
-        long chunk = chunks.get(leaf);
+        long chunk = chunks.load(leaf);
         return tree.rank(leaf, chunk, place.placeIn(Chunks.items(chunk), Chunks.end(chunk)));
     }
 }

@@ -101,6 +101,11 @@ public final class SortedSetType implements ValueType, AutoCloseable {
         return result;
     }
 
+    /** Whether so many members can be added. Beyond what it keeps, an {@link #add} may ask for room for several new chunks. */
+    public boolean hasRoom(Table table, long bytes, int members) {
+        return keys.hasRoom(table, bytes + 4L * Chunks.NEW_CHUNK, 2 * members);
+    }
+
     /** The score that the last {@link #add} gave its member, or found it to have already. */
     public double lastScore() {
         return lastScore;
@@ -210,7 +215,7 @@ public final class SortedSetType implements ValueType, AutoCloseable {
                 return MALFORMED;
             }
         }
-        if (!keys.hasRoom(table, keyLength + items.end() - items.start(), items.count() + 1)) {
+        if (!hasRoom(table, keyLength + items.end() - items.start(), items.count() / 2)) {
             return NO_ROOM;
         }
         keys.delete(table, key, keyLength);

@@ -142,7 +142,7 @@ final class SortedSetWriter {
         int size = PackedMembers.sizeFor(length, score);
         int hash = index.hash(member, length);
         int leaf = tree.leafFor(bound);
-        long chunk = chunks.get(leaf);
+        long chunk = chunks.load(leaf);
         int offset = (int) (bound.placeIn(Chunks.items(chunk), Chunks.end(chunk)) - Chunks.items(chunk));
 
         long need = treeWriter.growth(chunk, leaf == oldLeaf ? size - oldSize : size)

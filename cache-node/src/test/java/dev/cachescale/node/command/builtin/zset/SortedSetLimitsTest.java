@@ -4,15 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.command.OneShard;
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.protocol.RoutingTable;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What Redis cannot judge: a node that is out of memory, and our own {@code DUMP}. */
+/** What the transcripts cannot show: a node that is out of memory, every length of member, and our own {@code DUMP}. */
 class SortedSetLimitsTest {
     @AutoClose
     private final OneShard shard = new OneShard(16);
@@ -59,6 +61,42 @@ class SortedSetLimitsTest {
         assertThat(shard.send("ZUNIONSTORE target 1 z")).startsWith("-OOM");
         assertThat(shard.send("ZRANGE target 0 -1")).isEqualTo("*1 $1 a");
         assertThat(shard.send("ZREMRANGEBYRANK z 1 -2")).isEqualTo(":198");
+    }
+
+    @Test
+    void aRequestForSeveralMembersAddsAllOrNoneHoweverLittleRoomIsLeft() {
+        int fillers = 0;
+        while (shard.send("SET {z}large" + fillers + " " + "f".repeat(500_000)).equals("+OK")) {
+            fillers++;
+        }
+        while (shard.send("SET {z}small" + fillers + " " + "f".repeat(200)).equals("+OK")) {
+            fillers++;
+        }
+        int members = 0;
+        for (int i = 0; i < 1500; i++) {
+            shard.send("DEL {z}small" + --fillers);
+            String padding = "m".repeat(100);
+            members += shard.send("ZADD z 1 a%d%s 2 b%d%s 3 c%d%s".formatted(i, padding, i, padding, i, padding))
+                            .equals(":3")
+                    ? 3
+                    : 0;
+
+            assertThat(shard.send("ZCARD z")).isEqualTo(":" + members);
+        }
+        assertThat(members).isBetween(300, 4000);
+    }
+
+    @Test
+    void membersOfEveryShortLengthComeBackAsTheyWere() {
+        List<String> members = IntStream.rangeClosed(0, 110)
+                .mapToObj(length -> "abcdefghijk".repeat(10).substring(0, length))
+                .toList();
+        members.forEach(member -> shard.request(shard.connect(false), List.of("ZADD", "z", "0", member)));
+
+        assertThat(shard.call(shard.connect(false), List.of("ZRANGE", "z", "0", "-1"))
+                        .items())
+                .map(RespValue::text)
+                .isEqualTo(members);
     }
 
     @Test
