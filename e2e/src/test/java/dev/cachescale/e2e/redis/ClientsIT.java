@@ -39,14 +39,18 @@ class ClientsIT {
                 Program node = new Program(fleet, "node", "clients/node_clients.js");
                 Program go = new Program(fleet, "target/clients/go_clients");
                 Program rueidis = new Program(fleet, "target/clients/rueidis");
-                SpringCache spring = new SpringCache(fleet.plain())) {
+                SpringCache spring = new SpringCache(fleet.plain());
+                SpringSessions sessions = new SpringSessions(fleet.plain())) {
             List<Program> programs = List.of(python, node, go, rueidis);
             awaitRounds(fleet, programs, spring);
             for (int nodes : new int[] {4, 2}) {
                 fleet.edit("nodes: " + nodes).awaitStable();
                 assertThat(fleet.nodes()).hasSize(nodes);
+                long goal = sessions.rounds() + 2;
+                fleet.await("Spring Session has made more rounds", () -> sessions.rounds() >= goal);
                 awaitRounds(fleet, programs, spring);
             }
+            sessions.finish();
             spring.finish();
             go.finish();
             rueidis.finish();

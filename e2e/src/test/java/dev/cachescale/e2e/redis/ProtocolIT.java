@@ -135,7 +135,7 @@ class ProtocolIT {
     }
 
     /** A damaged request may have junk in a key's place, and that key most likely belongs to another node. */
-    private static boolean hasOnlyTaggedKeys(List<String> request, RespClient redis) throws IOException {
+    static boolean hasOnlyTaggedKeys(List<String> request, RespClient redis) throws IOException {
         RespValue keys = redis.call(
                 Stream.concat(Stream.of("COMMAND", "GETKEYS"), request.stream()).toList());
         return !keys.isError("ERR Invalid arguments")

@@ -6,6 +6,7 @@ import dev.cachescale.node.resp.RespClient;
 import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.tools.resp.Target;
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -65,7 +66,8 @@ final class PubSubComparison implements AutoCloseable {
      * Redis's too.
      */
     int compareEvents(Supplier<List<String>> script, int requests) throws IOException {
-        Twins writer = pick(publishers);
+        Twins writer = publishers.get(0);
+        Twins scout = publishers.get(1);
         Twins listener = pick(subscribers);
         writer.redis.call("CONFIG", "SET", "notify-keyspace-events", "AKE");
         for (String pattern : EVENT_PATTERNS) {
@@ -74,10 +76,17 @@ final class PubSubComparison implements AutoCloseable {
         int compared = 0;
         for (int i = 0; i < requests; i++) {
             List<String> request = script.get();
-            writer.ours.call(request);
-            writer.redis.call(request);
+            if (!isComparable(request, scout.redis)) {
+                continue;
+            }
+            RespValue got = writer.ours.call(request);
+            assertThat(got.isError())
+                    .as("whether %s fails; it got %s", request, got)
+                    .isEqualTo(writer.redis.call(request).isError());
             for (RespValue wanted : listener.redis.readPending()) {
-                assertThat(listener.ours.read()).as("an event of %s", request).isEqualTo(wanted);
+                assertThat(read(listener.ours, request))
+                        .as("an event of %s", request)
+                        .isEqualTo(wanted);
                 compared++;
             }
         }
@@ -97,6 +106,19 @@ final class PubSubComparison implements AutoCloseable {
                 twins.ours.close();
                 twins.redis.close();
             }
+        }
+    }
+
+    /** A damaged request may have keys in other partitions. A watch may abort more than in Redis, and SCAN be refused. */
+    private static boolean isComparable(List<String> request, RespClient redis) throws IOException {
+        return !List.of("WATCH", "SCAN").contains(request.get(0)) && ProtocolIT.hasOnlyTaggedKeys(request, redis);
+    }
+
+    private static RespValue read(RespClient subscriber, List<String> cause) throws IOException {
+        try {
+            return subscriber.read();
+        } catch (SocketTimeoutException e) {
+            throw new AssertionError("a message is missing after " + cause, e);
         }
     }
 
@@ -127,7 +149,7 @@ final class PubSubComparison implements AutoCloseable {
         List<RespValue> wanted = twins.redis.readPending();
         List<RespValue> got = new ArrayList<>();
         while (got.size() < wanted.size()) {
-            got.add(twins.ours.read());
+            got.add(read(twins.ours, request));
         }
         assertThat(got).as("after %s", request).containsExactlyInAnyOrderElementsOf(wanted);
         return got.size();

@@ -148,7 +148,7 @@ final class PublishCommands {
             CommandException.unlessFits(reply.buffer(), length);
             long copy = reply.scratch(length + 1);
             Memory.write(name.bytes(), copy);
-            if (pattern == null || pattern.matches(copy, length)) {
+            if (pattern == null || (length == 0 ? args.length(2) == 0 : pattern.matches(copy, length))) {
                 reply.bulk(name.bytes());
                 listed++;
             }

@@ -1,6 +1,5 @@
 package dev.cachescale.node.feature.pubsub;
 
-import dev.cachescale.node.session.ClientFields;
 import dev.cachescale.node.session.Session;
 import dev.cachescale.node.session.Subscriptions;
 import dev.cachescale.node.session.Subscriptions.Kind;
@@ -66,17 +65,6 @@ final class Subscriber implements Session.Attachment {
             end(subscription);
             shrink();
         }
-    }
-
-    @Override
-    public void describe(ClientFields fields) {
-        Subscriptions counts = session.subscriptions();
-        if (counts.any()) {
-            fields.flag('P');
-        }
-        fields.set("sub", counts.count(Kind.CHANNEL));
-        fields.set("psub", counts.count(Kind.PATTERN));
-        fields.set("ssub", counts.count(Kind.SHARD_CHANNEL));
     }
 
     @Override

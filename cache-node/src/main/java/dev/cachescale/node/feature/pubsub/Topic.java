@@ -81,7 +81,8 @@ final class Topic {
     /** Whether this pattern matches a channel. A {@link Glob} serves one thread and may grow large, so none is kept. */
     boolean matches(long channel, int length) {
         byte[] pattern = name.bytes();
-        if (length < literalBytes) {
+        // In Redis, not even a star matches the empty name.
+        if (length < literalBytes || (length == 0 && pattern.length > 0)) {
             return false;
         }
         for (int i = 0; i < literalBytes; i++) {
