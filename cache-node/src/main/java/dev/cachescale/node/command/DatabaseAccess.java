@@ -29,20 +29,16 @@ public final class DatabaseAccess {
 
     /** The database that an argument names. */
     public static int number(Args args, int position) {
-        long number = args.integer(position);
-        if (number != (int) number) {
-            throw new CommandException(
-                    "ERR value is out of range, value must between " + Integer.MIN_VALUE + " and " + Integer.MAX_VALUE);
-        }
+        int number = integer(args, position);
         if (number < 0 || number >= RequestContext.DATABASES) {
             throw new CommandException(CommandException.NO_SUCH_DATABASE);
         }
-        return (int) number;
+        return number;
     }
 
     /** The database that a {@code SELECT} request asks for, if its port has it. */
     public static int selected(Session session, Args select) {
-        if (session.clusterPort() && select.integer(1) != 0) {
+        if (session.clusterPort() && integer(select, 1) != 0) {
             throw new CommandException("ERR SELECT is not allowed in cluster mode");
         }
         return number(select, 1);
@@ -76,5 +72,14 @@ public final class DatabaseAccess {
 
     static boolean isSwitch(Args args) {
         return args.count() == 2 && args.is(0, SWITCH);
+    }
+
+    private static int integer(Args args, int position) {
+        long number = args.integer(position);
+        if (number != (int) number) {
+            throw new CommandException(
+                    "ERR value is out of range, value must between " + Integer.MIN_VALUE + " and " + Integer.MAX_VALUE);
+        }
+        return (int) number;
     }
 }
