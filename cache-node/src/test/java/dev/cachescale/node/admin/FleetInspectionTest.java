@@ -79,6 +79,24 @@ class FleetInspectionTest {
     }
 
     @Test
+    void aSubscriberIsListedAndKilledByItsType() throws IOException {
+        RespClient subscriber = plain(0);
+        String id = id(subscriber);
+        subscriber.call("SUBSCRIBE", "news");
+        subscriber.call("PSUBSCRIBE", "n*");
+        RespClient admin = plain(1);
+
+        assertThat(admin.call("CLIENT", "LIST", "TYPE", "pubsub").text())
+                .hasLineCount(1)
+                .startsWith("id=" + id + " ")
+                .contains(" flags=P db=0 sub=1 psub=1 ssub=0 ");
+        assertThat(listed(admin, "TYPE", "normal")).containsExactly(id(admin));
+        assertThat(plain(0).call("INFO", "stats").text()).contains("pubsub_channels:1\r\n", "pubsub_patterns:1\r\n");
+        assertThat(admin.call("CLIENT", "KILL", "TYPE", "pubsub")).hasToString(":1");
+        assertThat(subscriber.ends()).isTrue();
+    }
+
+    @Test
     void killFindsAConnectionOnAnyShardOfAnyNode() throws IOException {
         RespClient admin = connect(fleet.endpoint(1).clusterPort());
         for (int i = 0; i < 6; i++) {

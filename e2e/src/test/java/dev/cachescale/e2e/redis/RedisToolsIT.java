@@ -76,7 +76,7 @@ class RedisToolsIT {
                     .isGreaterThan(0.01);
             assertThat(metrics.get("redis_slowlog_length")).isPositive();
             assertThat(metrics.get("redis_memory_used_rss_bytes"))
-                    .isCloseTo(Machine.residentBytes(node.pid()), withinPercentage(20));
+                    .isCloseTo((double) Machine.residentBytes(node.pid()), withinPercentage(20));
             assertThat(metrics.get("redis_cpu_user_seconds_total") + metrics.get("redis_cpu_sys_seconds_total"))
                     .isCloseTo(Machine.cpuSeconds(List.of(node.pid())), withinPercentage(20));
         }

@@ -53,6 +53,7 @@ public final class ConfigCommands {
         all.put("appendonly", "no");
         all.put("cluster-enabled", session.clusterPort() ? "yes" : "no");
         all.put("databases", session.clusterPort() ? 1 : RequestContext.DATABASES);
+        all.put("latency-monitor-threshold", 0);
         all.put("maxclients", node.stats().maxConnections());
         all.put("maxmemory", node.memory());
         all.put("maxmemory-policy", Info.policy(node.settings()));

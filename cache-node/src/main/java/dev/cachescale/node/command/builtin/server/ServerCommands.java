@@ -31,6 +31,12 @@ public final class ServerCommands {
                 local("role", 1, "Tell that this node takes writes", ServerCommands::role)
                         .in(AclCategory.ADMIN, AclCategory.DANGEROUS)
                         .fast(),
+                local(
+                                "latency|latest",
+                                2,
+                                "Get the latency monitor's events: none, since it is off",
+                                (session, args, reply) -> reply.array(0))
+                        .in(AclCategory.ADMIN, AclCategory.DANGEROUS),
                 local("wait", 3, "Count the backups that every acknowledged write is on", server::backups)
                         .in(AclCategory.CONNECTION));
     }
