@@ -269,6 +269,28 @@ class TrackingTest extends ScriptedScenario {
         assertThat(client.take()).containsExactly(invalidation(stem + "7:"));
     }
 
+    @Test
+    void moreChangesAtOnceThanTheQueueHoldsBecomeAFlush() {
+        fleet(spec -> {});
+        TrackingConnection client = tracking(0, "BCAST");
+        String stem = "SET {" + keyOf(1) + "}" + "x".repeat(8000);
+        connect(1).ask(IntStream.range(0, 300).mapToObj(i -> stem + i + " v").toArray(String[]::new));
+        assertThat(client.take()).contains(FLUSH);
+        connect(1).ask("SET k v");
+        assertThat(client.take()).containsExactly(invalidation("k"));
+    }
+
+    @Test
+    void aRollbackInvalidatesWhatOtherNodesTrackAndRefusesNewTracking() {
+        fleet(spec -> {});
+        TrackingConnection client = tracking(0, "");
+        client.ask("GET " + keyOf(1));
+        world.edit(spec -> spec.revision = Spec.imageOfLevel(1));
+        world.await("an older node", () -> nodes.get(0).node.view().table().formatLevel() == 1);
+        assertThat(client.take()).containsExactly(invalidation(keyOf(1)));
+        assertThat(connect(0).ask("CLIENT TRACKING ON").get(0)).contains("needs a newer image");
+    }
+
     private void fleet(Consumer<Spec> setUp) {
         world = new World(1, InjectedBug.NONE, (spec, time) -> setUp.accept(spec));
         faults = new Faults(world);
