@@ -74,6 +74,7 @@ class ImportRulesTest {
             "feature.client",
             "feature.pubsub",
             "feature.tracking",
+            "feature.blocking",
             "feature.spatial.cache",
             "feature.spatial.postgis",
             "feature.spatial",

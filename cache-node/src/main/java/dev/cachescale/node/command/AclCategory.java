@@ -17,6 +17,7 @@ public enum AclCategory {
     ADMIN,
     FAST,
     SLOW,
+    BLOCKING,
     DANGEROUS,
     CONNECTION,
     TRANSACTION;

@@ -28,6 +28,8 @@ public final class Command {
         DENYOOM,
         /** Takes constant time. */
         FAST,
+        /** May wait, so outside a transaction it always runs by its {@link Command#outsideTransaction} steps. */
+        BLOCKING,
         /** Works without the password. */
         NO_AUTH,
         /** Refused in a transaction. */

@@ -110,7 +110,9 @@ public final class CommandDispatcher {
         }
         routed = command;
         sender = session;
-        return partition >= 0 && command.runsOnPartition() ? partition : answerOrStart(command, session, args, reply);
+        return partition >= 0 && command.runsOnPartition() && !command.has(Flag.BLOCKING)
+                ? partition
+                : answerOrStart(command, session, args, reply);
     }
 
     /** The command just routed. */

@@ -12,7 +12,7 @@ import java.util.Set;
  * name, which is at 0.
  *
  * @param first the first key's position; zero if there are no keys
- * @param last the last key's position; -1 for the last argument
+ * @param last the last key's position; -1 for the last argument, and -2 for the one before it
  * @param countAt the position of an argument that says how many keys follow it; zero if there is none
  */
 public record KeySpec(int first, int last, int step, int countAt, Set<KeyFlag> flags) {
@@ -68,6 +68,9 @@ public record KeySpec(int first, int last, int step, int countAt, Set<KeyFlag> f
     public int lastIn(Args args) {
         if (last >= 0) {
             return last;
+        }
+        if (last < -1) {
+            return args.count() + last;
         }
         int rest = args.count() - first;
         if (counted()) {

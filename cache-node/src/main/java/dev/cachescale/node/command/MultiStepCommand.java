@@ -15,7 +15,7 @@ public interface MultiStepCommand extends AutoCloseable {
 
     /**
      * Called first with no answers, then whenever all calls of the last round are answered. The answers are readable
-     * during this step only. A step either adds at least one call and returns false, or writes the reply and returns
+     * during this step only. A step either adds a call or blocks, and returns false, or writes the reply and returns
      * true. Before it has added a call, it may also throw a {@link CommandException}.
      */
     boolean step(CallRound calls, Reply reply);
@@ -40,12 +40,15 @@ public interface MultiStepCommand extends AutoCloseable {
     }
 
     /**
-     * Whether the current round only waits for an event, and the command has taken nothing that it would have to finish or
-     * undo. Pushes then pass it, and it is closed at once if its client leaves. {@link #close} must end the waiting task.
+     * Whether the command can go on if a call of the current round does not run, and its earlier rounds have changed nothing
+     * that it would not then undo. Such a call is answered with {@link CallRound#NO_OWNER}.
      */
-    default boolean blocked() {
+    default boolean recovers() {
         return false;
     }
+
+    /** Its client has gone, and will not get the reply. The command still runs to its end, and may undo its work. */
+    default void clientLeft() {}
 
     @Override
     void close();

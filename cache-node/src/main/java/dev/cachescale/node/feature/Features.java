@@ -1,5 +1,6 @@
 package dev.cachescale.node.feature;
 
+import dev.cachescale.node.feature.blocking.BlockingFeature;
 import dev.cachescale.node.feature.client.ClientShard;
 import dev.cachescale.node.feature.hotkeys.HotKeyFeature;
 import dev.cachescale.node.feature.pubsub.PubSubFeature;
@@ -23,6 +24,7 @@ public final class Features {
         return List.of(
                 node -> ClientShard::new,
                 HotKeyFeature::new,
+                node -> new BlockingFeature(),
                 PubSubFeature::new,
                 TrackingFeature::new,
                 SpatialFeature.factory(spatial));

@@ -100,7 +100,21 @@ public enum FrameType {
     MESSAGE(85),
 
     /** The message's kind (1), then keys, each after its length (4). The tracking feature says what each kind means. */
-    TRACKING(88);
+    TRACKING(88),
+
+    /**
+     * id: the wait, new or renewed. The sender's epoch (8), for how many nanoseconds its client has been blocked (8), how many
+     * elements it wants (4), the database (1), the type's code (1), then the key.
+     */
+    WAIT(96),
+    /** id: the wait. */
+    WAIT_CANCEL(97),
+    /** id: the wait, whose key has elements. The receiver renews or cancels it. */
+    WAKE(98),
+    /** id: the epoch of a partition whose keys the receiver waits for. Its owner's id. */
+    WAIT_MOVED(99),
+    /** id: the wait, for which the sender has no room. */
+    WAIT_REFUSED(100);
 
     private final byte code;
 

@@ -6,6 +6,7 @@ import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.context.ShardContext;
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.partition.Call;
+import dev.cachescale.node.runtime.DeferredTask;
 import dev.cachescale.node.session.RequestContext;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,6 +27,7 @@ final class MultiStepExecution implements CallRound {
 
     private final ShardContext shard;
     private final Call.Caller caller;
+    private final DeferredTask connection;
     private List<Call> answered = new ArrayList<>(0);
     private List<Call> round = new ArrayList<>(0);
     private @Nullable MultiStepCommand command;
@@ -34,7 +36,15 @@ final class MultiStepExecution implements CallRound {
     private boolean begun;
     private boolean wrote;
 
-    MultiStepExecution(ShardContext shard, Call.Caller caller) {
+    /** Whether the current round is one that {@link #block} made, and whether its end has been asked for. */
+    private boolean blocked;
+
+    private boolean resumed;
+    private boolean hasBlocked;
+    private boolean clientLeft;
+
+    MultiStepExecution(ShardContext shard, Call.Caller caller, DeferredTask connection) {
+        this.connection = connection;
         this.shard = shard;
         this.caller = caller;
     }
@@ -48,7 +58,29 @@ final class MultiStepExecution implements CallRound {
     }
 
     boolean blocked() {
-        return begun && command != null && command.blocked();
+        return blocked;
+    }
+
+    /** Whether the command is blocked, or was earlier. */
+    boolean hasBlocked() {
+        return hasBlocked;
+    }
+
+    /** Whether its next step is due, once the calls of its round are back. */
+    boolean ready() {
+        return active() && !waitsForCalls() && (!blocked || resumed);
+    }
+
+    void clientLeft() {
+        if (command != null && !clientLeft) {
+            clientLeft = true;
+            command.clientLeft();
+        }
+    }
+
+    /** Whether its calls must reach their owner even from the cluster port, because no client is left to follow MOVED. */
+    boolean recoversAlone() {
+        return clientLeft && command != null && command.recovers();
     }
 
     /** Whether it must wait to begin. A round may take hundreds of calls, and thousands of connections may want one. */
@@ -80,7 +112,7 @@ final class MultiStepExecution implements CallRound {
         timed.endStep(start);
         switch (outcome) {
             case REPLIED, UNKNOWN -> timed.ran(out, mark);
-            case REFUSED -> timed.rejected(Pipeline.NO_OWNER);
+            case REFUSED -> timed.rejected(NO_OWNER);
             case CONTINUES -> {}
         }
         if (outcome != Outcome.CONTINUES) {
@@ -91,6 +123,7 @@ final class MultiStepExecution implements CallRound {
 
     private Outcome advance(Buffer out, int protocol) {
         begun = true;
+        blocked = false;
         Outcome outcome = judgeRound(out);
         List<Call> last = round;
         round = answered;
@@ -116,6 +149,9 @@ final class MultiStepExecution implements CallRound {
             timing = null;
         }
         begun = false;
+        blocked = false;
+        hasBlocked = false;
+        clientLeft = false;
         round.clear();
     }
 
@@ -143,6 +179,17 @@ final class MultiStepExecution implements CallRound {
     }
 
     @Override
+    public Runnable block() {
+        blocked = true;
+        hasBlocked = true;
+        resumed = false;
+        return () -> {
+            resumed = true;
+            shard.scheduler().defer(connection);
+        };
+    }
+
+    @Override
     public int answers() {
         return answered.size();
     }
@@ -153,11 +200,15 @@ final class MultiStepExecution implements CallRound {
     }
 
     private Outcome judgeRound(Buffer out) {
+        boolean recovers = command != null && command.recovers();
         boolean failed = false;
         Call redirected = null;
         for (Call call : round) {
             if (call.epoch == Pipeline.REDIRECTED) {
                 redirected = slot == MultiStepCommand.ANY_SLOT ? null : call;
+            } else if (recovers && changedNothing(call)) {
+                call.answer.truncate(0);
+                shard.reply().to(call.answer, call.context.protocol()).error(NO_OWNER);
             } else {
                 wrote |= call.writes && call.state != Call.State.REFUSED;
                 failed |= call.state != Call.State.ANSWERED;
@@ -166,7 +217,7 @@ final class MultiStepExecution implements CallRound {
         if (!failed && redirected == null) {
             return Outcome.CONTINUES;
         }
-        if (wrote) {
+        if (wrote && (failed || !recovers)) {
             return Outcome.UNKNOWN;
         }
         if (redirected == null) {
@@ -174,5 +225,9 @@ final class MultiStepExecution implements CallRound {
         }
         out.put(redirected.answer);
         return Outcome.REPLIED;
+    }
+
+    private static boolean changedNothing(Call call) {
+        return call.state == Call.State.REFUSED || (call.state == Call.State.UNKNOWN && !call.writes);
     }
 }

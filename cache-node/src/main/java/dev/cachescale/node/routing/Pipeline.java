@@ -1,5 +1,6 @@
 package dev.cachescale.node.routing;
 
+import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.CommandDispatcher;
 import dev.cachescale.node.command.MultiStepCommand;
 import dev.cachescale.node.context.ShardContext;
@@ -40,7 +41,6 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
     /** The epoch of a call that was answered with MOVED, or skipped, on the cluster port. */
     static final long REDIRECTED = -1;
 
-    static final String NO_OWNER = "TRYAGAIN the key's partition has no reachable owner; the command was not executed";
     private static final int FIRST_WINDOW = 16;
     private static final int WIDEST_WINDOW = 256;
     private static final int LONGEST_QUEUE = 1024;
@@ -95,7 +95,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         this.session = session;
         this.out = out;
         this.connection = connection;
-        this.multiStep = new MultiStepExecution(shard, this);
+        this.multiStep = new MultiStepExecution(shard, this, connection);
         this.pushes = session.pushes();
         this.readPath = readPaths.apply(queue::forEach);
         this.sender = new CallSender(shard, readPath);
@@ -123,9 +123,19 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         return multiStep.begun() && !multiStep.blocked() && !broken();
     }
 
-    /** Whether all that is left is a {@link MultiStepCommand#blocked blocked} command. */
+    /** Whether all that is left is a {@link CallRound#block blocked} command. */
     public boolean blocked() {
-        return multiStep.blocked() && queue.size() <= multiStep.round().size();
+        return multiStep.blocked() && queue.isEmpty();
+    }
+
+    /** Whether the current command is blocked, or is trying again after it was. */
+    public boolean hasBlocked() {
+        return multiStep.hasBlocked() && (!multiStep.blocked() || queue.isEmpty());
+    }
+
+    /** Tells a command that is {@link #midway} that nobody will read its reply. */
+    public void clientLeft() {
+        multiStep.clientLeft();
     }
 
     public boolean idle() {
@@ -259,7 +269,7 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
             send();
             deliver();
             queuePushes();
-            if (!queue.isEmpty() || !multiStep.active() || multiStep.waitsForCalls()) {
+            if (!queue.isEmpty() || !multiStep.ready()) {
                 break;
             }
             runStep(out);
@@ -323,7 +333,6 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         }
         queue.clear();
         unsent.clear();
-        // Last, because a blocked command's task returns its call when the command closes.
         multiStep.stop();
     }
 
@@ -468,8 +477,9 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
             return false;
         }
         inFlight++;
-        boolean redirects =
-                session.clusterPort() && (session.clientRouting() == null || call.slot == MultiStepCommand.ANY_SLOT);
+        boolean redirects = session.clusterPort()
+                && (session.clientRouting() == null || call.slot == MultiStepCommand.ANY_SLOT)
+                && !multiStep.recoversAlone();
         if (sender.start(call, owner, redirects)) {
             return true;
         }
@@ -513,7 +523,10 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
                     .executor()
                     .monitor()
                     .rejected(
-                            command, call.state == Call.State.ANSWERED ? Frames.line(call.answer.address()) : NO_OWNER);
+                            command,
+                            call.state == Call.State.ANSWERED
+                                    ? Frames.line(call.answer.address())
+                                    : CallRound.NO_OWNER);
         }
     }
 
@@ -527,6 +540,6 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
 
     private void noOwner(int protocol) {
         shard.counters().requestsRefused++;
-        shard.reply().to(out, protocol).error(NO_OWNER);
+        shard.reply().to(out, protocol).error(CallRound.NO_OWNER);
     }
 }

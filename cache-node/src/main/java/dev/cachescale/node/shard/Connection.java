@@ -117,9 +117,14 @@ public final class Connection extends DeferredTask implements Session.Control {
         scheduler.defer(this);
     }
 
-    /** The client will send no more. It still gets its replies. */
+    /** The client will send no more. It still gets its replies, unless it is blocked. */
     public void inputEnded() {
         advanceTo(Phase.INPUT_ENDED);
+        if (phase == Phase.INPUT_ENDED && pipeline.hasBlocked()) {
+            // At once, so that an answer which arrives in this loop iteration is put back and not written.
+            socket.finish();
+            disconnected();
+        }
         scheduler.defer(this);
     }
 
@@ -133,7 +138,9 @@ public final class Connection extends DeferredTask implements Session.Control {
     public void disconnected() {
         advanceTo(Phase.DISCONNECTED);
         output.close();
-        if (!pipeline.midway()) {
+        if (pipeline.midway()) {
+            pipeline.clientLeft();
+        } else {
             close();
         }
     }
@@ -164,7 +171,7 @@ public final class Connection extends DeferredTask implements Session.Control {
             drop();
             return;
         }
-        if (pipeline.idle() || pipeline.broken()) {
+        if (pipeline.idle() || pipeline.broken() || pipeline.blocked()) {
             output.uncork();
         }
         write();
@@ -177,6 +184,8 @@ public final class Connection extends DeferredTask implements Session.Control {
         write();
         if (pipeline.idle()) {
             latency.allReplied(all.shard.counters(), scheduler.clock());
+        } else if (pipeline.hasBlocked()) {
+            latency.discard();
         }
         if (!finish()) {
             awaitNextEvent();
@@ -283,7 +292,8 @@ public final class Connection extends DeferredTask implements Session.Control {
     /** Stops taking requests if the end is due, and closes once all is replied. Returns whether it closed. */
     private boolean finish() {
         // As in Redis, a blocked client that has ended its input is taken to be gone.
-        boolean abandoned = phase == Phase.INPUT_ENDED && pipeline.blocked();
+        // On a retiring node it is between requests: it has taken nothing, and may send the command again elsewhere.
+        boolean abandoned = pipeline.blocked() && (phase == Phase.INPUT_ENDED || (all.retiring() && output.isEmpty()));
         if (pipeline.broken()
                 || (phase == Phase.INPUT_ENDED && drained())
                 || (all.retiring() && input.isEmpty() && !session.inTransaction())) {

@@ -18,6 +18,11 @@ final class LatencySampler {
         }
     }
 
+    /** Leaves the current read out. The time for which a client chose to block is no latency. */
+    void discard() {
+        timing = false;
+    }
+
     void allReplied(Counters counters, Clock clock) {
         if (timing) {
             timing = false;

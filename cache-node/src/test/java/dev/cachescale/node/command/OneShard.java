@@ -159,6 +159,11 @@ public final class OneShard implements NodeView, AutoCloseable {
         }
 
         @Override
+        public Runnable block() {
+            throw new UnsupportedOperationException("no built-in command blocks");
+        }
+
+        @Override
         public void pause() {
             pauses++;
         }

@@ -193,23 +193,15 @@ class PushOrderTest {
 
     private static final class Blocking implements MultiStepCommand {
         int steps;
-        private Runnable wake = () -> {};
 
         @Override
         public boolean step(CallRound calls, Reply reply) {
             steps++;
-            calls.add((answer, done) -> wake = done);
+            calls.block();
             return false;
         }
 
         @Override
-        public boolean blocked() {
-            return true;
-        }
-
-        @Override
-        public void close() {
-            wake.run();
-        }
+        public void close() {}
     }
 }

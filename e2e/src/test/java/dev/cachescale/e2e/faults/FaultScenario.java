@@ -85,7 +85,7 @@ enum FaultScenario {
         return World.play("seed " + seed + " (" + this + ")", seed, bug, this::setUp, this::play);
     }
 
-    private void setUp(Spec spec, Timeline time) {
+    void setUp(Spec spec, Timeline time) {
         spec.backups = this == SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
         spec.nodes = time.random.nextInt(1 + spec.backups, 5);
         spec.shards = time.chance(0.2) ? 2 : 1;

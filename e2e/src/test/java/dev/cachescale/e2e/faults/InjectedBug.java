@@ -38,6 +38,8 @@ enum InjectedBug {
     WHOLE_BATCHES_ONLY,
     /** A node that joins is told that the others have no subscriptions. */
     EMPTY_SUBSCRIPTION_LISTS,
+    /** Wake-ups for blocked clients are lost on the way. */
+    DROPPED_WAKE_UPS,
     /** Each slice starts with a record of a kind that no release has. */
     UNKNOWN_RECORDS,
     /** The last digit of a query changes on its way to another node, so it names the wrong client. */
@@ -68,6 +70,7 @@ enum InjectedBug {
                 && this != EARLY_ACKNOWLEDGEMENT
                 && this != EMPTY_SUBSCRIPTION_LISTS
                 && this != NO_RECALL
+                && this != DROPPED_WAKE_UPS
                 && this != MISADDRESSED_QUERIES
                 && this != UNTRACKED_READS
                 && this != UNKNOWN_RECORDS) {
@@ -80,6 +83,9 @@ enum InjectedBug {
             byte[] frame = Arrays.copyOfRange(batch, at, at + in.getInt(at));
             if (frame[4] == FrameType.CHANGE.code() && frame.length > CHANGE_HEADER) {
                 frame = change(frame, heldBack);
+            }
+            if (this == DROPPED_WAKE_UPS && frame[4] == FrameType.WAKE.code()) {
+                continue;
             }
             if (this == NO_RECALL && frame[4] == FrameType.RECALL.code()) {
                 frame[frame.length - 1]++;

@@ -49,6 +49,21 @@ abstract class SimSocket implements Socket {
         });
     }
 
+    /** Leaves when the node next runs: by closing the sending side, or as by a reset. Until then replies still arrive. */
+    final void hangUp(boolean orderly) {
+        node.process.run(() -> {
+            if (connection == null || closed) {
+                return;
+            }
+            if (orderly) {
+                connection.inputEnded();
+            } else {
+                abort();
+                connection.disconnected();
+            }
+        });
+    }
+
     @Override
     public final int write(long address, int length) {
         onInput(input.append(new String(Memory.read(address, length), StandardCharsets.US_ASCII)));

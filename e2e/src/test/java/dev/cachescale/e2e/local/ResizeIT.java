@@ -28,7 +28,8 @@ class ResizeIT {
     void twoToFourToTwoNodesKeepsAMillionKeysAndEveryStockClientWorking() {
         try (TestFleet fleet = TestFleet.start("{nodes: 2, capacity: {memory: 256Mi}}");
                 Checker checker = Checker.start(fleet.plain(), fleet.cluster(), Promise.PLANNED_CHANGE, 1_000_000)) {
-            try (StockClients stock = new StockClients(fleet.plain(), fleet.cluster())) {
+            try (StockClients stock = new StockClients(fleet.plain(), fleet.cluster());
+                    StockQueue queue = new StockQueue(fleet.plain())) {
                 stock.awaitRounds(2);
 
                 fleet.edit("nodes: 4").awaitStable();
@@ -37,11 +38,13 @@ class ResizeIT {
                         .allSatisfy(node -> assertThat(Connection.once(fleet.cluster(node), "DBSIZE")
                                         .number())
                                 .isGreaterThan(150_000));
+                queue.addConsumers();
                 stock.awaitRounds(2);
 
                 fleet.edit("nodes: 2").awaitStable();
                 assertThat(fleet.nodes()).hasSize(2);
                 stock.awaitRounds(5);
+                assertThat(queue.finish()).as("jobs").isGreaterThan(100);
             }
             Verdict verdict = checker.finish();
             System.out.println("2, 4 and 2 nodes: " + verdict);

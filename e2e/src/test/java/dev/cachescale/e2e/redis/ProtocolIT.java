@@ -142,6 +142,30 @@ class ProtocolIT {
                 && keys.items().stream().allMatch(key -> key.text().startsWith("{"));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"2", "3"})
+    void blockingPopsAnswerAsRedisDoes(String protocol, @TempDir Path folder) throws IOException {
+        try (ReferenceRedis redis = new ReferenceRedis(folder, false, MAX_VALUE);
+                RespClient consumer =
+                        RespClients.connect(fleet.plain(fleet.nodes().get(0)));
+                RespClient producer =
+                        RespClients.connect(fleet.plain(fleet.nodes().get(1)));
+                RespClient redisConsumer = RespClients.connect(redis.target());
+                RespClient redisProducer = RespClients.connect(redis.target())) {
+            consumer.call("HELLO", protocol);
+            redisConsumer.call("HELLO", protocol);
+            // Redis notices a timeout only at its next tick.
+            redisProducer.call("CONFIG", "SET", "hz", "500");
+            BlockingComparison comparison = new BlockingComparison(
+                    new Random(SEED + protocol.hashCode()),
+                    List.of(consumer, redisConsumer),
+                    List.of(producer, redisProducer));
+            assertThat(comparison.run(REQUESTS / 10))
+                    .as("pops that a push served")
+                    .isPositive();
+        }
+    }
+
     @Test
     void commandsHaveRedissAritiesAndKeyPositions(@TempDir Path folder) throws IOException {
         try (ReferenceRedis reference = new ReferenceRedis(folder, false, MAX_VALUE);

@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 /** {@code COMMAND}: the command table as clients read it, to find the keys in a request and so its node. */
 public final class Introspection {
     private static final List<Flag> SHOWN =
-            List.of(Flag.WRITE, Flag.READONLY, Flag.DENYOOM, Flag.FAST, Flag.NO_AUTH, Flag.NO_MULTI);
+            List.of(Flag.WRITE, Flag.READONLY, Flag.DENYOOM, Flag.BLOCKING, Flag.FAST, Flag.NO_AUTH, Flag.NO_MULTI);
 
     /** Bounds the reply, which is written without a check of the buffer memory. */
     private static final int MAX_NAMES = 1024;
@@ -195,7 +195,7 @@ public final class Introspection {
     /** Unlike routing, which leaves a malformed request to its handler, this reports a bad count of keys. */
     private static int lastKey(KeySpec keys, Args args) {
         if (!keys.counted()) {
-            return keys.last() < 0 ? args.count() - 1 : keys.last();
+            return keys.last() < 0 ? args.count() + keys.last() : keys.last();
         }
         long count = args.integer(
                 keys.countAt(), 1, args.count() - 1L - keys.countAt(), "ERR Invalid arguments specified for command");
