@@ -132,6 +132,46 @@ class SortedSetModelTest {
         Invariants.check(store);
     }
 
+    /** Each member fills a leaf, so the tree has four levels, and it is built in the larger store. */
+    @Test
+    void aDeepTreeKeepsItsOrderAsItShrinksToNothing() {
+        SortedSets deep = replica.sortedSets();
+        for (int i = 0; i < 9000; i++) {
+            String name = i + "m".repeat(400);
+            put(name, random.nextInt(40));
+            deep.add(texts.at(0, KEY), 1, texts.at(1, name), name.length(), scores.get(name), AddOptions.NONE);
+        }
+        verify(replica);
+        while (ordered.size() > 1) {
+            int first = random.nextInt(ordered.size() - 1);
+            int count = Math.min(ordered.size() - 1 - first, random.nextInt(1, 30));
+            deep.removeRange(texts.at(0, KEY), 1, first, count);
+            ordered.subList(first, first + count).clear();
+
+            int rank = random.nextInt(ordered.size());
+            Member member = ordered.get(rank);
+            deep.remove(
+                    texts.at(0, KEY),
+                    1,
+                    texts.at(1, member.name()),
+                    member.name().length());
+            deep.add(
+                    texts.at(0, KEY),
+                    1,
+                    texts.at(1, member.name()),
+                    member.name().length(),
+                    member.score(),
+                    AddOptions.NONE);
+            assertThat(deep.rank(
+                            entry(replica),
+                            texts.at(1, member.name()),
+                            member.name().length()))
+                    .isEqualTo(rank);
+        }
+        Texts.maintainFully(replicaStore);
+        assertThat(replicaStore.arena.live()).isLessThan(1000);
+    }
+
     @Test
     void aChangeToALargeSetIsMirroredByOneSmallRecord() {
         for (int i = 0; i < 20_000; i++) {
