@@ -97,6 +97,23 @@ class FleetInspectionTest {
     }
 
     @Test
+    void unblockFindsAClientOnAnotherNode() throws IOException {
+        RespClient blocked = plain(0);
+        RespClient admin = plain(1);
+        String id = id(blocked);
+        blocked.write("BLPOP nothing 0\r\n");
+        await().until(() -> admin.call("CLIENT", "LIST", "ID", id).text().contains(" flags=b "));
+        assertThat(plain(0).call("INFO", "clients").text()).contains("blocked_clients:1\r\n");
+
+        assertThat(admin.call("CLIENT", "UNBLOCK", id, "ERROR")).hasToString(":1");
+
+        assertThat(blocked.read().text()).startsWith("UNBLOCKED ");
+        assertThat(admin.call("CLIENT", "UNBLOCK", id)).hasToString(":0");
+        assertThat(blocked.call("INFO", "commandstats").text())
+                .containsPattern("cmdstat_blpop:calls=1,.*,failed_calls=1");
+    }
+
+    @Test
     void killFindsAConnectionOnAnyShardOfAnyNode() throws IOException {
         RespClient admin = connect(fleet.endpoint(1).clusterPort());
         for (int i = 0; i < 6; i++) {
