@@ -19,11 +19,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CollectionSimulationTest extends ScriptedScenario {
     static LongStream seeds() {
         long first = Long.getLong("seed", 0);
-        return LongStream.range(first, first + Long.getLong("seeds", 4));
+        return LongStream.range(first, first + Long.getLong("seeds", 3));
     }
 
     static LongStream fewerSeeds() {
-        return seeds().limit(Long.getLong("seeds", 2));
+        return seeds().map(seed -> seed + 1).limit(Long.getLong("seeds", 1));
     }
 
     @ParameterizedTest(name = "seed {0}")

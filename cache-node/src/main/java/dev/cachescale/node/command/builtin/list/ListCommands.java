@@ -63,8 +63,8 @@ public final class ListCommands {
                         .key(RW, DELETE),
                 change("ltrim", 4, "Keep only a range of elements", ListIndexes::trim)
                         .key(RW, DELETE),
-                ListMoves.row("lmove", 5, "Move an element to another list"),
-                ListMoves.row("rpoplpush", 3, "Move the last element to the head of another list"),
+                ListMoves.row("lmove", 5, "Move an element to another list", coordinator),
+                ListMoves.row("rpoplpush", 3, "Move the last element to the head of another list", coordinator),
                 ListMoves.takeRow());
         // A put-back must not be refused, even if the fleet's level has fallen since the element was taken.
         List<Command> commands = Stream.concat(

@@ -1,5 +1,8 @@
 package dev.cachescale.node.command.builtin.list;
 
+import dev.cachescale.node.command.CallRound;
+import dev.cachescale.node.command.multikey.Coordinator;
+import dev.cachescale.node.command.MultiStepCommand;
 import static dev.cachescale.node.command.KeyFlag.ACCESS;
 import static dev.cachescale.node.command.KeyFlag.DELETE;
 import static dev.cachescale.node.command.KeyFlag.INSERT;
@@ -28,7 +31,26 @@ public final class ListMoves {
     private static final int SOURCE = 1;
     private static final int TARGET = 2;
 
-    private ListMoves() {}
+    /** A move across partitions, outside a transaction. A target that has no owner refuses the element like any other. */
+private static final class Steps implements MultiStepCommand {
+/** The take and the push. If a put-back does not run, the client must not be told that nothing happened. */
+private static final int ROUNDS_BEFORE_PUT_BACK = 2;
+
+private final MultiStepCommand move;
+private int rounds;
+
+Steps(MultiStepCommand move) { this.move = move; }
+
+@Override public boolean step(CallRound calls, Reply reply) { rounds++; return move.step(calls, reply); }
+
+@Override public boolean recovers() { return rounds <= ROUNDS_BEFORE_PUT_BACK; }
+
+@Override public int slot() { return move.slot(); }
+
+@Override public void close() { move.close(); }
+}
+
+private ListMoves() {}
 
     /**
      * Runs a move on its target's partition. A request of five arguments or more names the two ends after its keys; a
@@ -67,7 +89,7 @@ public final class ListMoves {
         }
     }
 
-    static Command row(String name, int arity, String summary) {
+    static Command row(String name, int arity, String summary, Coordinator coordinator) {
         return GatherThenRun.writing(
                 name,
                 arity,
@@ -75,7 +97,7 @@ public final class ListMoves {
                 KeySpec.key(SOURCE, RW, ACCESS, DELETE),
                 Fetch.TAKE_ELEMENT,
                 KeySpec.key(TARGET, RW, INSERT),
-                ListMoves::move);
+                ListMoves::move).outsideTransaction((session, args) -> new Steps(coordinator.start(session, args)));
     }
 
     static Command takeRow() {
