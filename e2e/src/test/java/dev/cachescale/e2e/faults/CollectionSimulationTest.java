@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cachescale.protocol.FormatLevel;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -46,7 +45,8 @@ class CollectionSimulationTest extends ScriptedScenario {
         "NO_MIRRORED_SORTED_SET_REMOVALS, sorted set, true"
     })
     void aStreamThatLeavesOutPartOfACollectionIsCaught(InjectedBug bug, String type, boolean full) {
-        assertThatThrownBy(() -> LongStream.of(1, 5, 9, 13, 17, 21).forEach(seed -> play(seed, bug, full)))
+        assertThatThrownBy(
+                        () -> LongStream.iterate(1, seed -> seed + 4).limit(30).forEach(seed -> play(seed, bug, full)))
                 .hasMessageMatching("(?s)seed \\d+: a wrong " + type + ".*");
     }
 
@@ -94,33 +94,9 @@ class CollectionSimulationTest extends ScriptedScenario {
     }
 
     private static void play(long seed, InjectedBug bug, boolean full) {
-        FaultScenario scenario = FaultScenario.of(seed);
-        BiConsumer<Spec, Timeline> setUp = (spec, time) -> {
-            spec.backups = scenario == FaultScenario.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
-            spec.nodes = time.random.nextInt(2, 5);
-            spec.shards = time.chance(0.3) ? 2 : 1;
-            if (full) {
-                spec.partitions = 256;
-                spec.memory = 2 * Spec.MIB;
-                spec.shrinkEvicts = true;
-            }
-        };
-        World.play("seed " + seed, seed, bug, setUp, world -> {
-            world.settle();
-            FillerData filler = new FillerData(world, 8 << 10);
-            if (full) {
-                filler.write(13 * world.fields().capacityBytes() / 10);
-                filler.trickle(100 * MILLI);
-            }
-            CollectionClients clients = new CollectionClients(world, full || scenario == FaultScenario.CHAOS);
-            world.time.runFor(2 * SECOND);
-            Faults faults = new Faults(world);
-            scenario.injectFaults(world, faults);
-            faults.end();
-            clients.pace(300 * MILLI);
-            world.settle();
-            filler.stop();
-            clients.verify();
+        FaultRun.play(seed, bug, full, (world, mayLose) -> {
+            CollectionClients clients = new CollectionClients(world, mayLose);
+            return new FaultRun.Running(() -> clients.pace(300 * MILLI), clients::verify);
         });
     }
 

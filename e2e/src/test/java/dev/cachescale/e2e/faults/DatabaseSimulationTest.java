@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.cachescale.protocol.FormatLevel;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -90,33 +89,9 @@ class DatabaseSimulationTest extends ScriptedScenario {
     }
 
     private static void play(long seed, InjectedBug bug, boolean full) {
-        FaultScenario scenario = FaultScenario.of(seed);
-        BiConsumer<Spec, Timeline> setUp = (spec, time) -> {
-            spec.backups = scenario == FaultScenario.SINGLE_FAULT || time.chance(0.5) ? 1 : 0;
-            spec.nodes = time.random.nextInt(2, 5);
-            spec.shards = time.chance(0.3) ? 2 : 1;
-            if (full) {
-                spec.partitions = 256;
-                spec.memory = 2 * Spec.MIB;
-                spec.shrinkEvicts = true;
-            }
-        };
-        World.play("seed " + seed, seed, bug, setUp, world -> {
-            world.settle();
-            FillerData filler = new FillerData(world, 8 << 10);
-            if (full) {
-                filler.write(13 * world.fields().capacityBytes() / 10);
-                filler.trickle(100 * MILLI);
-            }
+        FaultRun.play(seed, bug, full, (world, mayLose) -> {
             DatabaseClients clients = new DatabaseClients(world);
-            world.time.runFor(3 * SECOND);
-            Faults faults = new Faults(world);
-            scenario.injectFaults(world, faults);
-            faults.end();
-            clients.pace(100 * MILLI);
-            world.settle();
-            filler.stop();
-            clients.verify(full || scenario == FaultScenario.CHAOS);
+            return new FaultRun.Running(() -> clients.pace(100 * MILLI), () -> clients.verify(mayLose));
         });
     }
 

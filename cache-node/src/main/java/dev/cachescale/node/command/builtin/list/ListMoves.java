@@ -1,18 +1,18 @@
 package dev.cachescale.node.command.builtin.list;
 
-import dev.cachescale.node.command.CallRound;
-import dev.cachescale.node.command.multikey.Coordinator;
-import dev.cachescale.node.command.MultiStepCommand;
 import static dev.cachescale.node.command.KeyFlag.ACCESS;
 import static dev.cachescale.node.command.KeyFlag.DELETE;
 import static dev.cachescale.node.command.KeyFlag.INSERT;
 import static dev.cachescale.node.command.KeyFlag.RW;
 import static dev.cachescale.node.store.Keyspace.MISSING;
 
+import dev.cachescale.node.command.CallRound;
 import dev.cachescale.node.command.Command;
 import dev.cachescale.node.command.KeyLookup;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.KeyspaceEvents;
+import dev.cachescale.node.command.MultiStepCommand;
+import dev.cachescale.node.command.multikey.Coordinator;
 import dev.cachescale.node.command.multikey.Fetch;
 import dev.cachescale.node.command.multikey.GatherThenRun;
 import dev.cachescale.node.command.multikey.Operands;
@@ -32,25 +32,40 @@ public final class ListMoves {
     private static final int TARGET = 2;
 
     /** A move across partitions, outside a transaction. A target that has no owner refuses the element like any other. */
-private static final class Steps implements MultiStepCommand {
-/** The take and the push. If a put-back does not run, the client must not be told that nothing happened. */
-private static final int ROUNDS_BEFORE_PUT_BACK = 2;
+    private static final class Steps implements MultiStepCommand {
+        /** The take and the push. If a put-back does not run, the client must not be told that nothing happened. */
+        private static final int ROUNDS_BEFORE_PUT_BACK = 2;
 
-private final MultiStepCommand move;
-private int rounds;
+        private final MultiStepCommand move;
+        private int rounds;
 
-Steps(MultiStepCommand move) { this.move = move; }
+        Steps(MultiStepCommand move) {
+            this.move = move;
+        }
 
-@Override public boolean step(CallRound calls, Reply reply) { rounds++; return move.step(calls, reply); }
+        @Override
+        public boolean step(CallRound calls, Reply reply) {
+            rounds++;
+            return move.step(calls, reply);
+        }
 
-@Override public boolean recovers() { return rounds <= ROUNDS_BEFORE_PUT_BACK; }
+        @Override
+        public boolean recovers() {
+            return rounds <= ROUNDS_BEFORE_PUT_BACK;
+        }
 
-@Override public int slot() { return move.slot(); }
+        @Override
+        public int slot() {
+            return move.slot();
+        }
 
-@Override public void close() { move.close(); }
-}
+        @Override
+        public void close() {
+            move.close();
+        }
+    }
 
-private ListMoves() {}
+    private ListMoves() {}
 
     /**
      * Runs a move on its target's partition. A request of five arguments or more names the two ends after its keys; a
@@ -91,13 +106,14 @@ private ListMoves() {}
 
     static Command row(String name, int arity, String summary, Coordinator coordinator) {
         return GatherThenRun.writing(
-                name,
-                arity,
-                summary,
-                KeySpec.key(SOURCE, RW, ACCESS, DELETE),
-                Fetch.TAKE_ELEMENT,
-                KeySpec.key(TARGET, RW, INSERT),
-                ListMoves::move).outsideTransaction((session, args) -> new Steps(coordinator.start(session, args)));
+                        name,
+                        arity,
+                        summary,
+                        KeySpec.key(SOURCE, RW, ACCESS, DELETE),
+                        Fetch.TAKE_ELEMENT,
+                        KeySpec.key(TARGET, RW, INSERT),
+                        ListMoves::move)
+                .outsideTransaction((session, args) -> new Steps(coordinator.start(session, args)));
     }
 
     static Command takeRow() {

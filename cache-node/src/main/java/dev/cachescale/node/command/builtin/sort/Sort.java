@@ -76,8 +76,9 @@ public final class Sort implements ScatterGather {
         try {
             options = SortOptions.parse(args);
         } catch (CommandException malformed) {
-            // The first key's owner refuses it.
-            return 0;
+            // The first key's owner refuses it, but Redis Cluster looks at the slots before the syntax.
+            int target = clusterPort ? SortOptions.targetOfMalformed(args) : SortOptions.NO_TARGET;
+            return target == SortOptions.NO_TARGET ? 0 : slot ^ KeySlot.of(args, target);
         }
         int differences = clusterPort ? 0 : options.patternSlotDifferences(slot);
         return options.stores() ? differences | (slot ^ KeySlot.of(args, options.target())) : differences;

@@ -66,6 +66,21 @@ record SortOptions(
         return new SortOptions(sorts, descending, asText, sorts ? by : null, gets, skip, count, target);
     }
 
+    /** The position after the last {@code STORE} that is no other option's argument, whatever else is wrong. */
+    static int targetOfMalformed(Args args) {
+        int target = NO_TARGET;
+        for (int i = 2; i + 1 < args.count() && !args.is(0, "sort_ro"); i++) {
+            if (args.is(i, "store")) {
+                target = i + 1;
+            } else if (args.is(i, "limit")) {
+                i += 2;
+            } else if (args.is(i, "by") || args.is(i, "get")) {
+                i++;
+            }
+        }
+        return target;
+    }
+
     boolean stores() {
         return target != NO_TARGET;
     }

@@ -1,12 +1,13 @@
 package dev.cachescale.node.command.builtin.list;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.cachescale.node.peer.FrameType;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Test;
-import dev.cachescale.protocol.FormatLevel;
 import dev.cachescale.node.shard.TestClient;
 import dev.cachescale.node.shard.TestNode;
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.cachescale.protocol.FormatLevel;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 
 /** A move whose target is on another node, which the test plays. */
 class ListMovesTest {
