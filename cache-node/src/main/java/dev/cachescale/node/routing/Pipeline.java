@@ -192,6 +192,11 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
     }
 
     @Override
+    public boolean allWritten() {
+        return out.isEmpty();
+    }
+
+    @Override
     public void pushAhead(int elements, Consumer<Reply> content) {
         Frames.header(out, '>', elements);
         content.accept(shard.reply().to(out, 3));

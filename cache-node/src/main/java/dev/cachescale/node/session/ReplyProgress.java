@@ -14,6 +14,9 @@ public interface ReplyProgress {
     /** Whether the replies before a mark have reached the output. That of a blocked command does not count. */
     boolean reached(long mark);
 
+    /** Whether the socket has taken all that reached the output. */
+    boolean allWritten();
+
     /** Sends a RESP3 push of so many elements now, ahead of the replies and pushes that wait. */
     void pushAhead(int elements, Consumer<Reply> content);
 }

@@ -96,11 +96,11 @@ final class CachingClients {
         writing = false;
         time.runFor(allowedNanos + 3 * SECOND);
         for (Application application : applications) {
-            if (application.mode != Mode.CLUSTER_PORT && application.cache.size() < keys.size() / 2) {
-                throw new AssertionError(
-                        "the cache of " + application.mode + " holds only " + application.cache.keySet());
-            }
+            world.await(
+                    "the cache of " + application.mode + " to fill",
+                    () -> application.mode == Mode.CLUSTER_PORT || application.cache.size() == keys.size());
         }
+
         if (hits == 0) {
             throw new AssertionError("no read was answered from a cache");
         }

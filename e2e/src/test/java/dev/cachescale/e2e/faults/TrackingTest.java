@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.protocol.Slots;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -51,6 +52,18 @@ class TrackingTest extends ScriptedScenario {
         assertThat(client.take()).containsExactly("null", "null", invalidation(key));
         assertThat(redirecting.take()).containsExactly("[null, null]");
         assertThat(target.take()).containsExactly(invalidation(key));
+    }
+
+    @Test
+    void aRedirectedInvalidationLeavesAfterTheReplyEvenIfBothAreMadeAtOnce() {
+        fleet(spec -> {});
+        TrackingConnection target = resp3(0);
+        TrackingConnection client = tracking(0, "REDIRECT " + idOf(target));
+        List<String> order = new ArrayList<>();
+        target.onPush(push -> order.add("invalidation"));
+        client.send(reply -> order.add("replies"), "GET " + keyOf(0), "SET " + keyOf(0) + " 1");
+        world.time.runFor(50 * MILLI);
+        assertThat(order).containsExactly("replies", "invalidation");
     }
 
     @Test

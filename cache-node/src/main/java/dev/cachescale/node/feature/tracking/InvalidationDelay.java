@@ -7,7 +7,7 @@ import dev.cachescale.node.session.ReplyProgress;
  * failed. That reply may take seconds, for which the client would go on using stale values of any node's keys.
  */
 final class InvalidationDelay {
-    private static final long LONGEST_NANOS = 500_000_000;
+    static final long LONGEST_NANOS = 500_000_000;
 
     private boolean waiting;
     private long since;

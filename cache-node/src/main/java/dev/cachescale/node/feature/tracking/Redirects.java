@@ -44,7 +44,7 @@ final class Redirects {
     Redirect open(Session session, long id) {
         Target target = targets.computeIfAbsent(
                 id, unused -> new Target(id, channels.over(shard.clients().linkTo(id))));
-        Redirect redirect = new Redirect(this, target, session);
+        Redirect redirect = new Redirect(this, target, session, shard.scheduler());
         target.users.add(redirect);
         target.channel.send(Message.withId(Kind.ATTACH, id));
         return redirect;

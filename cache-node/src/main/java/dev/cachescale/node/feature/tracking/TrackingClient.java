@@ -122,20 +122,17 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
             redirect.send(invalidation, replies);
         } else if (on) {
             invalidation.pushTo(session, false, tracker.counters);
-        }
-        if (replies != null) {
-            delay.queued(replies, tracker.shard.scheduler().now());
+            if (replies != null) {
+                delay.queued(replies, tracker.shard.scheduler().now());
+            }
         }
     }
 
     /** Has the cache flushed at once if invalidations are stuck. They still follow, for the replies that they wait for. */
     void tick(long now) {
-        if (replies == null || !delay.overdue(now)) {
-            return;
-        }
         if (redirect != null) {
-            redirect.send(Invalidation.ALL, null);
-        } else if (session.protocol() == 3) {
+            redirect.tick();
+        } else if (replies != null && delay.overdue(now) && session.protocol() == 3) {
             replies.pushAhead(2, Invalidation.ALL::writePush);
             tracker.counters.flushes++;
         }
@@ -181,7 +178,7 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
         replies = progress;
         delay.advance(progress, tracker.shard.scheduler().now());
         if (redirect != null) {
-            redirect.release(progress);
+            redirect.advanced(progress);
         }
     }
 
