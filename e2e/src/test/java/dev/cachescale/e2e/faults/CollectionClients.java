@@ -182,7 +182,7 @@ final class CollectionClients {
         for (CollectionModel.State state : withLosses(before)) {
             CollectionModel.State whole = state.copy();
             CollectionModel.State part = state.copy();
-            request.effect().apply(whole);
+            List<String> unusedReply = request.effect().apply(whole);
             request.firstPart().accept(part);
             after.addAll(List.of(whole, part));
         }

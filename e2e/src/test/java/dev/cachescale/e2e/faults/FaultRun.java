@@ -9,7 +9,7 @@ import java.util.function.BiConsumer;
 final class FaultRun {
     /** Starts a test's clients. */
     interface Workload {
-        /** @param mayLose whether a key may vanish, as it does by eviction or in a crash without a backup */
+        /** With {@code mayLose} a key may vanish, as it does by eviction or in a crash without a backup. */
         Running start(World world, boolean mayLose);
     }
 
