@@ -206,10 +206,12 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
     /** Takes the next request, which was {@code length} bytes long. */
     public void request(Args args, int length) {
         RequestObserver observer = session.observer();
-        if (observer != null) {
-            observer.beforeRequest(args);
+        String error = observer == null ? null : observer.beforeRequest(args);
+        if (error == null) {
+            take(args, length);
+        } else {
+            refuse(error);
         }
-        take(args, length);
         if (observer != null) {
             observer.afterRequest();
         }
@@ -483,13 +485,18 @@ public final class Pipeline implements Call.Caller, ReplyProgress {
         }
         inFlight++;
         boolean redirects = session.clusterPort()
-                && (session.clientRouting() == null || call.slot == MultiStepCommand.ANY_SLOT)
+                && (!followsMoves() || call.slot == MultiStepCommand.ANY_SLOT)
                 && !multiStep.recoversAlone();
         if (sender.start(call, owner, redirects)) {
             return true;
         }
         inFlight--;
         return false;
+    }
+
+    private boolean followsMoves() {
+        RequestObserver observer = session.observer();
+        return session.clientRouting() != null || (observer != null && observer.followsMoves());
     }
 
     private void deliver() {

@@ -197,6 +197,36 @@ class TrackingTest extends ScriptedScenario {
     }
 
     @Test
+    void onTheClusterPortAQueuedReadIsRedirectedAndAnExecFollowsAMove() {
+        fleet(spec -> {});
+        List<String> keys = IntStream.range(0, 40).mapToObj(i -> "k" + i).toList();
+        List<TrackingConnection> clients = new ArrayList<>();
+        for (String key : keys) {
+            SimNode owner = nodes.stream()
+                    .filter(node -> node.id.equals(ownerOf(key)))
+                    .findFirst()
+                    .orElseThrow();
+            TrackingConnection client = new TrackingConnection(world, owner, true);
+            assertThat(client.ask("HELLO 3", "CLIENT TRACKING ON", "MULTI", "GET " + key))
+                    .endsWith("+QUEUED");
+            clients.add(client);
+        }
+        world.edit(spec -> spec.nodes = 4);
+        world.settle();
+        String moved = keys.stream()
+                .filter(key -> nodes.stream().noneMatch(node -> node.id.equals(ownerOf(key))))
+                .findFirst()
+                .orElseThrow();
+        TrackingConnection client = clients.get(keys.indexOf(moved));
+        assertThat(client.ask("EXEC")).containsExactly("[null]");
+        connect(0).ask("SET " + moved + " 1");
+        assertThat(client.take()).containsExactly(invalidation(moved));
+        assertThat(client.ask("MULTI", "GET " + moved, "EXEC"))
+                .map(reply -> reply.split(" ", 2)[0])
+                .containsExactly("+OK", "-MOVED", "-EXECABORT");
+    }
+
+    @Test
     void aReaderOfCopiesIsToldAgainOnceTheCopiesAreGone() {
         fleet(spec -> {});
         HotKeyClients hotKeyClients = new HotKeyClients(world);

@@ -6,12 +6,14 @@ import dev.cachescale.node.command.KeySlot;
 import dev.cachescale.node.command.KeySpec;
 import dev.cachescale.node.command.RequestReader;
 import dev.cachescale.node.memory.Buffer;
+import dev.cachescale.node.partition.Owners;
 import dev.cachescale.node.resp.Args;
 import dev.cachescale.node.resp.CommandException;
 import dev.cachescale.node.session.ClientFields;
 import dev.cachescale.node.session.ReplyProgress;
 import dev.cachescale.node.session.RequestObserver;
 import dev.cachescale.node.session.Session;
+import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.Slots;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,6 +46,7 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
 
     // Of the current request.
     private boolean tracked;
+    private boolean executing;
     private final List<String> untracked = new ArrayList<>(0);
 
     TrackingClient(Tracker tracker, Session session) {
@@ -139,21 +142,30 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
     }
 
     @Override
-    public void beforeRequest(Args args) {
+    public @Nullable String beforeRequest(Args args) {
         tracker.writers.requesting(session);
         tracker.keys.followOwners();
+        boolean inTransaction = session.transaction().isOpen();
         // Not done after the last request, because a CLIENT CACHING inside a transaction runs later than that.
-        caching &= !cachingUsed || session.transaction().isOpen();
+        caching &= !cachingUsed || inTransaction;
         cachingUsed = !args.is(0, "client");
         tracked = false;
-        if (options.broadcast() || !cachingUsed) {
-            return;
+        executing = inTransaction && args.is(0, "exec");
+        if (inTransaction && !executing) {
+            return thisNodeOnly ? redirectQueuedRead(args) : null;
         }
-        if (!session.transaction().isOpen()) {
-            trackReads(args, caching);
-        } else if (args.is(0, "exec")) {
+        if (executing && !options.broadcast()) {
             trackQueuedReads(session.transaction().requests());
+        } else if (cachingUsed && !options.broadcast()) {
+            trackReads(args, caching);
         }
+        return null;
+    }
+
+    /** rueidis gives up on an {@code EXEC} that gets {@code MOVED}, and tracking does not mind the extra hop. */
+    @Override
+    public boolean followsMoves() {
+        return executing && tracked;
     }
 
     @Override
@@ -235,19 +247,49 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
         if (cachingNow ? options.optOut() : options.optIn()) {
             return;
         }
-        Command command;
-        try {
-            command = executor().table().check(args);
-        } catch (CommandException refused) {
-            return; // The dispatcher replies with this error.
-        }
-        KeySpec keys = command.keys();
-        if (command.has(Command.Flag.READONLY) && !keys.none()) {
+        KeySpec keys = keysRead(args);
+        if (keys != null) {
             int last = keys.lastIn(args);
             for (int i = keys.first(); i <= last; i = keys.next(i)) {
                 track(args, i);
             }
         }
+    }
+
+    /** Null unless the request only reads, and has keys. */
+    private @Nullable KeySpec keysRead(Args args) {
+        try {
+            Command command = executor().table().check(args);
+            return command.has(Command.Flag.READONLY) && !command.keys().none() ? command.keys() : null;
+        } catch (CommandException refused) {
+            return null; // The dispatcher replies with this error.
+        }
+    }
+
+    /**
+     * As in Redis Cluster, a read of another node's key gets {@code MOVED} when it is queued, and aborts its transaction.
+     * That is where clients which cache through transactions look for it.
+     */
+    private @Nullable String redirectQueuedRead(Args args) {
+        KeySpec keys = keysRead(args);
+        if (keys == null || !session.authenticated()) {
+            return null;
+        }
+        int slot = KeySlot.of(args, keys.first());
+        Owners.Owner owner = tracker.shard.owners().of(partitionOf(slot));
+        Member member = owner == null || owner.local()
+                ? null
+                : tracker.shard.partitions().table().members().get(owner.id());
+        if (member == null) {
+            return null;
+        }
+        session.transaction().abort();
+        return "MOVED " + slot + " " + member.endpoint().address() + ":"
+                + member.endpoint().clusterPort();
+    }
+
+    private int partitionOf(int slot) {
+        return Slots.partitionOf(slot, tracker.shard.node().identity().partitions());
     }
 
     private void track(Args args, int position) {
@@ -257,9 +299,7 @@ final class TrackingClient implements Session.Attachment, RequestObserver {
         tracked = true;
         mayHaveCached = true;
         String key = Message.text(args.address(position), args.length(position));
-        int partition = Slots.partitionOf(
-                KeySlot.of(args, position), tracker.shard.node().identity().partitions());
-        if (!tracker.keys.track(this, key, partition)) {
+        if (!tracker.keys.track(this, key, partitionOf(KeySlot.of(args, position)))) {
             untracked.add(key);
         }
     }
