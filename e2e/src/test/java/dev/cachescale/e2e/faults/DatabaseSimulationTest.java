@@ -41,8 +41,9 @@ class DatabaseSimulationTest extends ScriptedScenario {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void changesThatAreMirroredWithoutTheirDatabaseAreCaught(boolean full) {
-        assertThatThrownBy(() ->
-                        LongStream.of(1, 5, 9, 13).forEach(seed -> play(seed, InjectedBug.NO_DATABASE_RECORDS, full)))
+        // Only a backup or a new owner that gets to serve shows the bug, so it takes the first seed in which one does.
+        LongStream singleFaults = LongStream.iterate(1, seed -> seed + 4).limit(50);
+        assertThatThrownBy(() -> singleFaults.forEach(seed -> play(seed, InjectedBug.NO_DATABASE_RECORDS, full)))
                 .hasMessageMatching("(?s)seed \\d+: a (value of another database|stale read|lost value).*");
     }
 
