@@ -8,8 +8,8 @@ import java.util.concurrent.locks.LockSupport;
 
 /** The machine's clocks. A thread of its own advances the coarse one. */
 public final class SystemClock implements Clock, AutoCloseable {
-    /** Half the time from which a command is slow. */
-    private static final long COARSE_STEP_NANOS = SlowLog.THRESHOLD_NANOS / 2;
+    /** Below the time from which a command is slow, with room for a late wake-up. Each step costs some CPU, also when idle. */
+    private static final long COARSE_STEP_NANOS = SlowLog.THRESHOLD_NANOS * 3 / 4;
 
     private final ThreadMXBean threads = ManagementFactory.getThreadMXBean();
     private final Thread ticker = new Thread(this::tick, "coarse-clock");

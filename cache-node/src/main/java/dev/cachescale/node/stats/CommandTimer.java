@@ -4,7 +4,7 @@ import dev.cachescale.node.runtime.Clock;
 import dev.cachescale.node.runtime.Scheduler;
 
 /**
- * Times a shard's commands without reading the clock for each: two reads would add a fifth to a {@code GET}.
+ * Times a shard's commands without reading the clock for each: two reads would add about 50 ns to every {@code GET}.
  *
  * <p>A command is timed exactly for its first runs, and for as long as it takes so long that the reads do not matter.
  * Otherwise one run in {@link #SAMPLE_INTERVAL} is timed, and stands for those before it.

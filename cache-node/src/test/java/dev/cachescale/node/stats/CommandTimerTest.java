@@ -10,7 +10,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class CommandTimerTest {
-    private static final long COARSE_STEP = SlowLog.THRESHOLD_NANOS / 2;
+    private static final long COARSE_STEP = SlowLog.THRESHOLD_NANOS * 3 / 4;
     private static final long QUICK = 200;
 
     private long now;

@@ -50,8 +50,9 @@ class ClientIT {
                     .as("requests that did not go straight to their owner")
                     .isZero();
 
-            double provokedFailures = meters.counter("cachescale.client.failures").count();
-AtomicLongArray counts = new AtomicLongArray(COUNTERS);
+            double provokedFailures =
+                    meters.counter("cachescale.client.failures").count();
+            AtomicLongArray counts = new AtomicLongArray(COUNTERS);
             try (Workers workers = new Workers(2, (worker, round) -> {
                 int key = (round % (COUNTERS / 2)) * 2 + worker;
                 long expected = counts.incrementAndGet(key);
@@ -64,10 +65,10 @@ AtomicLongArray counts = new AtomicLongArray(COUNTERS);
                 workers.awaitMoreRounds(COUNTERS);
             }
             assertThat(meters.counter("cachescale.client.failures").count()).isEqualTo(provokedFailures);
-}
-}
+        }
+    }
 
-private static void offersEveryOperation(BlockingCache cache) {
+    private static void offersEveryOperation(BlockingCache cache) {
         cache.set("plain", VALUE);
         cache.set("brief", VALUE, Duration.ofMinutes(5));
         assertThat(cache.setIfAbsent("plain", VALUE, Duration.ofMinutes(5))).isFalse();
