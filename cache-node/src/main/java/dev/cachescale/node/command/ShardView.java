@@ -41,6 +41,9 @@ public interface ShardView {
 
     List<Owned> partitions();
 
+    /** A count for the whole node, as of its last tick: at index 2n the keys of database n, and at 2n + 1 those that expire. */
+    long recentCount(int index);
+
     void onQuery(String command, QueryHandler handler);
 
     /**

@@ -112,6 +112,11 @@ public final class ShardQueries implements ShardView {
     }
 
     @Override
+    public long recentCount(int index) {
+        return node.total(counters -> counters.databaseCounts[index]);
+    }
+
+    @Override
     public void onQuery(String command, QueryHandler handler) {
         handlers.put(command, handler);
     }

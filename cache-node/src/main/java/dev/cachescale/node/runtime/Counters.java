@@ -15,6 +15,9 @@ public final class Counters {
     public long cpuNanos;
     public long keys;
     public long expiringKeys;
+    /** For each of the 16 databases, its keys and how many of them expire. Replaced whole. */
+    public volatile long[] databaseCounts = new long[32];
+
     public long connectionsDropped;
     public long requestsRefused;
     public long latencyNanos;

@@ -26,6 +26,8 @@ import dev.cachescale.node.runtime.Loop;
 import dev.cachescale.node.runtime.Scheduler;
 import dev.cachescale.node.runtime.TrafficShaper;
 import dev.cachescale.node.spi.Feature;
+import dev.cachescale.node.store.Databases;
+import dev.cachescale.node.store.Keyspace;
 import dev.cachescale.node.store.Store;
 import dev.cachescale.protocol.Member;
 import dev.cachescale.protocol.NodeSettings;
@@ -216,14 +218,23 @@ public final class Shard {
     private void countKeys() {
         long keys = 0;
         long expiring = 0;
+        long[] byDatabase = new long[2 * Databases.COUNT];
         for (Partition partition : shard.partitions().all()) {
             if (partition.role().owns()) {
                 keys += partition.data().size();
                 expiring += partition.data().expiring();
+                for (int database = 0; database < Databases.COUNT; database++) {
+                    Keyspace keyspace = partition.data().ifOpen(database);
+                    if (keyspace != null) {
+                        byDatabase[2 * database] += keyspace.size();
+                        byDatabase[2 * database + 1] += keyspace.expiring();
+                    }
+                }
             }
         }
         counters.keys = keys;
         counters.expiringKeys = expiring;
+        counters.databaseCounts = byDatabase;
     }
 
     private void maintain() {

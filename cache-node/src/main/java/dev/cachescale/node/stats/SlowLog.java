@@ -2,7 +2,9 @@ package dev.cachescale.node.stats;
 
 import dev.cachescale.node.memory.Buffer;
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.memory.Memory;
 import dev.cachescale.node.resp.Args;
+import dev.cachescale.node.resp.Decimal;
 import dev.cachescale.node.resp.Frames;
 import dev.cachescale.node.resp.Reply;
 import dev.cachescale.node.runtime.Clock;
@@ -45,10 +47,7 @@ public final class SlowLog {
             } else if (i >= firstSecret) {
                 Frames.bulk(out, "(redacted)");
             } else if (request.length(i) > MAX_ARGUMENT_BYTES) {
-                Frames.bulk(
-                        out,
-                        request.text(i, MAX_ARGUMENT_BYTES) + "... (" + (request.length(i) - MAX_ARGUMENT_BYTES)
-                                + " more bytes)");
+                cutShort(request, i, out);
             } else {
                 request.writeTo(out, i);
             }
@@ -88,6 +87,18 @@ public final class SlowLog {
         if (entries.size() > MAX_ENTRIES) {
             entries.removeLast();
         }
+    }
+
+    /** Makes no string, since every command across partitions comes by here. */
+    private static void cutShort(Args request, int i, Buffer out) {
+        String before = "... (";
+        String after = " more bytes)";
+        int more = request.length(i) - MAX_ARGUMENT_BYTES;
+        long at = Frames.openBulk(out, MAX_ARGUMENT_BYTES + before.length() + Decimal.length(more) + after.length());
+        Memory.copy(request.address(i), at, MAX_ARGUMENT_BYTES);
+        Frames.write(before, at + MAX_ARGUMENT_BYTES);
+        at += MAX_ARGUMENT_BYTES + before.length();
+        Frames.write(after, at + Decimal.write(more, at));
     }
 
     /** The position from which a request's arguments may be passwords, even if it is malformed or refused. */

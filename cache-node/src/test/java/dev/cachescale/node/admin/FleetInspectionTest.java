@@ -217,7 +217,7 @@ class FleetInspectionTest {
     }
 
     @Test
-    void theKeyspaceCoversTheFleetForEachDatabaseAlsoInATransaction() throws IOException {
+    void theKeyspaceCoversTheFleetForEachDatabase() throws IOException {
         RespClient client = plain(1);
         client.call("FLUSHALL");
         client.call("MSET", "a", "1", "b", "2", "c", "3");
@@ -229,9 +229,16 @@ class FleetInspectionTest {
                 .endsWith(counts)
                 .contains("cachescale_uncounted_partitions:0")
                 .doesNotContain("cmdstat");
-        client.call("MULTI");
-        client.call("INFO", "keyspace");
-        assertThat(client.call("EXEC").item(0).text()).isEqualTo(counts);
+        RespClient atOwner = plain(0);
+        await().untilAsserted(() -> {
+            atOwner.call("WATCH", "a");
+            atOwner.call("MULTI");
+            atOwner.call("SET", "a", "1");
+            atOwner.call("INFO", "keyspace");
+            assertThat(atOwner.call("EXEC").item(1).text())
+                    .as("the node's own counts, in a transaction")
+                    .isEqualTo(counts);
+        });
         assertThat(connect(fleet.endpoint(1).clusterPort())
                         .call("INFO", "keyspace")
                         .text())

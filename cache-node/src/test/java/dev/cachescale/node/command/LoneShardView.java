@@ -67,6 +67,15 @@ final class LoneShardView implements ShardView {
     }
 
     @Override
+    public long recentCount(int index) {
+        return partitions().stream()
+                .map(owned -> owned.data().ifOpen(index / 2))
+                .filter(Objects::nonNull)
+                .mapToLong(data -> index % 2 == 0 ? data.size() : data.expiring())
+                .sum();
+    }
+
+    @Override
     public void onQuery(String command, QueryHandler handler) {
         handlers.put(command, handler);
     }

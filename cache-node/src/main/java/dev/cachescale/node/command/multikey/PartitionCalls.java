@@ -16,7 +16,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -103,7 +102,7 @@ public final class PartitionCalls implements AutoCloseable {
     }
 
     /** The partitions that a command without keys covers. They are fixed on the first walk, so that all walks agree. */
-    public BitSet covered() {
+    BitSet covered() {
         if (covered == null) {
             covered = new BitSet();
             for (int partition = 0; partition < coordinator.partitions(); partition++) {
@@ -167,15 +166,6 @@ public final class PartitionCalls implements AutoCloseable {
             throw new CommandException("ERR the partition's owner gave no reply");
         }
         return answer(part);
-    }
-
-    /** Gives the address of each of the current command's answers, but for skipped partitions. */
-    public void forEachAnswer(LongConsumer action) {
-        for (int i = 0; i < count(); i++) {
-            if (answer(i) != NO_ANSWER) {
-                action.accept(answer(i));
-            }
-        }
     }
 
     /** Throws the first error among the current command's answers, if there is one. */

@@ -83,7 +83,7 @@ public final class Info {
                 case "CacheScale" -> ours(stats);
                 default -> keyspace.lines();
             };
-            if (title.equals("CacheScale") && sections.contains(KEYSPACE)) {
+            if (title.equals("CacheScale") && sections.contains(KEYSPACE) && keyspace.byPartition()) {
                 lines.add(
                         "cachescale_uncounted_partitions",
                         Math.max(0, covered(session) - keyspace.countedPartitions()));

@@ -8,6 +8,9 @@ import dev.cachescale.node.store.Keyspace;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The key counts of {@code INFO}. They come from a query to shards and not from calls to partitions, so that {@code INFO}
@@ -19,6 +22,7 @@ final class KeyspaceSection {
     private record Counts(long epoch, long[] numbers) {}
 
     private final Map<Long, Counts> byPartition = new HashMap<>();
+    private long @Nullable [] totals;
 
     /** Writes an array for each partition: its number and epoch, then the number and the two counts of each database in use. */
     static void answer(List<ShardView.Owned> partitions, Reply reply) {
@@ -57,6 +61,11 @@ final class KeyspaceSection {
         }
     }
 
+    /** Takes totals that name no partitions, indexed as {@link ShardView#recentCount}. */
+    void addTotals(IntToLongFunction count) {
+        totals = IntStream.range(0, 2 * Databases.COUNT).mapToLong(count).toArray();
+    }
+
     InfoLines lines() {
         InfoLines lines = new InfoLines();
         for (int database = 0; database < Databases.COUNT; database++) {
@@ -68,14 +77,21 @@ final class KeyspaceSection {
         return lines;
     }
 
+    /** Whether its counts are those of named partitions. */
+    boolean byPartition() {
+        return totals == null;
+    }
+
     int countedPartitions() {
         return byPartition.size();
     }
 
     private long total(int index) {
-        return byPartition.values().stream()
-                .mapToLong(counts -> counts.numbers()[index])
-                .sum();
+        return totals != null
+                ? totals[index]
+                : byPartition.values().stream()
+                        .mapToLong(counts -> counts.numbers()[index])
+                        .sum();
     }
 
     private static long[] integers(long array) {
