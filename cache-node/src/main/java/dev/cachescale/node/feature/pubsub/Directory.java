@@ -222,7 +222,7 @@ final class Directory {
         for (Key name : names) {
             Topic topic = topics(kind).get(name);
             newTopics += topic == null ? 1 : 0;
-            more += topic == null ? topicBytes(name) + GROUP_BYTES : topic.groupOn(shard) == null ? GROUP_BYTES : 0;
+            more += topic == null ? bytesOfNewTopic(name) : topic.groupOn(shard) == null ? GROUP_BYTES : 0;
         }
         if (kind == Kind.PATTERN && newTopics > 0 && patterns.length + newTopics > MAX_PATTERNS) {
             throw new CommandException("ERR too many patterns: a fleet may have " + MAX_PATTERNS
@@ -232,7 +232,7 @@ final class Directory {
     }
 
     /** Throws if so many subscriptions, or new topics that take so many bytes, are more than a node or a fleet may have. */
-    static void requireWithinLimits(int subscriptions, long bytes) {
+    private static void requireWithinLimits(int subscriptions, long bytes) {
         if (subscriptions > MAX_SUBSCRIPTIONS) {
             throw new CommandException("ERR too many subscriptions: a node may have " + MAX_SUBSCRIPTIONS
                     + "; use a pattern, or spread the subscribers over more nodes");
@@ -241,6 +241,11 @@ final class Directory {
             throw new CommandException("OOM too many channels: those of a fleet may take " + (MAX_BYTES >> 20)
                     + " MiB; use fewer or shorter names, or a pattern");
         }
+    }
+
+    /** What a topic with one group counts against {@link #MAX_BYTES}. */
+    static long bytesOfNewTopic(Key name) {
+        return topicBytes(name) + GROUP_BYTES;
     }
 
     /** A name counts twice, because it is also copied to the link of a node that joins. */

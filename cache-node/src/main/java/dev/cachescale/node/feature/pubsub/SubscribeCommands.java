@@ -30,6 +30,9 @@ final class SubscribeCommands {
     /** What a confirmation takes beside its name. */
     private static final int CONFIRMATION_BYTES = 48;
 
+    /** Every shard may hold a request's new names on the heap before the directory judges them. */
+    private static final long MAX_REQUEST_BYTES = 4 << 20;
+
     private interface Change {
         void apply(Subscriber subscriber, Args args, Reply confirmations);
     }
@@ -87,16 +90,19 @@ final class SubscribeCommands {
 
     private void subscribe(Subscriber subscriber, String verb, Kind kind, Args args, Reply reply) {
         Set<Key> added = new LinkedHashSet<>();
-        long nameBytes = 0;
+        long requestBytes = 0;
         for (int i = 1; i < args.count(); i++) {
             Progress.advance();
             Key name = name(kind, args, i);
             if (!subscriber.has(kind, name) && added.add(name)) {
-                // Stops early, so that a request that is far too large does not fill the heap first.
-                nameBytes += 2L * args.length(i);
-                Directory.requireWithinLimits(added.size(), nameBytes);
+                requestBytes += Directory.bytesOfNewTopic(name);
+                if (requestBytes > MAX_REQUEST_BYTES) {
+                    throw new CommandException("ERR too many names at once: those of a request may take "
+                            + (MAX_REQUEST_BYTES >> 20) + " MiB; subscribe in several requests");
+                }
             }
         }
+
         events.flush();
         int count = subscriber.countFor(kind);
         subscriber.add(kind, added);

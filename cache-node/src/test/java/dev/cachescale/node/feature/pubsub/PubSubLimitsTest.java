@@ -3,6 +3,7 @@ package dev.cachescale.node.feature.pubsub;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.cachescale.node.memory.BufferBudget;
+import dev.cachescale.node.resp.RespValue;
 import dev.cachescale.node.shard.TestClient;
 import dev.cachescale.node.shard.TestNode;
 import dev.cachescale.protocol.FormatLevel;
@@ -86,6 +87,15 @@ class PubSubLimitsTest {
         assertThat(node.ask(other, "SUBSCRIBE " + name + 0)).endsWith(":1\r\n");
         client.connection.disconnected();
         assertThat(node.ask(other, "SSUBSCRIBE " + name)).endsWith(":1\r\n");
+    }
+
+    @Test
+    void aRequestWithTooManyNamesSubscribesToNone() {
+        String request = RespValue.encode(List.of(("SUBSCRIBE " + names("c", 0, 25_000)).split(" ", -1)));
+
+        assertThat(node.ask(client, request, "PUBSUB CHANNELS"))
+                .startsWith("-ERR too many names at once")
+                .endsWith("*0\r\n");
     }
 
     @Test
