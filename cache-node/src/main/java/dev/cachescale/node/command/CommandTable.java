@@ -77,7 +77,7 @@ public final class CommandTable {
     /** As {@link #check}, for a request that a node made: it also finds internal commands. */
     public Command find(Args args) {
         long name = packedName(args);
-        int place = (int) (name * GOLDEN >>> (Long.SIZE - RECENT_BITS));
+        int place = (int) ((name * GOLDEN) >>> (Long.SIZE - RECENT_BITS));
         Command recent = recentCommands[place];
         if (recentNames[place] == name && recent != null && recent.accepts(args.count())) {
             return recent;
