@@ -52,7 +52,8 @@ public final class FirstNonEmpty implements ScatterGather {
         public boolean step(CallRound calls, Reply reply) {
             if (calls.answers() > 0
                     && (nextKey == keysEnd || !Frames.isNull(calls.answer(0).address()))) {
-                reply.copy(calls.answer(0).address());
+                // The elements are gone from their key, so the reply must not fail for want of room for a copy.
+                reply.buffer().absorb(calls.answer(0));
                 return true;
             }
             long key = frames.address() + nextKey;
